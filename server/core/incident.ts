@@ -1,0 +1,39 @@
+/** An incident as it was just read from Remedy. */
+export interface Incident {
+  readonly number: string;
+  readonly status: string;
+  readonly assignee: string;
+  readonly group: string;
+  /** Everything that was read, by SOAP element name, exactly as it came. `null` is nil. */
+  readonly fields: Readonly<Record<string, string | null>>;
+  /** Milliseconds since the epoch, where the reply holds the date. */
+  readonly createdAt?: number;
+  readonly resolvedAt?: number;
+}
+
+/** A value to write to Remedy. */
+export interface FieldValue {
+  readonly value: string;
+  /**
+   * Where the user configured it, such as `rules.yaml:14`. A field with an origin must exist at the site;
+   * one without is a default, and is left out where the site lacks it.
+   */
+  readonly origin?: string;
+}
+
+/** Values to write, by SOAP element name. */
+export type FieldValues = Readonly<Record<string, FieldValue>>;
+
+/** Our status for an incident that Remedy no longer has. */
+export const DELETED = 'Deleted';
+export const RESOLVED = 'Resolved';
+
+/** Whether an incident in this status can never be worked on again. */
+export function isFinal(status: string): boolean {
+  return status === 'Closed' || status === 'Cancelled' || status === DELETED;
+}
+
+/** Whether somebody is expected to work on an incident in this status. */
+export function isActive(status: string): boolean {
+  return !isFinal(status) && status !== RESOLVED;
+}

@@ -1,0 +1,74 @@
+import type { FieldValues, Incident } from '../core/incident.js';
+
+/** How to reach Remedy. */
+export interface RemedyConnection {
+  readonly url: string;
+  readonly username: string;
+  readonly password: string;
+  /** `[http[s]://][user:password@]host[:port]`; empty for none. Proxy variables in the environment are ignored. */
+  readonly proxy: string;
+  /** The limit for each HTTP exchange. */
+  readonly timeoutMs: number;
+  readonly verifyTls: boolean;
+  /** A private CA, in PEM. */
+  readonly ca?: string;
+  /** Without it: the specification's service where the site publishes it, else the stock one. */
+  readonly createService?: string;
+  /** The service that reads and modifies. Without it: the stock one. */
+  readonly incidentService?: string;
+  /** A folder of `<service>.wsdl` files to use instead of fetching them. */
+  readonly wsdlDir?: string;
+}
+
+/** Keeps the last good copy of a document that Remedy publishes. */
+export interface DocumentCache {
+  load(name: string): Promise<string | undefined>;
+  save(name: string, text: string): Promise<void>;
+}
+
+/** What an adapter needs from the program around it. */
+export interface AdapterServices {
+  readonly cache: DocumentCache;
+  warn(message: string): void;
+}
+
+/** The fields that an operation takes, by SOAP element name, each with its allowed values if it is an enumeration. */
+export type FieldCatalog = ReadonlyMap<string, readonly string[] | undefined>;
+
+/** What the site's Remedy offers. A catalog is absent where the server does not publish it. */
+export interface Site {
+  /** The create service or form in use. */
+  readonly createTarget: string;
+  readonly create?: FieldCatalog;
+  readonly modify?: FieldCatalog;
+  readonly listsNotes: boolean;
+}
+
+/** Runs at the last moment before a write is sent. What it throws stops the write and is passed on unchanged. */
+export type WriteGuard = () => void;
+
+/**
+ * All that the bridge asks of Remedy. Every method fails with a `RemedyError`, and none retries a write.
+ * A method makes its HTTP calls one after the other, so one running method is one call in flight.
+ */
+export interface Remedy {
+  describe(): Promise<Site>;
+  /** Returns the new incident's number. */
+  create(fields: FieldValues, guard: WriteGuard): Promise<string>;
+  /** `undefined` means that Remedy said that there is no such incident, and nothing else. */
+  get(number: string): Promise<Incident | undefined>;
+  /** Those of `numbers` that exist, at one call for each hundred. */
+  getMany(numbers: readonly string[]): Promise<Incident[]>;
+  /** The first `limit` incidents that match, in Remedy's order. */
+  search(qualification: string, limit: number): Promise<Incident[]>;
+  /** The incidents whose notes hold `marker`, which has only letters, digits and hyphens. */
+  findByMarker(marker: string): Promise<Incident[]>;
+  /**
+   * Adds the work note in the `Work_Info_*` fields and sets any other field given; everything else stays as it is.
+   * `incident` must come from a `get` made just before.
+   */
+  modify(incident: Incident, fields: FieldValues, guard: WriteGuard): Promise<void>;
+  /** Whether a work note holds `marker`; `undefined` where the site cannot list work notes. */
+  hasNote(number: string, marker: string): Promise<boolean | undefined>;
+  close(): Promise<void>;
+}

@@ -1,0 +1,87 @@
+import type { FieldValues } from '../core/incident.js';
+
+/** Texts by variable name. An absent variable reads as empty. */
+export type Variables = Readonly<Record<string, string>>;
+
+/** A pattern for stored keys. */
+export interface KeyPattern {
+  /** The pattern with its variables filled in. */
+  readonly source: string;
+  /** Text that every matching key starts with; it may be empty. */
+  readonly prefix: string;
+  /** Those of `keys` that match as a whole. */
+  filter(keys: readonly string[]): string[];
+}
+
+/** How an attach route finds its incident. Variables are filled in and escaped; an empty value matches nothing. */
+export type Qualifier =
+  | { readonly type: 'toSourceID' | 'toSourceKey' | 'toDestID' | 'toQuery'; readonly value: string }
+  | { readonly type: 'toSourceKeyPattern'; readonly value: string; readonly pattern: KeyPattern };
+
+/** A route, as it stands for one event. */
+export type Route = {
+  readonly name: string;
+  /** File and line. */
+  readonly origin: string;
+  /** Why its conditions do or do not hold. */
+  readonly reason: string;
+} & (
+  | { readonly type: 'skipped' }
+  | { readonly type: 'suppress' }
+  | {
+      readonly type: 'attach';
+      readonly qualifier: Qualifier;
+      readonly continueIfNotFound: boolean;
+      readonly importIfNotFound: boolean;
+    }
+);
+
+/** The rules, applied to one event. */
+export interface Evaluation {
+  /** The given variables and those of the top-level expressions. */
+  readonly variables: Variables;
+  /** Whole, not cut. */
+  readonly key: string;
+  /** Every route in order, evaluated only as far as the caller goes. */
+  routes(): Iterable<Route>;
+  /** The defaults with the user's fields over them. Nothing is cut. */
+  fields(section: 'create' | 'update'): FieldValues;
+}
+
+/** What to do to a problem in Zabbix. An empty message with nothing else means that nothing is done. */
+export interface ZabbixUpdate {
+  readonly message: string;
+  readonly acknowledge: boolean;
+  /** 0 to 5. */
+  readonly severity?: number;
+  readonly close: boolean;
+}
+
+export interface AutoResolve {
+  /** How long every problem must have been recovered. */
+  readonly holdMs: number;
+  /** Whether incidents that the bridge did not create are resolved too. */
+  readonly imported: boolean;
+  /** Why the conditions spare this incident, if they do. */
+  spares(incident: Variables): string | undefined;
+  fields(incident: Variables): FieldValues;
+}
+
+/** A field that the user configured, with those of its values that hold no variable. */
+export interface ConfiguredField {
+  readonly section: 'create' | 'update' | 'resolve';
+  readonly name: string;
+  readonly origin: string;
+  readonly literals: readonly { readonly value: string; readonly origin: string }[];
+}
+
+/** Loaded rules. Applying them throws a `RuleError` where an event's text defeats a rule. */
+export interface Rules {
+  /** How long after its resolution an incident is reopened: `Infinity` for always, 0 for never. */
+  readonly reopenMs: number;
+  readonly keyLength: number;
+  readonly autoResolve?: AutoResolve;
+  readonly configuredFields: readonly ConfiguredField[];
+  evaluate(event: Variables): Evaluation;
+  updateZabbix(incident: Variables): ZabbixUpdate;
+}

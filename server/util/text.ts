@@ -1,0 +1,21 @@
+import { closest, distance } from 'fastest-levenshtein';
+
+const graphemes = new Intl.Segmenter('en', { granularity: 'grapheme' });
+
+/** The longest start of `text` that fits in `limit` UTF-8 bytes and ends between two characters. */
+export function cutText(text: string, limit: number): string {
+  if (Buffer.byteLength(text) <= limit) return text;
+  const fits = new TextEncoder().encodeInto(text, new Uint8Array(limit)).read;
+  // Two more code units show whether the next character belongs to the last one, as an accent does.
+  const boundary = graphemes.segment(text.slice(0, fits + 2)).containing(fits)?.index;
+  return text.slice(0, boundary || fits);
+}
+
+/** ` Did you mean "x"?` where one of `known` is near `name`; otherwise nothing. */
+export function suggestion(name: string, known: readonly string[]): string {
+  if (known.length === 0) return '';
+  const lower = known.map((candidate) => candidate.toLowerCase());
+  const nearest = closest(name.toLowerCase(), lower);
+  const near = distance(name.toLowerCase(), nearest) <= Math.max(2, name.length / 2);
+  return near ? ` Did you mean "${known[lower.indexOf(nearest)]}"?` : '';
+}
