@@ -1,0 +1,163 @@
+import { Ajv, type ErrorObject } from 'ajv';
+import { isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, type YAMLError } from 'yaml';
+import { messageOf, UserError } from '../util/errors.js';
+import { packageText } from '../util/packageFiles.js';
+import { suggestion } from '../util/text.js';
+
+export type Path = readonly (string | number)[];
+
+/** A YAML file whose scalars are all texts: the schema, not YAML's guess, says what `007` or `no` means. */
+export interface YamlDocument {
+  readonly value: unknown;
+  /** `file:line` of the value at `path`, or of its nearest parent. */
+  origin(path: Path): string;
+}
+
+export interface Schema {
+  readonly $ref?: string;
+  readonly type?: string | string[];
+  readonly title?: string;
+  readonly description?: string;
+  readonly default?: unknown;
+  readonly enum?: unknown[];
+  readonly required?: string[];
+  readonly properties?: Record<string, Schema>;
+  readonly additionalProperties?: Schema | boolean;
+  readonly items?: Schema;
+  readonly allOf?: Schema[];
+  readonly definitions?: Record<string, Schema>;
+}
+
+const QUOTE_HINT = 'Put a text in quotes if it starts with [, {, *, &, % or @, or holds ": ".';
+
+export function parseYaml(text: string, file: string): YamlDocument {
+  const lines = new LineCounter();
+  const options = { schema: 'failsafe', lineCounter: lines, prettyErrors: false, logLevel: 'error' } as const;
+  const document = parseDocument(text.replace(/^\uFEFF/, '').replace(/\r\n?/g, '\n'), { ...options, merge: true });
+  const at = (offset: number): string => `${file}:${lines.linePos(offset).line}`;
+  const problem = document.errors[0] ?? document.warnings.find(({ code }) => code === 'TAG_RESOLVE_FAILED');
+  if (problem) throw new UserError(`${at(problem.pos[0])}: ${describeSyntax(problem)}`);
+
+  let value: unknown;
+  try {
+    value = document.toJS();
+  } catch (error) {
+    throw new UserError(`${file}: ${messageOf(error).split(':')[0]}. ${QUOTE_HINT}`);
+  }
+  const origin = (path: Path): string => {
+    let node: unknown = document.contents;
+    let offset = 0;
+    for (const step of path) {
+      if (isAlias(node)) node = node.resolve(document);
+      const pair = isMap(node) ? node.items.find(({ key }) => isScalar(key) && key.value === step) : undefined;
+      node = isSeq(node) ? node.items[Number(step)] : pair?.value;
+      const start = pair?.key ?? node;
+      if (!isNode(start)) break;
+      offset = start.range?.[0] ?? offset;
+    }
+    return at(offset);
+  };
+  return { value: value ?? '', origin };
+}
+
+// The parser's own message can quote the file, and so a password.
+function describeSyntax({ code }: YAMLError): string {
+  if (code === 'DUPLICATE_KEY') return 'This key is given twice. Remove one.';
+  if (code === 'TAB_AS_INDENT') return 'A tab is used to indent. YAML needs blanks.';
+  if (code === 'BAD_INDENT') return `The indentation is wrong, or a bracket is not closed. ${QUOTE_HINT}`;
+  if (code === 'MULTIPLE_DOCS') return 'A second document starts here. Remove the "---" line.';
+  if (code === 'BAD_DQ_ESCAPE') return 'A backslash in double quotes starts an escape. Use single quotes.';
+  if (code === 'TAG_RESOLVE_FAILED') return 'A text that starts with ! needs quotes.';
+  if (code === 'MISSING_CHAR') return 'A quote, bracket, comma or ": " is missing here or just above.';
+  return `This is not valid YAML (${code.toLowerCase().replaceAll('_', ' ')}). ${QUOTE_HINT}`;
+}
+
+export function readSchema(name: string): Schema {
+  return JSON.parse(packageText(`schema/${name}.schema.json`)) as Schema;
+}
+
+const ajv = new Ajv({ allErrors: true, verbose: true, useDefaults: true, allowUnionTypes: true, strict: false });
+
+/** The document's value, typed and completed with defaults as the schema says. */
+export function validate<T>(document: YamlDocument, schemaName: 'rules' | 'config'): T {
+  if (!ajv.getSchema(schemaName)) ajv.addSchema(readSchema(schemaName), schemaName);
+  const schema = ajv.getSchema(schemaName)?.schema as Schema;
+  const value = convert(document.value, schema, schema);
+  if (ajv.validate(schemaName, value)) return value as T;
+  const errors = (ajv.errors ?? []).filter(({ keyword }) => keyword !== 'if');
+  // A misspelt key is also a missing one, and the first message is the one that helps.
+  const unknownKeys = errors.filter(({ keyword }) => keyword === 'additionalProperties');
+  const shown = (unknownKeys.length > 0 ? unknownKeys : errors).map((error) => describeError(error, document));
+  throw new UserError([...new Set(shown)].slice(0, 10).join('\n'));
+}
+
+export function resolveSchema(schema: Schema, root: Schema): Schema {
+  const { $ref, allOf, ...own } = schema;
+  const target = $ref ? root.definitions?.[$ref.replace('#/definitions/', '')] : allOf?.[0];
+  return target ? { ...resolveSchema(target, root), ...own } : own;
+}
+
+function convert(value: unknown, unresolved: Schema | boolean | undefined, root: Schema): unknown {
+  if (typeof unresolved !== 'object') return value;
+  const schema = resolveSchema(unresolved, root);
+  const takes = (type: string): boolean => [schema.type].flat().includes(type);
+  if (Array.isArray(value)) {
+    const [only] = value as unknown[];
+    if (takes('string') && !takes('array') && value.length === 1 && typeof only === 'string') return `[${only}]`;
+    return value.map((item) => convert(item, schema.items, root));
+  }
+  if (value !== null && typeof value === 'object') {
+    const entries = Object.entries(value).map(([key, item]) => {
+      return [key, convert(item, schema.properties?.[key] ?? schema.additionalProperties, root)];
+    });
+    return Object.fromEntries(entries);
+  }
+  const text = typeof value === 'string' ? value : '';
+  if (takes('string')) return text;
+  if (takes('boolean') && /^(true|yes|on|false|no|off)$/i.test(text)) return /^(true|yes|on)$/i.test(text);
+  if (takes('integer') && /^-?\d+$/.test(text)) return Number(text);
+  if (/^(|~|null)$/.test(text)) return takes('object') ? {} : takes('array') ? [] : text;
+  return text;
+}
+
+const TYPE_NAMES: Record<string, string> = {
+  string: 'a text',
+  integer: 'a whole number',
+  boolean: 'true or false',
+  object: 'a set of "key: value" lines',
+  array: 'a list',
+};
+
+// No message quotes a free text: it might be a secret.
+function describeError(error: ErrorObject, document: YamlDocument): string {
+  const path = error.instancePath.split('/').slice(1);
+  const steps = path.map((step) => step.replaceAll('~1', '/').replaceAll('~0', '~'));
+  const name = steps.join('.') || 'The file';
+  const params = error.params as Record<string, string | undefined>;
+  const schema = error.parentSchema as Schema;
+  const where = document.origin(steps);
+  switch (error.keyword) {
+    case 'additionalProperties': {
+      const key = params.additionalProperty ?? '';
+      const known = Object.keys(schema.properties ?? {});
+      const hint = suggestion(key, known) || ` Known keys: ${known.join(', ')}.`;
+      return `${document.origin([...steps, key])}: Unknown key "${[...steps, key].join('.')}".${hint}`;
+    }
+    case 'required':
+      return `${where}: "${[...steps, params.missingProperty].join('.')}" is missing. Add it.`;
+    case 'enum': {
+      const allowed = (schema.enum ?? []).map(String);
+      const given = typeof error.data === 'string' ? error.data : JSON.stringify(error.data);
+      return `${where}: ${name} cannot be "${given}".${suggestion(given, allowed)} Allowed: ${allowed.join(', ')}.`;
+    }
+    case 'type': {
+      const types = [schema.type ?? []].flat();
+      const hint = types.includes('string') ? ` ${QUOTE_HINT}` : '';
+      return `${where}: ${name} must be ${types.map((type) => TYPE_NAMES[type] ?? type).join(' or ')}.${hint}`;
+    }
+    case 'pattern':
+      return `${where}: ${name} must be ${schema.title ?? `of the form ${params.pattern}`}.`;
+    default:
+      return `${where}: ${name} ${error.message}.`;
+  }
+}
