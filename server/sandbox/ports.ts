@@ -4,7 +4,8 @@ import { createServer } from 'node:net';
 
 // Above the ports of Zabbix and the bridge, and above all those that browsers refuse.
 const LOWEST = 20_000;
-const HIGHEST = 65_535;
+// The most that Zabbix accepts as its ListenPort.
+const HIGHEST = 32_767;
 const ATTEMPTS = 1000;
 
 /** A port is free until its server binds it, so probing alone could hand it out twice. */
@@ -12,7 +13,7 @@ const handedOut = new Set<number>();
 
 async function ephemeralRange(): Promise<{ from: number; to: number }> {
   const text = await readFile('/proc/sys/net/ipv4/ip_local_port_range', 'utf8').catch(() => '');
-  const [from = 32_768, to = HIGHEST] = text.match(/\d+/g)?.map(Number) ?? [];
+  const [from = 32_768, to = 65_535] = text.match(/\d+/g)?.map(Number) ?? [];
   return { from, to };
 }
 
