@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { once } from 'node:events';
 import { existsSync } from 'node:fs';
-import { mkdir, open, readFile, rename, rm, writeFile } from 'node:fs/promises';
+import { mkdir, open, readdir, readFile, rename, rm, stat, utimes, writeFile } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { run } from './processes.js';
@@ -13,6 +13,7 @@ export type Progress = (step: string) => void;
 const REVISION = 1;
 
 const MARKER = 'complete.json';
+const KEEP_UNUSED_MS = 30 * 86_400_000;
 
 export function cacheFolder(): string {
   const { ZABBIX_REMEDY_CACHE, XDG_CACHE_HOME } = process.env;
@@ -54,13 +55,29 @@ async function isUsable(folder: string): Promise<boolean> {
   return marker !== undefined && (JSON.parse(marker) as string[]).every((file) => existsSync(file));
 }
 
+/** Removes what earlier recipes left. One that was used lately may belong to another installation. */
+async function pruneUnused(entryName: string): Promise<void> {
+  for (const name of await readdir(cacheFolder())) {
+    if (name.replace(/-[\da-f]{12}$/, '') !== entryName || name === entryName) continue;
+    const folder = join(cacheFolder(), name);
+    const lastUsed = (await stat(folder).catch(() => undefined))?.mtimeMs ?? Infinity;
+    if (Date.now() - lastUsed < KEEP_UNUSED_MS) continue;
+    await rm(join(folder, MARKER), { force: true });
+    await rm(folder, { recursive: true, force: true });
+  }
+}
+
 /** The entry's folder, built first unless an earlier run has completed it. */
 export async function cached(entry: CacheEntry, progress?: Progress): Promise<string> {
   // The cache's own path counts because wrapper scripts hold it.
   const key = JSON.stringify([REVISION, process.arch, cacheFolder(), entry.recipe]);
   const name = `${entry.name}-${createHash('sha256').update(key).digest('hex').slice(0, 12)}`;
   const folder = join(cacheFolder(), name);
-  if (await isUsable(folder)) return folder;
+  if (await isUsable(folder)) {
+    // A cache that is read-only serves all the same.
+    await utimes(folder, new Date(), new Date()).catch(() => {});
+    return folder;
+  }
 
   const build = async (): Promise<void> => {
     if (await isUsable(folder)) return;
@@ -72,6 +89,7 @@ export async function cached(entry: CacheEntry, progress?: Progress): Promise<st
     // After a power cut the marker must not be there without the files.
     await run('sync', ['--file-system', folder]);
     await rename(`${marker}.new`, marker);
+    await pruneUnused(entry.name);
   };
   await withLock(name, build, () => progress?.(`Waiting for another run that is preparing ${entry.name}`));
   return folder;

@@ -1,5 +1,6 @@
 import { spawn, type ChildProcess } from 'node:child_process';
 import { closeSync, openSync, readFileSync } from 'node:fs';
+import type { Socket } from 'node:net';
 import { basename } from 'node:path';
 import { waitFor } from '../util/wait.js';
 
@@ -26,7 +27,7 @@ function spawnTethered(argv: readonly string[], options: RunOptions, output: 'pi
     stdio: [options.input === undefined ? 'ignore' : 'pipe', output, output, 'pipe'],
   });
   // Closing only our half sets off the watcher, yet `close` still waits for all that inherited the other half.
-  const tether = child.stdio[3] as NodeJS.ReadWriteStream;
+  const tether = child.stdio[3] as Socket;
   tether.on('error', () => {}).resume();
   child.once('exit', () => tether.end());
   return child;
