@@ -1,0 +1,88 @@
+import type { ExpressionForm, FieldForm, FieldsForm, UpdateZabbixForm } from './form.js';
+
+/** By number, because a site can rename its severities. */
+const bySeverity = (belowWarning: string, warning: string, aboveWarning: string): FieldForm => ({
+  pattern: '[nseverity]',
+  conditions: [
+    { matches: '[345]', value: aboveWarning },
+    { equals: '2', value: warning },
+  ],
+  default: belowWarning,
+});
+
+const byNetworkGroup = (network: string, server: string): FieldForm => ({
+  conditions: [{ pattern: '[host.inNetworkGroup]', equals: 'true', value: network }],
+  default: server,
+});
+
+/** `label` and the value, or nothing where the value is empty. */
+const labelled = (name: string, label: string, source: string): ExpressionForm => ({
+  name,
+  type: 'replaceFirst',
+  source,
+  pattern: '(?s).+',
+  to: `${label}$0`,
+});
+
+const workNote = (summary: string, notes: string): FieldsForm => ({
+  Action: 'MODIFY',
+  Work_Info_Summary: summary,
+  Work_Info_Notes: notes,
+  Work_Info_Type: 'General Information',
+  Work_Info_Source: 'Other',
+  Work_Info_Locked: 'No',
+  Work_Info_View_Access: 'Internal',
+});
+
+const RECOVERED = 'Every Zabbix problem on this incident has recovered.';
+const DETAILS = 'Status: [Status][assignee][group].[link]';
+
+/** What applies where the user's rules say nothing, in the same form as theirs. */
+export const defaults = {
+  create: {
+    Assigned_Group: 'Control Center',
+    First_Name: '',
+    Last_Name: '',
+    Impact: bySeverity('4-Minor/Localized', '3-Moderate/Limited', '2-Significant/Large'),
+    Urgency: bySeverity('4-Low', '3-Medium', '2-High'),
+    Reported_Source: 'Systems Management',
+    Service_Type: 'Infrastructure Event',
+    Status: 'New',
+    Action: 'CREATE',
+    Summary: '[subject]',
+    Notes: '[message]',
+    ServiceCI: byNetworkGroup('[remedy.networkCI]', '[remedy.serverCI]'),
+    ServiceCI_ReconID: byNetworkGroup('[remedy.networkReconId]', '[remedy.serverReconId]'),
+    HPD_CI: '[host]',
+    HPD_CI_ReconID: '[inventory.tag]',
+    Login_ID: '[sendto]',
+    Customer_Company: '[remedy.company]',
+    CSC_INC: '',
+    Service_Class: '[inventory.serialno_b]',
+  },
+  update: workNote('[subject]', '[message]'),
+  resolve: {
+    Status: 'Resolved',
+    Status_Reason: 'Automated Resolution Reported',
+    Resolution: RECOVERED,
+    ...workNote('Recovered in Zabbix', RECOVERED),
+  },
+  updateZabbix: {
+    message: {
+      expressions: [
+        labelled('assignee', ', assignee: ', '[Assignee]'),
+        labelled('group', ', group: ', '[Assigned_Group]'),
+        labelled('link', ' ', '[url]'),
+      ],
+      pattern: '[RL_STATUS]',
+      conditions: [
+        { equals: 'NEW', value: `Remedy incident [Incident_Number] was created. ${DETAILS}` },
+        { equals: 'ATTACHED', value: `Attached to Remedy incident [Incident_Number]. ${DETAILS}` },
+      ],
+      default: 'Remedy incident [Incident_Number] has changed. Status: [Status][assignee][group].',
+    },
+    acknowledge: 'false',
+    severity: '',
+    close: 'false',
+  },
+} satisfies Record<'create' | 'update' | 'resolve', FieldsForm> & { updateZabbix: UpdateZabbixForm };

@@ -1,0 +1,62 @@
+import { compileOperation } from './expressionTypes.js';
+import type { ExpressionForm } from './form.js';
+import type { Place } from './place.js';
+import { RuleError } from './ruleError.js';
+import type { Lookup, Scope } from './scope.js';
+import { compileTemplate } from './template.js';
+
+/** A list of expressions, each of which sees those above it. */
+export interface Expressions {
+  /** The outer scope, with `names` added. */
+  readonly scope: Scope;
+  readonly names: readonly string[];
+  /** Adds the expressions to `outer`. Each is evaluated when first read, so a failure hurts only its readers. */
+  over(outer: Lookup): Lookup;
+}
+
+type Evaluate = (lookup: Lookup) => readonly (string | undefined)[];
+
+export function compileExpressions(
+  forms: readonly ExpressionForm[] | undefined,
+  outerScope: Scope,
+  listPlace: Place,
+): Expressions {
+  const definitions = new Map<string, { evaluate: Evaluate; group: number }>();
+  let scope = outerScope;
+  for (const [index, form] of (forms ?? []).entries()) {
+    const place = listPlace.at(index);
+    const source = compileTemplate(form.source, scope, place.at('source'));
+    const { apply, groupCount = 0 } = compileOperation(form, scope, place);
+    const evaluate: Evaluate = (lookup) => place.run(() => apply(source.render(lookup), lookup));
+    for (let group = 0; group <= groupCount; group++) {
+      const name = group === 0 ? form.name : `${form.name}_${group}`;
+      if (scope.has(name)) place.at('name').refuse(`There is already a variable [${name}]. Choose another name.`);
+      definitions.set(name, { evaluate, group });
+      scope = scope.with([name]);
+    }
+  }
+
+  const over = (outer: Lookup): Lookup => {
+    const results = new Map<Evaluate, ReturnType<Evaluate> | RuleError>();
+    const lookup: Lookup = (name) => {
+      const definition = definitions.get(name);
+      if (!definition) return outer(name);
+      const result = results.get(definition.evaluate) ?? attempt(() => definition.evaluate(lookup));
+      results.set(definition.evaluate, result);
+      if (result instanceof RuleError) throw result;
+      return result[definition.group] ?? '';
+    };
+    return lookup;
+  };
+  return { scope, names: [...definitions.keys()], over };
+}
+
+/** The result of `work`, or the `RuleError` that it threw. */
+export function attempt<T>(work: () => T): T | RuleError {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof RuleError) return error;
+    throw error;
+  }
+}

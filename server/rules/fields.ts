@@ -1,0 +1,92 @@
+import type { FieldValue, FieldValues } from '../core/incident.js';
+import { compileCondition, type Condition } from './conditions.js';
+import { compileExpressions } from './expressions.js';
+import type { FieldForm, FieldsForm, LongFieldForm } from './form.js';
+import { Place } from './place.js';
+import type { ConfiguredField } from './rules.js';
+import type { Lookup, Scope } from './scope.js';
+import { compileTemplate, type Template } from './template.js';
+
+export interface PlacedValue {
+  readonly value: string;
+  readonly place: Place;
+}
+
+export interface Field {
+  /** Those of its values that hold no variable. */
+  readonly literals: readonly PlacedValue[];
+  /** Nothing where no condition holds and there is no default. */
+  choose(lookup: Lookup): PlacedValue | undefined;
+}
+
+interface Choice {
+  readonly condition?: Condition;
+  readonly template: Template;
+  readonly place: Place;
+}
+
+export function compileField(field: FieldForm, outerScope: Scope, place: Place): Field {
+  const form: LongFieldForm = typeof field === 'string' ? { default: field } : field;
+  if (form.default === undefined && !form.conditions?.length) {
+    place.refuse('This field has no value. Give it a text, a default or conditions.');
+  }
+  const expressions = compileExpressions(form.expressions, outerScope, place.at('expressions'));
+  const { scope } = expressions;
+  const subject = form.pattern === undefined ? undefined : { text: form.pattern, place: place.at('pattern') };
+  const choice = (text: string, at: Place): Choice => ({ template: compileTemplate(text, scope, at), place: at });
+
+  const choices: Choice[] = (form.conditions ?? []).map((condition, index) => ({
+    condition: compileCondition(condition, scope, place.at('conditions', index), subject),
+    ...choice(condition.value, place.at('conditions', index, 'value')),
+  }));
+  if (form.default !== undefined) choices.push(choice(form.default, place.at('default')));
+
+  return {
+    literals: choices.flatMap(({ template: { literal }, place }) =>
+      literal === undefined ? [] : [{ value: literal, place }],
+    ),
+    choose(outer) {
+      const lookup = expressions.over(outer);
+      const chosen = choices.find(({ condition }) => condition?.(lookup).holds ?? true);
+      return chosen && { value: chosen.template.render(lookup), place: chosen.place };
+    },
+  };
+}
+
+/** The fields of one kind of Remedy call. */
+export interface Section {
+  readonly configured: readonly ConfiguredField[];
+  values(lookup: Lookup): FieldValues;
+}
+
+export function compileSection(
+  section: ConfiguredField['section'],
+  defaults: FieldsForm,
+  form: FieldsForm | undefined,
+  scope: Scope,
+  place: Place,
+): Section {
+  const compile = (forms: FieldsForm, at: Place): Map<string, Field> =>
+    new Map(Object.entries(forms).map(([name, field]) => [name, compileField(field, scope, at.at(name))]));
+  const builtIn = compile(defaults, Place.builtIn);
+  const own = compile(form ?? {}, place);
+  const names = [...new Set([...builtIn.keys(), ...own.keys()])];
+
+  return {
+    configured: [...own].map(([name, { literals }]) => ({
+      section,
+      name,
+      origin: place.at(name).origin,
+      literals: literals.map(({ value, place }) => ({ value, origin: place.origin })),
+    })),
+    values(lookup) {
+      const entries = names.flatMap((name): [string, FieldValue][] => {
+        const chosen = own.get(name)?.choose(lookup);
+        if (chosen) return [[name, { value: chosen.value, origin: chosen.place.origin }]];
+        const fallback = builtIn.get(name)?.choose(lookup);
+        return fallback ? [[name, { value: fallback.value }]] : [];
+      });
+      return Object.fromEntries(entries);
+    },
+  };
+}

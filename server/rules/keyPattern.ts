@@ -1,0 +1,27 @@
+import { compilePatternTemplate } from './patternTemplate.js';
+import type { Place } from './place.js';
+import { Pattern } from './regex/pattern.js';
+import { Mistake } from './ruleError.js';
+import type { KeyPattern } from './rules.js';
+import type { Lookup, Scope } from './scope.js';
+import { allEmpty } from './template.js';
+
+const MAX_EVENT_PATTERN = 2048;
+const NO_KEYS: KeyPattern = { source: '', prefix: '', filter: () => [] };
+
+/** A pattern that is one variable and nothing else comes from the event. In any other, values are literal. */
+export function compileKeyPattern(text: string, scope: Scope, place: Place): (lookup: Lookup) => KeyPattern {
+  const template = compilePatternTemplate(text, scope, place, 'key');
+  const [only] = template.parts.length === 1 ? template.parts : [];
+  return (lookup) => {
+    if (allEmpty(template.parts, lookup)) return NO_KEYS;
+    const pattern =
+      typeof only === 'object' ? place.run(() => fromEvent(lookup(only.variable))) : template.fill(lookup);
+    return { source: pattern.source, prefix: pattern.prefix, filter: (keys) => place.run(() => pattern.filter(keys)) };
+  };
+}
+
+function fromEvent(source: string): Pattern {
+  if (source.length <= MAX_EVENT_PATTERN) return new Pattern(source, 'key');
+  throw new Mistake(`The event's key pattern is longer than ${MAX_EVENT_PATTERN} characters. Shorten it.`);
+}

@@ -1,0 +1,53 @@
+import { suggestion } from '../util/text.js';
+import type { Variables } from './rules.js';
+import { eventVariableNames, incidentVariableNames, isEventVariable, isIncidentVariable } from './variables.js';
+
+/** Reads a variable while the rules are applied. */
+export type Lookup = (name: string) => string;
+
+export function lookupIn(variables: Variables): Lookup {
+  return (name) => (Object.hasOwn(variables, name) ? (variables[name] ?? '') : '');
+}
+
+/** The variables that may be used at some place in the rules. */
+export class Scope {
+  static readonly event = new Scope('event', []);
+  static readonly incident = new Scope('incident', []);
+
+  private constructor(
+    private readonly side: 'event' | 'incident',
+    private readonly defined: readonly string[],
+  ) {}
+
+  get names(): readonly string[] {
+    return [...this.defined, ...(this.side === 'event' ? eventVariableNames : incidentVariableNames)];
+  }
+
+  has(name: string): boolean {
+    return this.defined.includes(name) || (this.side === 'event' ? isEventVariable : isIncidentVariable)(name);
+  }
+
+  with(names: readonly string[]): Scope {
+    return new Scope(this.side, [...this.defined, ...names]);
+  }
+
+  /** What to say of a name that is not in this scope. */
+  unknown(name: string): string {
+    return `Unknown variable [${name}].${this.hint(name)}`;
+  }
+
+  private hint(name: string): string {
+    const prefix = this.side === 'event' ? 'tags.' : 'fields.';
+    const dot = name.indexOf('.');
+    const prefixed = dot > 0 && dot < name.length - 1 ? [prefix + name.slice(dot + 1)] : [];
+    const sameButForCase = this.names.some((known) => known.toLowerCase() === name.toLowerCase());
+    if (!sameButForCase && (isEventVariable(name) || isIncidentVariable(name))) {
+      return ` Only the ${this.side}'s variables are known here.`;
+    }
+    const other =
+      this.side === 'event'
+        ? ` A tag is [tags.${name}], and an expression must stand above its use.`
+        : ` A field of your site's own is [fields.${name}].`;
+    return suggestion(name, [...this.names, ...prefixed]) || other;
+  }
+}

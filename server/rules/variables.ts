@@ -1,0 +1,56 @@
+const words = (text: string): string[] => text.trim().split(/\s+/);
+
+const INVENTORY_FIELDS = words(`
+  type type_full name alias os os_full os_short serialno_a serialno_b tag asset_tag macaddress_a macaddress_b
+  hardware hardware_full software software_full software_app_a software_app_b software_app_c software_app_d
+  software_app_e contact location location_lat location_lon notes chassis model hw_arch vendor contract_number
+  installer_name deployment_status url_a url_b url_c host_networks host_netmask host_router oob_ip oob_netmask
+  oob_router date_hw_purchase date_hw_install date_hw_expiry date_hw_decomm site_address_a site_address_b
+  site_address_c site_city site_state site_country site_zip site_rack site_notes poc_1_name poc_1_email
+  poc_1_phone_a poc_1_phone_b poc_1_cell poc_1_screen poc_1_notes poc_2_name poc_2_email poc_2_phone_a
+  poc_2_phone_b poc_2_cell poc_2_screen poc_2_notes
+`);
+
+/** Every event variable but `tags.<name>`, where any name goes. */
+export const eventVariableNames: readonly string[] = [
+  ...words(`
+    eventid triggerid title subject message severity nseverity state clockMs sendto cause.eventid RL_STATUS
+    host host.name host.groups host.inNetworkGroup
+    remedy.company remedy.networkReconId remedy.serverReconId remedy.networkCI remedy.serverCI
+  `),
+  ...INVENTORY_FIELDS.map((field) => `inventory.${field}`),
+];
+
+/** Every incident variable but `fields.<name>`, where any name goes. */
+export const incidentVariableNames: readonly string[] = words(`
+  url changed RL_STATUS
+  Incident_Number Status Status_Reason Summary Notes Impact Urgency Priority Priority_Weight Service_Type
+  Reported_Source Assignee Assigned_Group Assigned_Group_Shift_Name Assigned_Support_Company
+  Assigned_Support_Organization Categorization_Tier_1 Categorization_Tier_2 Categorization_Tier_3
+  Product_Categorization_Tier_1 Product_Categorization_Tier_2 Product_Categorization_Tier_3 Product_Name
+  Product_Model_Version Manufacturer Closure_Manufacturer Closure_Product_Category_Tier1
+  Closure_Product_Category_Tier2 Closure_Product_Category_Tier3 Closure_Product_Model_Version Closure_Product_Name
+  Resolution Resolution_Category Resolution_Category_Tier_2 Resolution_Category_Tier_3
+  Company Contact_Company Contact_Sensitivity First_Name Middle_Initial Last_Name Phone_Number Internet_E-mail VIP
+  Organization Department Country Region City Site Site_Group
+  ServiceCI ServiceCI_ReconID HPD_CI HPD_CI_ReconID HPD_CI_FormName z1D_CI_FormName
+  Reported_Date Submit_Date Target_Date Required_Resolution_Date Closed_Date
+`);
+
+/** The values of `severity`, by `nseverity`. */
+export const severityNames: readonly string[] = [
+  'not classified',
+  'information',
+  'warning',
+  'average',
+  'high',
+  'disaster',
+];
+
+export function isEventVariable(name: string): boolean {
+  return /^tags\../s.test(name) || eventVariableNames.includes(name);
+}
+
+export function isIncidentVariable(name: string): boolean {
+  return /^fields\../s.test(name) || incidentVariableNames.includes(name);
+}
