@@ -1,0 +1,91 @@
+import { CHOICES, type Fields, STORED, storedValue } from './form.js';
+
+export interface StoredNote {
+  summary: string;
+  text: string;
+  at: number;
+}
+
+export interface StoredIncident {
+  number: string;
+  /** By SOAP element name. */
+  fields: Fields;
+  notes: StoredNote[];
+  createdAt: number;
+  /** When it was last resolved; reopening does not clear it. */
+  resolvedAt?: number;
+}
+
+const DEFAULTS: Readonly<Fields> = {
+  ...Object.fromEntries(STORED.map((name) => [name, storedValue(name, null)])),
+  Assigned_Group: 'Service Desk',
+  Company: 'Example Ltd',
+  Impact: '4-Minor/Localized',
+  Reported_Source: 'Phone',
+  Service_Type: 'User Service Restoration',
+  Status: 'Assigned',
+  Summary: 'Reported to the service desk',
+  Urgency: '4-Low',
+  VIP: 'No',
+};
+
+/** The incidents, whichever API or person works on them. It checks nothing; `workflow.ts` does. */
+export class Desk {
+  private readonly incidents = new Map<string, StoredIncident>();
+  private opened = 0;
+
+  constructor(readonly now: () => number = Date.now) {}
+
+  /** Oldest first. */
+  all(): StoredIncident[] {
+    return [...this.incidents.values()];
+  }
+
+  get(number: string): StoredIncident | undefined {
+    return this.incidents.get(number);
+  }
+
+  /** `Incident_Number` may choose the number. */
+  open(fields: Readonly<Fields> = {}): StoredIncident {
+    const number = fields.Incident_Number || `INC${String(++this.opened).padStart(12, '0')}`;
+    const incident = { number, fields: { ...DEFAULTS }, notes: [], createdAt: this.now() };
+    this.incidents.set(number, incident);
+    this.edit(number, { ...fields, Incident_Number: number });
+    return incident;
+  }
+
+  edit(number: string, fields: Readonly<Fields>): void {
+    const incident = this.existing(number);
+    if (fields.Status === 'Resolved' && incident.fields.Status !== 'Resolved') incident.resolvedAt = this.now();
+    const reranked = (['Impact', 'Urgency'] as const).some(
+      (name) => name in fields && fields[name] !== incident.fields[name],
+    );
+    // The copy lets go of the request that these texts are slices of.
+    for (const [name, value] of Object.entries(structuredClone(fields))) {
+      incident.fields[name] = storedValue(name, value);
+    }
+    if (!('Priority' in fields) && (reranked || !incident.fields.Priority)) {
+      incident.fields.Priority = priorityOf(incident.fields);
+    }
+  }
+
+  addNote(number: string, summary: string, text: string): void {
+    this.existing(number).notes.push(structuredClone({ summary, text, at: this.now() }));
+  }
+
+  remove(number: string): void {
+    this.incidents.delete(number);
+  }
+
+  private existing(number: string): StoredIncident {
+    const incident = this.incidents.get(number);
+    if (!incident) throw new Error(`The simulator has no incident ${number}.`);
+    return incident;
+  }
+}
+
+/** Impact and urgency begin with their rank. */
+function priorityOf({ Impact, Urgency }: Fields): string | null {
+  const rank = Math.ceil((Number(Impact?.[0]) + Number(Urgency?.[0])) / 2);
+  return CHOICES.Priority?.[rank - 1] ?? null;
+}

@@ -1,0 +1,197 @@
+import { once } from 'node:events';
+import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
+import { createServer as createTlsServer } from 'node:https';
+import type { AddressInfo, Socket } from 'node:net';
+import { formatAddress, reachable } from '../util/address.js';
+import { messageOf } from '../util/errors.js';
+import { type Condition, type ConditionName, CONDITIONS } from './conditions.js';
+import { Desk } from './desk.js';
+import { Refusal } from './form.js';
+import { SOAP_PATH, SoapFace } from './soap/face.js';
+import { publishedServices } from './soap/services.js';
+import { type Answer, type ApiCall, type Operation, play, type Trouble } from './trouble.js';
+import { routeWeb } from './web/routes.js';
+
+export type { Operation, Trouble };
+
+const MAX_REQUEST_BYTES = 32 * 1024 * 1024;
+
+export interface SimulatorOptions {
+  host?: string;
+  /** Any free one by default. */
+  port?: number;
+  username?: string;
+  password?: string;
+  /** Whether the specification's create service is published beside the stock one. */
+  monitorService?: boolean;
+  listsNotes?: boolean;
+  tls?: { cert: string; key: string };
+  now?: () => number;
+}
+
+export interface Simulator {
+  /** Also the web page. */
+  origin: string;
+  /** The SOAP endpoint. */
+  url: string;
+  username: string;
+  password: string;
+  /** How long each call waits before it is carried out. */
+  latencyMs: number;
+  /** Asked as each call arrives. `text` is the request's body. */
+  trouble?: (call: { operation: Operation; text: string }) => Trouble | undefined;
+  /** Calls that arrived, whatever became of them. Fetching a WSDL is not a call. */
+  calls: Record<Operation, number>;
+  refusedLogins: number;
+  peakInFlight: number;
+  resetCounters(): void;
+  desk: Desk;
+  /** Breaks the open connections and refuses new ones. */
+  down(): Promise<void>;
+  /** Listens again on the same port. */
+  up(): Promise<void>;
+  stop(): Promise<void>;
+}
+
+export async function startSimulator(options: SimulatorOptions = {}): Promise<Simulator> {
+  const simulator = new HttpSimulator(options);
+  await simulator.up();
+  return simulator;
+}
+
+class HttpSimulator implements Simulator {
+  origin = '';
+  url = '';
+  username: string;
+  password: string;
+  latencyMs = 0;
+  trouble?: Simulator['trouble'];
+  condition: ConditionName = 'normal';
+  calls = noCalls();
+  refusedLogins = 0;
+  peakInFlight = 0;
+  readonly desk: Desk;
+
+  private readonly server: Server;
+  private readonly soap: SoapFace;
+  private readonly sockets = new Set<Socket>();
+  private readonly timers = new Set<NodeJS.Timeout>();
+  private port: number;
+  private inFlight = 0;
+
+  constructor(private readonly options: SimulatorOptions) {
+    const { monitorService = true, listsNotes = true, tls } = options;
+    this.username = options.username ?? 'zabbix';
+    this.password = options.password ?? 'remedy';
+    this.port = options.port ?? 0;
+    this.desk = new Desk(options.now);
+    this.soap = new SoapFace(publishedServices({ monitorService, listsNotes }), this.desk, (username, password) =>
+      this.logIn(username, password),
+    );
+    this.server = tls ? createTlsServer(tls) : createServer();
+    this.server.on('request', (request, response) => {
+      this.serve(request, response).catch((error: unknown) => send(response, { status: 500, body: messageOf(error) }));
+    });
+    this.server.on('connection', (socket) => {
+      this.sockets.add(socket);
+      socket.once('close', () => this.sockets.delete(socket));
+    });
+  }
+
+  resetCounters(): void {
+    this.calls = noCalls();
+    this.refusedLogins = 0;
+    this.peakInFlight = 0;
+  }
+
+  async up(): Promise<void> {
+    if (this.server.listening) return;
+    const host = this.options.host ?? '127.0.0.1';
+    await once(this.server.listen(this.port, host), 'listening');
+    this.port = (this.server.address() as AddressInfo).port;
+    this.origin = `${this.options.tls ? 'https' : 'http'}://${formatAddress(reachable({ host, port: this.port }))}`;
+    this.url = this.origin + SOAP_PATH;
+  }
+
+  async down(): Promise<void> {
+    if (!this.server.listening) return;
+    const closed = [this.server, ...this.sockets].map((each) => new Promise((done) => each.once('close', done)));
+    this.server.close();
+    for (const socket of this.sockets) socket.destroy();
+    await Promise.all(closed);
+  }
+
+  async stop(): Promise<void> {
+    await this.down();
+    for (const timer of this.timers) clearTimeout(timer);
+    this.timers.clear();
+  }
+
+  private logIn(username: string, password: string): void {
+    if (username === this.username && password === this.password) return;
+    this.refusedLogins++;
+    throw username ? new Refusal(623, 'Authentication failed') : new Refusal(149, 'A user name must be supplied');
+  }
+
+  private async serve(request: IncomingMessage, response: ServerResponse): Promise<void> {
+    const body = await readBody(request);
+    if (body === undefined) return send(response, { status: 413, body: 'The request is too large' });
+    const { method = 'GET', headers } = request;
+    const incoming = { method, headers, body, url: new URL(request.url ?? '/', this.origin) };
+    const routed = this.soap.route(incoming) ?? routeWeb(incoming, this);
+    if ('operation' in routed) await this.perform(routed, body, response);
+    else send(response, routed);
+  }
+
+  /** Like a real server, it carries a call out even if the caller has gone meanwhile. */
+  private async perform(call: ApiCall, text: string, response: ServerResponse): Promise<void> {
+    const { operation } = call;
+    const condition: Condition = CONDITIONS[this.condition];
+    this.calls[operation]++;
+    this.peakInFlight = Math.max(this.peakInFlight, ++this.inFlight);
+    try {
+      const trouble = this.trouble?.({ operation, text }) ?? condition.trouble?.(operation);
+      await new Promise<void>((resolve) => this.later(this.latencyMs + (condition.delayMs ?? 0), resolve));
+      const outcome = play(call, trouble, (ms, work) => this.later(ms, work));
+      if (outcome === 'disconnect') response.destroy();
+      else if (outcome !== 'hang') send(response, outcome);
+      else if (!response.destroyed) await once(response, 'close');
+    } finally {
+      this.inFlight--;
+    }
+  }
+
+  private later(ms: number, work: () => void): void {
+    if (ms <= 0) return work();
+    const timer = setTimeout(() => {
+      this.timers.delete(timer);
+      work();
+    }, ms);
+    this.timers.add(timer);
+  }
+}
+
+function noCalls(): Record<Operation, number> {
+  return { create: 0, get: 0, list: 0, modify: 0, notes: 0 };
+}
+
+/** `undefined` if it is too large. */
+function readBody(request: IncomingMessage): Promise<string | undefined> {
+  return new Promise((resolve, reject) => {
+    const chunks: Buffer[] = [];
+    let size = 0;
+    request.on('data', (chunk: Buffer) => {
+      size += chunk.length;
+      if (size <= MAX_REQUEST_BYTES) chunks.push(chunk);
+    });
+    request.on('end', () => resolve(size <= MAX_REQUEST_BYTES ? Buffer.concat(chunks).toString() : undefined));
+    request.on('error', reject);
+  });
+}
+
+function send(response: ServerResponse, { status, headers, body = '' }: Answer): void {
+  response.statusCode = status;
+  for (const [name, value] of Object.entries(headers ?? {})) response.setHeader(name, value);
+  if (!response.hasHeader('content-type')) response.setHeader('content-type', 'text/plain; charset=utf-8');
+  response.end(body);
+}
