@@ -1,3 +1,7 @@
+import { dateWriter } from './dates/format.js';
+import { checkLocale } from './dates/names.js';
+import { dateReader } from './dates/parse.js';
+import { machineZoneId, type Zone, zoneOf } from './dates/zone.js';
 import type { ExpressionForm, ExpressionType } from './form.js';
 import { compilePatternTemplate } from './patternTemplate.js';
 import type { Place } from './place.js';
@@ -34,7 +38,21 @@ function replacing(limit: number): Definition {
   };
 }
 
-const TYPES: Partial<Record<ExpressionType, Definition>> = {
+function converting(build: (pattern: string, zone: Zone, locale: string) => (source: string) => string): Definition {
+  return {
+    needs: ['pattern'],
+    takes: ['timeZone', 'locale'],
+    compile({ pattern = '', timeZone = machineZoneId(), locale = 'en-US' }, _scope, place) {
+      const zone = place.at('timeZone').load(() => zoneOf(timeZone));
+      place.at('locale').load(() => checkLocale(locale));
+      const convert = place.at('pattern').load(() => build(pattern, zone, locale));
+      // An absent tag is empty, and that is no reason to fail its event.
+      return plain((source) => source && convert(source));
+    },
+  };
+}
+
+const TYPES: Record<ExpressionType, Definition> = {
   toUpperCase: { needs: [], compile: () => plain((source) => source.toUpperCase()) },
   toLowerCase: { needs: [], compile: () => plain((source) => source.toLowerCase()) },
   firstNCharacters: {
@@ -76,10 +94,12 @@ const TYPES: Partial<Record<ExpressionType, Definition>> = {
   },
   replaceFirst: replacing(1),
   replaceAll: replacing(Infinity),
+  dateTimeStringToMS: converting(dateReader),
+  dateTimeInMStoString: converting(dateWriter),
 };
 
 export function compileOperation(form: ExpressionForm, scope: Scope, place: Place): Operation {
-  const definition = TYPES[form.type] ?? place.refuse(`Unknown type ${form.type}.`);
+  const definition = TYPES[form.type];
   const { needs, takes = [] } = definition;
   const missing = needs.find((setting) => form[setting] === undefined);
   if (missing) place.refuse(`An expression of type ${form.type} needs "${missing}". Add it.`);
