@@ -17,7 +17,11 @@ export function compileKeyPattern(text: string, scope: Scope, place: Place): (lo
     if (allEmpty(template.parts, lookup)) return NO_KEYS;
     const pattern =
       typeof only === 'object' ? place.run(() => fromEvent(lookup(only.variable))) : template.fill(lookup);
-    return { source: pattern.source, prefix: pattern.prefix, filter: (keys) => place.run(() => pattern.filter(keys)) };
+    return {
+      source: pattern.source,
+      prefix: pattern.prefix,
+      filter: (keys) => place.run(() => pattern.filter(keys.filter((key) => key !== ''))),
+    };
   };
 }
 

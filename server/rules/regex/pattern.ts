@@ -2,7 +2,7 @@ import { Mistake, quoted } from '../ruleError.js';
 import { compile } from './compiler.js';
 import { type Dialect, Parser } from './parser.js';
 import { OutOfSteps, Run, type Step } from './run.js';
-import { prefixOf } from './syntaxTree.js';
+import { literalsOf, prefixOf } from './syntaxTree.js';
 
 export type { Dialect } from './parser.js';
 export { quotePattern } from './reader.js';
@@ -27,6 +27,8 @@ export class Pattern {
   readonly groupNames: ReadonlyMap<string, number>;
   /** Text that every match starts with. */
   readonly prefix: string;
+  /** Looking for these first rules out most texts far faster than matching does. */
+  private readonly clues: readonly string[];
   private readonly run: Run;
   private readonly first: Step;
   private wholeText = false;
@@ -45,6 +47,9 @@ export class Pattern {
     this.groupCount = groupCount;
     this.groupNames = groupNames;
     this.prefix = prefixOf(root).text;
+    this.clues = literalsOf(root)
+      .slice(0, 8)
+      .map((literal) => literal.slice(0, 64));
     this.run = new Run(groupCount);
     const accept: Step = (index) => {
       this.end = index;
@@ -63,7 +68,7 @@ export class Pattern {
     let steps = STEPS_PER_USE;
     return texts.filter((text) => {
       steps = Math.min(steps + STEPS_PER_KEY, STEPS_PER_USE);
-      if (!text.startsWith(this.prefix)) return false;
+      if (!text.startsWith(this.prefix) || !this.mayOccurIn(text)) return false;
       const matched = this.search(text, 0, 0, true, steps) >= 0;
       steps = this.run.stepsLeft;
       return matched;
@@ -72,6 +77,7 @@ export class Pattern {
 
   /** Each match in turn. Unlike in Java, none starts between the two halves of a character. */
   *findAll(text: string): Generator<Match> {
+    if (!this.mayOccurIn(text)) return;
     const { run } = this;
     let steps = STEPS_PER_USE;
     for (let from = 0, end = 0; ;) {
@@ -86,6 +92,10 @@ export class Pattern {
       );
       yield { start, end, groups };
     }
+  }
+
+  private mayOccurIn(text: string): boolean {
+    return this.clues.every((clue) => text.includes(clue));
   }
 
   /** Where the first match from `from` on starts, or -1. */

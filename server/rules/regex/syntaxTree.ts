@@ -101,3 +101,19 @@ export function prefixOf(node: Node): { text: string; whole: boolean } {
   }
   return { text, whole: true };
 }
+
+/** The stretches of literal text that every match holds. */
+export function literalsOf(node: Node): string[] {
+  if (node.kind === 'group' || node.kind === 'atomic') return literalsOf(node.body);
+  if (node.kind !== 'sequence') return [];
+  const literals: string[] = [];
+  let row = '';
+  for (const item of node.items) {
+    if (item.kind === 'char' && item.literal !== undefined) row += item.literal;
+    else {
+      literals.push(row, ...literalsOf(item));
+      row = '';
+    }
+  }
+  return [...literals, row].filter(Boolean);
+}
