@@ -1,4 +1,4 @@
-import { readFile } from 'node:fs/promises';
+import { mkdir, readFile, symlink } from 'node:fs/promises';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import type { Unpacked } from './bundle.js';
@@ -22,6 +22,24 @@ DELETE FROM widget WHERE type = 'geomap';
 COMMIT;
 `;
 
+async function createSystemTables(mariadb: Unpacked, dataDir: string, tempDir: string): Promise<void> {
+  // The script splits paths at blanks, which a home folder may have, so it is given links.
+  const links = { base: join(tempDir, 'usr'), data: join(tempDir, 'data') };
+  await mkdir(dataDir, { mode: 0o700 });
+  await symlink(join(mariadb.root, 'usr'), links.base);
+  await symlink(dataDir, links.data);
+  await run(mariadb.program('mariadb-install-db'), [
+    '--no-defaults',
+    ...AS_THIS_USER,
+    `--basedir=${links.base}`,
+    `--datadir=${links.data}`,
+    `--tmpdir=${tempDir}`,
+    '--auth-root-authentication-method=normal',
+    '--skip-test-db',
+    '--skip-name-resolve',
+  ]);
+}
+
 async function load(mariadb: Unpacked, zabbix: Unpacked, dataDir: string): Promise<void> {
   const dumps = await Promise.all(
     ['schema', 'images', 'data'].map((name) => readFile(join(zabbix.root, SCHEMA_PATH, `${name}.sql.gz`))),
@@ -37,16 +55,7 @@ async function load(mariadb: Unpacked, zabbix: Unpacked, dataDir: string): Promi
     args: ['--skip-networking', '--innodb-flush-log-at-trx-commit=0', '--innodb-doublewrite=0', '--debug-no-sync'],
   });
   try {
-    await run(mariadb.program('mariadb-install-db'), [
-      '--no-defaults',
-      ...AS_THIS_USER,
-      `--basedir=${join(mariadb.root, 'usr')}`,
-      `--datadir=${dataDir}`,
-      `--tmpdir=${temp.path}`,
-      '--auth-root-authentication-method=normal',
-      '--skip-test-db',
-      '--skip-name-resolve',
-    ]);
+    await createSystemTables(mariadb, dataDir, temp.path);
     await server.start();
     const client = ['--no-defaults', `--socket=${server.socket}`, '--protocol=socket', '--user=root', '--password='];
     await run(mariadb.program('mariadb'), [...client, '--default-character-set=utf8mb4'], { input: script });

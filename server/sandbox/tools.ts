@@ -13,7 +13,10 @@ const TOOLS = {
   zabbix_js: (release) => zabbixBundle(release, release.zabbix.at(-1)?.version ?? '7.0'),
   xmllint: (release) => programBundle(release, 'xmllint', 'libxml2-utils'),
   'systemd-analyze': (release) => programBundle(release, 'systemd-analyze', 'systemd'),
-  openssl: (release) => programBundle(release, 'openssl', 'openssl'),
+  openssl: (release) => ({
+    ...programBundle(release, 'openssl', 'openssl'),
+    env: { OPENSSL_CONF: '{root}/etc/ssl/openssl.cnf' },
+  }),
 } satisfies Record<string, (release: Release) => Bundle>;
 
 export type ToolName = keyof typeof TOOLS;
