@@ -1,0 +1,238 @@
+// Follows from schema/config.schema.json: run `npm run generate`.
+
+/**
+ * The configuration of zabbix-remedy.
+ */
+export interface ConfigFile {
+  /**
+   * Where Zabbix is.
+   */
+  zabbix: {
+    /**
+     * Zabbix's database: `mysql://user:password@host:port/name`.
+     */
+    database: string;
+    /**
+     * A Unix socket to use instead of the URL's host and port.
+     */
+    databaseSocket?: string;
+    /**
+     * Connects to the database over TLS. An empty section trusts the system's CAs.
+     */
+    databaseTls?: {
+      /**
+       * A PEM file with the CA to trust.
+       */
+      ca?: string;
+      /**
+       * A PEM file with a client certificate.
+       */
+      cert?: string;
+      /**
+       * A PEM file with its key.
+       */
+      key?: string;
+      /**
+       * Whether the server's certificate and name are checked.
+       */
+      verify: boolean;
+    };
+    /**
+     * The frontend's address.
+     */
+    url?: string;
+    /**
+     * An API token of a super admin, for `install` and for writing back to problems.
+     */
+    token?: string;
+    /**
+     * A PEM file with the private CA of the frontend.
+     */
+    ca?: string;
+    /**
+     * The name of our media type.
+     */
+    mediaType: string;
+  };
+  /**
+   * Where the bridge listens.
+   */
+  listen: {
+    /**
+     * The media protocol over TCP.
+     */
+    media: string;
+    /**
+     * The webhook's intake, the WebSocket and the other HTTP routes.
+     */
+    http: string;
+    /**
+     * What the webhook must present.
+     */
+    token: string;
+    /**
+     * Serves `listen.http` over TLS.
+     */
+    tls?: {
+      /**
+       * A PEM file with the certificate and its chain.
+       */
+      cert: string;
+      /**
+       * A PEM file with its key.
+       */
+      key: string;
+    };
+    /**
+     * The addresses of all bridges as the Zabbix server reaches them, for `install` to put in the media type. Without it: `listen.http`.
+     */
+    urls?: string[];
+  };
+  /**
+   * Where Remedy is, and what is particular to your site.
+   */
+  remedy: {
+    /**
+     * Which of Remedy's interfaces to use.
+     */
+    api: "soap";
+    /**
+     * The mid tier's endpoint: `https://host/arsys/services/ARService?server=NAME`. Overrides the media type's `remedy_url`.
+     */
+    url?: string;
+    /**
+     * The account that the bridge uses. Overrides the media type's `remedy_username`.
+     */
+    username?: string;
+    /**
+     * Its password. Overrides the media type's `remedy_password`.
+     */
+    password?: string;
+    /**
+     * `[http://][user:password@]host:port`, for Remedy calls alone; empty for none. Overrides the media type's `remedy_proxy`.
+     */
+    proxy?: string;
+    /**
+     * Sent as `Customer_Company`. Overrides the media type's `remedy_company`.
+     */
+    company?: string;
+    /**
+     * The host group whose hosts get the network Service CI. Overrides the media type's `remedy_network_group`.
+     */
+    networkGroup?: string;
+    /**
+     * The limit for one call.
+     */
+    timeout: string;
+    /**
+     * How many calls each bridge has in flight at most.
+     */
+    concurrency: number;
+    /**
+     * A PEM file with the private CA of Remedy.
+     */
+    ca?: string;
+    /**
+     * Whether Remedy's certificate is checked.
+     */
+    verifyTls: boolean;
+    /**
+     * The web service that creates incidents. Without it: `HPD_Incident_Interface_Create_Monitor_WS` where it is published, else `HPD_IncidentInterface_Create_WS`.
+     */
+    createService?: string;
+    /**
+     * The web service that reads and modifies incidents. Without it: `HPD_IncidentInterface_WS`.
+     */
+    incidentService?: string;
+    /**
+     * A folder of `<service>.wsdl` files, to use instead of fetching them.
+     */
+    wsdlDir?: string;
+    /**
+     * The link to an incident, with `{number}` in it, such as `https://host/smartit/app/#/incident/displayid/{number}`. Without it: the mid tier's form.
+     */
+    link?: string;
+    /**
+     * The Service CI of hosts in the network group.
+     */
+    networkCI: {
+      /**
+       * Sent as `ServiceCI`.
+       */
+      name: string;
+      /**
+       * Its reconciliation ID at your site, sent as `ServiceCI_ReconID`.
+       */
+      reconId: string;
+    };
+    /**
+     * The Service CI of all other hosts.
+     */
+    serverCI: {
+      /**
+       * Sent as `ServiceCI`.
+       */
+      name: string;
+      /**
+       * Its reconciliation ID at your site, sent as `ServiceCI_ReconID`.
+       */
+      reconId: string;
+    };
+  };
+  /**
+   * The media protocol.
+   */
+  protocol: {
+    /**
+     * The limit for a whole request.
+     */
+    timeout: string;
+  };
+  /**
+   * The queue.
+   */
+  delivery: {
+    /**
+     * How long the webhook waits for the incident's number when things are quiet. Keep it well under the media type's time-out.
+     */
+    wait: string;
+    /**
+     * How long to look for a write of unknown outcome before making it again.
+     */
+    settle: string;
+    /**
+     * The longest pause between two attempts, unless Remedy asks for a longer one.
+     */
+    maxBackoff: string;
+    /**
+     * The greatest age at which an alert that Zabbix gave up on is still delivered.
+     */
+    catchUp: string;
+    /**
+     * How long finished deliveries are kept. Failed ones stay until they are retried or dropped.
+     */
+    keep: string;
+  };
+  /**
+   * Changes in Remedy.
+   */
+  sync: {
+    /**
+     * How often open incidents are read.
+     */
+    interval: string;
+  };
+  /**
+   * The log, on standard error.
+   */
+  log: {
+    /**
+     * The least important level that is written.
+     */
+    level: "error" | "warn" | "info" | "debug";
+  };
+  /**
+   * The rules file.
+   */
+  rules?: string;
+}

@@ -1,0 +1,58 @@
+import { dirname, resolve } from 'node:path';
+import { loadRules } from '../rules/load.js';
+import type { Rules } from '../rules/rules.js';
+import { parseDuration } from '../util/duration.js';
+import { UserError } from '../util/errors.js';
+import type { ConfigFile } from './config.generated.js';
+import { readTextFile } from './textFile.js';
+import { parseYaml, validate, type Path, type YamlDocument } from './yamlDocument.js';
+
+/** The configuration, with its defaults filled in and its paths made absolute. */
+export type Config = ConfigFile;
+
+const PATH_KEYS = new Set(['rules', 'ca', 'cert', 'key', 'wsdlDir', 'databaseSocket']);
+const URL_KEYS = new Set(['database', 'proxy']);
+
+export function loadConfig(file: string, env: NodeJS.ProcessEnv = process.env): Config {
+  const parsed = parseYaml(readTextFile(file), file);
+  const value = mapTexts(parsed.value, [], (text, path) => {
+    const expanded = expand(text, path, parsed, env);
+    return expanded && PATH_KEYS.has(String(path.at(-1))) ? resolve(dirname(file), expanded) : expanded;
+  });
+  const config = validate<Config>({ ...parsed, value }, 'config');
+  const periods = { remedy: config.remedy.timeout, protocol: config.protocol.timeout, sync: config.sync.interval };
+  for (const [section, period] of Object.entries(periods)) {
+    const path = [section, section === 'sync' ? 'interval' : 'timeout'];
+    const ms = parseDuration(period);
+    if (ms <= 0 || ms > parseDuration('1d')) {
+      throw new UserError(`${parsed.origin(path)}: ${path.join('.')} must be above 0 and at most 1d.`);
+    }
+  }
+  return config;
+}
+
+/** The rules in `file`, or the defaults alone. */
+export function readRules(file: string | undefined): Rules {
+  return loadRules(file ? { file, text: readTextFile(file) } : undefined);
+}
+
+function mapTexts(value: unknown, path: Path, change: (text: string, path: Path) => string): unknown {
+  if (typeof value === 'string') return change(value, path);
+  if (Array.isArray(value)) return value.map((item, index) => mapTexts(item, [...path, index], change));
+  if (value === null || typeof value !== 'object') return value;
+  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, mapTexts(item, [...path, key], change)]));
+}
+
+function expand(text: string, path: Path, document: YamlDocument, env: NodeJS.ProcessEnv): string {
+  // A password from the environment must not be able to end its part of a URL.
+  const credentialsEnd = URL_KEYS.has(String(path.at(-1))) ? text.lastIndexOf('@') : -1;
+  return text.replace(/\$(\$?)\{([A-Za-z_]\w*)\}/g, (whole, escaped: string, name: string, at: number) => {
+    if (escaped) return whole.slice(1);
+    const value = env[name];
+    if (value === undefined) {
+      const where = `${document.origin(path)}: ${path.join('.')}`;
+      throw new UserError(`${where} uses the environment variable ${name}, which is not set.`);
+    }
+    return at < credentialsEnd ? encodeURIComponent(value) : value;
+  });
+}

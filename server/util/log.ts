@@ -1,0 +1,30 @@
+import winston from 'winston';
+
+export type LogDetails = Readonly<Record<string, string | number | boolean | undefined>>;
+export type Log = Record<'error' | 'warn' | 'info' | 'debug', (message: string, details?: LogDetails) => void>;
+
+/** Keeps text from an event or from Remedy on its line, and out of the terminal's controls. */
+export function printable(text: string): string {
+  return text.replace(/[\p{Cc}\u2028\u2029]/gu, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`);
+}
+
+const readable = winston.format.printf(({ timestamp, level, message, ...details }) => {
+  const pairs = Object.entries(details).filter(([, value]) => value !== undefined && value !== '');
+  const tail = pairs.map(([name, value]) => ` ${name}=${String(value)}`).join('');
+  return printable(`${String(timestamp)} ${level.padEnd(5)} ${String(message)}${tail}`);
+});
+
+/** Readable on a terminal, JSON otherwise. */
+export function createLog(level: string, stream: NodeJS.WritableStream & { isTTY?: boolean } = process.stderr): Log {
+  const logger = winston.createLogger({
+    level,
+    format: winston.format.combine(winston.format.timestamp(), stream.isTTY ? readable : winston.format.json()),
+    transports: [new winston.transports.Stream({ stream })],
+  });
+  const at = (name: keyof Log): Log[keyof Log] => {
+    return (message, details) => {
+      if (logger.isLevelEnabled(name)) logger.log({ ...details, level: name, message });
+    };
+  };
+  return { error: at('error'), warn: at('warn'), info: at('info'), debug: at('debug') };
+}
