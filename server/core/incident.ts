@@ -37,3 +37,8 @@ export function isFinal(status: string): boolean {
 export function isActive(status: string): boolean {
   return !isFinal(status) && status !== RESOLVED;
 }
+
+/** The incident as it is after we have set its status. */
+export function withStatus(incident: Incident, status: string): Incident {
+  return { ...incident, status, resolvedAt: undefined, fields: { ...incident.fields, Status: status } };
+}

@@ -7,7 +7,7 @@ import { Place } from './place.js';
 import { Mistake, quoted } from './ruleError.js';
 import type { Rules } from './rules.js';
 import { type Lookup, lookupIn, Scope } from './scope.js';
-import { severityNames } from './variables.js';
+import { SEVERITIES } from '../core/event.js';
 
 export function compileUpdateZabbix(form: UpdateZabbixForm, place: Place): Rules['updateZabbix'] {
   const expressions = compileExpressions(form.expressions, Scope.incident, place.at('expressions'));
@@ -43,10 +43,8 @@ function readSwitch(name: string, text: string): boolean {
 function readSeverity(text: string): number | undefined {
   const name = text.trim().toLowerCase();
   if (name === '') return undefined;
-  const level = /^[0-5]$/.test(name) ? Number(name) : severityNames.indexOf(name);
+  const level = /^[0-5]$/.test(name) ? Number(name) : SEVERITIES.indexOf(name);
   if (level >= 0) return level;
-  const hint = suggestion(name.slice(0, 80), severityNames);
-  throw new Mistake(
-    `severity cannot be ${quoted(text)}.${hint} Allowed: ${severityNames.join(', ')}, 0 to 5, or empty.`,
-  );
+  const hint = suggestion(name.slice(0, 80), SEVERITIES);
+  throw new Mistake(`severity cannot be ${quoted(text)}.${hint} Allowed: ${SEVERITIES.join(', ')}, 0 to 5, or empty.`);
 }

@@ -37,16 +37,6 @@ export const incidentVariableNames: readonly string[] = words(`
   Reported_Date Submit_Date Target_Date Required_Resolution_Date Closed_Date
 `);
 
-/** The values of `severity`, by `nseverity`. */
-export const severityNames: readonly string[] = [
-  'not classified',
-  'information',
-  'warning',
-  'average',
-  'high',
-  'disaster',
-];
-
 export function isEventVariable(name: string): boolean {
   return /^tags\../s.test(name) || eventVariableNames.includes(name);
 }

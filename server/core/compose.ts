@@ -1,0 +1,38 @@
+import { cutText } from '../util/text.js';
+import type { FieldValue, FieldValues } from './incident.js';
+
+const SUMMARY_BYTES = 100;
+
+/** The fields of a create, as they are sent. */
+export function composeCreate(fields: FieldValues, marker: string, now: number): FieldValues {
+  const incident = withText(fields, 'Summary', 'Notes', marker);
+  // Rules may give a new incident a first work note.
+  return 'Work_Info_Summary' in fields ? composeNote(incident, undefined, now) : incident;
+}
+
+/** The fields of a work note, as they are sent. */
+export function composeNote(fields: FieldValues, marker: string | undefined, now: number): FieldValues {
+  const note = withText(fields, 'Work_Info_Summary', 'Work_Info_Notes', marker);
+  const whole = { Work_Info_Date: { value: new Date(now).toISOString() }, ...note };
+  return fields.Summary ? { ...whole, Summary: fitted(fields.Summary) } : whole;
+}
+
+export function composeReopen(fields: FieldValues, marker: string, now: number): FieldValues {
+  return { Status: { value: 'Assigned' }, ...composeNote(fields, marker, now) };
+}
+
+function fitted(summary: FieldValue): FieldValue {
+  return { ...summary, value: cutText(summary.value, SUMMARY_BYTES) };
+}
+
+function withText(fields: FieldValues, summaryName: string, notesName: string, marker?: string): FieldValues {
+  const notes = fields[notesName]?.value ?? '';
+  const given = fields[summaryName]?.value ?? '';
+  // Remedy refuses an empty summary, and an empty subject is no reason to lose a problem.
+  const subject = given.trim() ? given : (/\S.*/.exec(notes)?.[0] ?? 'Zabbix event');
+  const summary = fitted({ ...fields[summaryName], value: subject });
+  const cutOff = summary.value !== subject && !notes.includes(subject);
+  const parts = [cutOff ? subject : '', notes, marker ? `Zabbix reference: ${marker}` : ''];
+  const value = parts.filter((part) => part !== '').join('\n\n');
+  return { ...fields, [summaryName]: summary, [notesName]: { ...fields[notesName], value } };
+}

@@ -1,0 +1,104 @@
+import { digest } from '../util/digest.js';
+import type { Action } from './decision.js';
+import type { EventKind, EventVariables } from './event.js';
+import type { StoredKey } from './key.js';
+
+/** `audit` looks for a twin after a create was made again. */
+export type DeliveryKind = EventKind | 'audit';
+export type DeliveryState = 'waiting' | 'ready' | 'running' | 'done' | 'failed' | 'dropped';
+
+export const PRIORITY = { normal: 0, uncertain: 1, operator: 2 } as const;
+
+/** The intent of a create, which has no incident number yet. */
+export const CREATE_INTENT = '';
+
+interface Work {
+  readonly marker: string;
+  readonly kind: DeliveryKind;
+  /** The problem, also for its recovery or update. */
+  readonly eventid: string;
+  readonly triggerid: string;
+  readonly acknowledgeid?: string;
+  readonly variables: EventVariables;
+  readonly lanes: readonly string[];
+  readonly priority: number;
+}
+
+export interface NewDelivery extends Work {
+  readonly key?: StoredKey;
+  readonly alert?: { readonly alertid: string; readonly eventid: string };
+  readonly due?: number;
+}
+
+/** The tickets that bear on an event. */
+export interface Links {
+  /** The newest incident that the event is linked to. */
+  readonly linked?: string;
+  /** The last incident of its trigger. */
+  readonly last?: string;
+  readonly suppressedBy?: string;
+}
+
+export interface Delivery extends Work {
+  readonly deliveryid: string;
+  readonly attempts: number;
+  /** A write whose outcome is not known. */
+  readonly uncertain?: { readonly intent: string; readonly since: number };
+  readonly links: Links;
+}
+
+/** An incident's state at the time `at`, which is 0 where we only know what we sent. */
+export interface Observation {
+  readonly number: string;
+  readonly status: string;
+  readonly assignee: string;
+  readonly group: string;
+  readonly fields: Readonly<Record<string, string | null>>;
+  readonly createdAt?: number;
+  readonly resolvedAt?: number;
+  readonly at: number;
+}
+
+/** How an attempt at a delivery ended. */
+export type Outcome = { readonly observed?: readonly Observation[] } & (
+  | {
+      readonly state: 'done';
+      readonly action: Action;
+      readonly reason: string;
+      /** The incident that the event now belongs to. */
+      readonly ticket?: { readonly number: string; readonly created: boolean; readonly key?: StoredKey };
+      readonly suppressedBy?: string;
+      readonly followUp?: NewDelivery;
+    }
+  | { readonly state: 'failed'; readonly reason: string }
+  | {
+      readonly state: 'again';
+      readonly due: number;
+      /** Absent where the delivery only had to give way. */
+      readonly reason?: string;
+      readonly uncertain?: Delivery['uncertain'];
+    }
+);
+
+/** Where a delivery stands. */
+export interface Progress {
+  readonly deliveryid: string;
+  readonly state: DeliveryState;
+  readonly action: Action | '';
+  readonly externalid: string;
+  /** The decision's reason, or the last failure. */
+  readonly reason: string;
+}
+
+export function isFinished(state: DeliveryState): boolean {
+  return state === 'done' || state === 'failed' || state === 'dropped';
+}
+
+/** The reference that we leave in Remedy. It holds no character that is special in a qualification. */
+export function markerOf(instance: string, ...identity: readonly string[]): string {
+  return `ZR-${digest(instance, ...identity).slice(0, 20)}`;
+}
+
+export function laneOf(type: 'trigger' | 'incident' | 'key' | 'route', name: string): string {
+  return digest(type, name);
+}

@@ -1,0 +1,90 @@
+import type { Route } from '../rules/rules.js';
+import { UserError } from '../util/errors.js';
+import { decide, passiveCause, suppressed, type Candidate, type Decision, type Occasion } from './decision.js';
+import type { Links } from './delivery.js';
+import { isActive } from './incident.js';
+
+export type AttachRoute = Extract<Route, { type: 'attach' }>;
+
+export interface Plan extends Decision {
+  /** The incident to write to. */
+  readonly number?: string;
+  readonly suppressedBy?: string;
+}
+
+export type Judge = (incident: Candidate) => Plan | undefined;
+
+/** How the plan learns about incidents. */
+export interface Explorer {
+  /** The incidents that a route names, best first. */
+  find(route: AttachRoute): AsyncIterable<string> | Iterable<string>;
+  /**
+   * Reads an incident and returns what `judge` makes of it. A delivery carries the plan out in here, so that nothing
+   * comes between its read and its write.
+   */
+  visit(number: string, judge: Judge): Promise<Plan | undefined>;
+  /** Told of each route that is tried, and what came of it. */
+  tried?(route: Route, result: string): void;
+}
+
+export interface Situation extends Occasion {
+  readonly links: Links;
+  readonly routes: Iterable<Route>;
+  readonly reopenMs: number;
+}
+
+/** Finds an event's incident (its own, then a route's, then its trigger's last) and decides what to do. */
+export async function plan(situation: Situation, explorer: Explorer): Promise<Plan> {
+  const { links, kind, reopenMs } = situation;
+  if (links.suppressedBy !== undefined && !links.linked && kind !== 'manual') return suppressed(links.suppressedBy);
+
+  let withoutIncident = decide(situation, undefined, reopenMs);
+  const judge: Judge = (incident) => {
+    const decision = decide(situation, incident, reopenMs);
+    if (decision.action !== 'create') return { ...decision, number: incident.number };
+    // Before creating, look further: another event of a closed incident may have opened the next one already.
+    withoutIncident = decision;
+    return undefined;
+  };
+  return (
+    (links.linked === undefined ? undefined : await explorer.visit(links.linked, judge)) ??
+    (await followRoutes(situation, explorer)) ??
+    (links.last === undefined || links.last === links.linked ? undefined : await explorer.visit(links.last, judge)) ??
+    withoutIncident
+  );
+}
+
+async function followRoutes(situation: Situation, explorer: Explorer): Promise<Plan | undefined> {
+  for (const route of situation.routes) {
+    if (route.type === 'skipped') explorer.tried?.(route, 'does not apply');
+    else if (route.type === 'attach') {
+      const attached = await attach(situation, route, explorer);
+      if (attached) return attached;
+    } else if (situation.kind === 'manual') explorer.tried?.(route, "does not hold back an operator's request");
+    else {
+      explorer.tried?.(route, 'suppresses the event');
+      return { ...suppressed(route.name), suppressedBy: route.name };
+    }
+  }
+  return undefined;
+}
+
+async function attach(situation: Situation, route: AttachRoute, explorer: Explorer): Promise<Plan | undefined> {
+  const judge: Judge = (incident) => {
+    if (!isActive(incident.status)) return undefined;
+    return { ...decide(situation, { ...incident, route: route.name }, situation.reopenMs), number: incident.number };
+  };
+  const { type, value } = route.qualifier;
+  for await (const number of value === '' ? [] : explorer.find(route)) {
+    const attached = await explorer.visit(number, judge);
+    if (!attached) continue;
+    explorer.tried?.(route, `${type} ${JSON.stringify(value)} finds ${number}`);
+    return attached;
+  }
+  const result = `${type} ${JSON.stringify(value)} finds no active incident`;
+  explorer.tried?.(route, result);
+  if (route.continueIfNotFound) return undefined;
+  const reason = `Route "${route.name}" (${route.origin}): ${result}, and continueIfNotFound is false`;
+  if (passiveCause(situation)) return { action: 'nothing', reason };
+  throw new UserError(`${reason}.`);
+}

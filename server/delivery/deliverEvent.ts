@@ -1,0 +1,113 @@
+import { composeCreate, composeNote, composeReopen } from '../core/compose.js';
+import { CREATE_INTENT, laneOf, type Outcome } from '../core/delivery.js';
+import type { EventKind, EventVariables } from '../core/event.js';
+import { withStatus, type FieldValues } from '../core/incident.js';
+import { storedKey, type StoredKey } from '../core/key.js';
+import { plan, type AttachRoute, type Explorer, type Judge, type Plan } from '../core/plan.js';
+import type { Evaluation } from '../rules/rules.js';
+import { deliveriesBefore } from '../store/candidates.js';
+import { incidentToldOf } from '../store/progress.js';
+import { unique } from '../util/collections.js';
+import { findIncidents, readCandidate, sourceIds } from './explorer.js';
+import { observation, type Job } from './job.js';
+import { laneOfQualifier } from './newDelivery.js';
+import { auditOf } from './uncertain.js';
+
+/** NEW while an event comes to an incident, MODIFIED for whatever follows. */
+export function rlStatus(kind: string, alreadyLinked: boolean): string {
+  return !alreadyLinked && (kind === 'problem' || kind === 'manual') ? 'NEW' : 'MODIFIED';
+}
+
+/** Decides what an event's delivery means for Remedy, and does it. */
+export class EventDelivery implements Explorer {
+  private constructor(
+    private readonly job: Job,
+    private readonly variables: EventVariables,
+    private readonly evaluation: Evaluation,
+    private readonly rules = job.context.rules,
+  ) {}
+
+  static async of(job: Job): Promise<EventDelivery> {
+    const { kind, links, variables: stored } = job.delivery;
+    const variables = await job.context.settings.complete(stored);
+    const RL_STATUS = rlStatus(kind, links.linked !== undefined);
+    return new EventDelivery(job, variables, job.context.rules.evaluate({ ...variables, RL_STATUS }));
+  }
+
+  get key(): StoredKey | undefined {
+    return storedKey(this.evaluation.key, this.rules.keyLength);
+  }
+
+  async run(kind: EventKind): Promise<Outcome> {
+    const { job, evaluation } = this;
+    // The rules may have changed since the delivery took its lanes.
+    if (evaluation.key !== '') await job.hold([laneOf('key', evaluation.key)]);
+    const { links } = job.delivery;
+    const severity = Number(this.variables.nseverity);
+    const situation = { kind, severity, links, routes: evaluation.routes(), reopenMs: this.rules.reopenMs };
+    const { action, reason, number, suppressedBy } = await plan(situation, this);
+
+    // A create that was sent before may still turn up.
+    const followUp = job.uncertain?.intent === CREATE_INTENT ? auditOf(job) : undefined;
+    const done = { state: 'done', action, reason, followUp } as const;
+    if (action === 'suppress') return { ...done, suppressedBy: kind === 'problem' ? suppressedBy : undefined };
+    if (action === 'create') return { ...done, ticket: { number: await this.create(), created: true, key: this.key } };
+    return action === 'nothing' || !number ? done : { ...done, ticket: { number, created: false, key: this.key } };
+  }
+
+  async *find(route: AttachRoute): AsyncGenerator<string> {
+    await this.job.hold([laneOfQualifier(route.qualifier), ...(await this.lanesOfSources(route))]);
+    yield* findIncidents(this.job.context, route, (work) => this.job.remedy(work));
+  }
+
+  async visit(number: string, judge: Judge): Promise<Plan | undefined> {
+    const { job } = this;
+    const { database } = job.context;
+    const told = await incidentToldOf(database, job.delivery);
+    await job.hold([laneOf('incident', number)], number);
+    return job.remedy(async (remedy) => {
+      const at = database.now();
+      const { incident, candidate } = await readCandidate(job.context, remedy, number);
+      job.observed.push(observation(number, incident, at));
+      const decided = judge(candidate);
+      if (!incident || !decided || decided.action === 'nothing') return decided;
+      if (told === number && decided.action === 'note') {
+        return { ...decided, reason: `${number} has this update already` };
+      }
+      const compose = decided.action === 'reopen' ? composeReopen : composeNote;
+      const fields = compose(this.fields('update', number), job.delivery.marker, database.now());
+      await remedy.modify(incident, fields, job.guard);
+      const { Status } = fields;
+      if (Status) job.observed.push(observation(number, withStatus(incident, Status.value), database.now()));
+      return decided;
+    });
+  }
+
+  private async create(): Promise<string> {
+    const { job } = this;
+    const fields = composeCreate(this.fields('create'), job.delivery.marker, job.context.database.now());
+    await job.hold([], CREATE_INTENT);
+    const number = await job.remedy((remedy) => remedy.create(fields, job.guard));
+    const sent = Object.fromEntries(Object.entries(fields).map(([name, { value }]) => [name, value]));
+    const { Status: status = '', Assignee: assignee = '', Assigned_Group: group = '' } = sent;
+    job.observed.push({ number, status, assignee, group, fields: sent, at: 0 });
+    return number;
+  }
+
+  private fields(section: 'create' | 'update', number?: string): FieldValues {
+    const { kind, links } = this.job.delivery;
+    const RL_STATUS = rlStatus(kind, number !== undefined && number === links.linked);
+    return this.rules.evaluate({ ...this.variables, RL_STATUS }).fields(section);
+  }
+
+  // An earlier event that the route names may still be on its way to an incident.
+  private async lanesOfSources({ qualifier }: AttachRoute): Promise<string[]> {
+    if (qualifier.type !== 'toSourceID' && qualifier.type !== 'toSourceKeyPattern') return [];
+    const earlier = await deliveriesBefore(this.job.context.database, this.job.delivery.deliveryid);
+    const byPattern = qualifier.type === 'toSourceKeyPattern';
+    const keys = unique(earlier.map(({ key }) => key)).filter((key) => key !== '');
+    const named = new Set(byPattern ? qualifier.pattern.filter(keys) : sourceIds(qualifier.value));
+    const sources = earlier.filter(({ eventid, key }) => named.has(byPattern ? key : eventid));
+    return unique(sources.map(({ triggerid }) => laneOf('trigger', triggerid)));
+  }
+}

@@ -1,0 +1,186 @@
+import { EventEmitter } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { CREATE_INTENT, PRIORITY, type Delivery, type Outcome } from '../core/delivery.js';
+import { claim, type Room } from '../store/claim.js';
+import type { Transaction } from '../store/database.js';
+import { enqueue } from '../store/enqueue.js';
+import { joinLanes } from '../store/lanes.js';
+import { endLease, freeDeliveries } from '../store/leases.js';
+import { recordAttempts, recordIntents, stillHeld, type Attempt } from '../store/record.js';
+import { parseDuration } from '../util/duration.js';
+import type { Log, LogDetails } from '../util/log.js';
+import { Loop } from '../util/loop.js';
+import { waitFor, within } from '../util/wait.js';
+import { attempt } from './attempt.js';
+import type { Context } from './context.js';
+import { GiveWay, Job, type Runner } from './job.js';
+import { isValid, keepLease, type Lease } from './lease.js';
+import { auditOf } from './uncertain.js';
+
+const POLL_MS = 500;
+/** Under load, turns are at least this far apart, so that each has more to commit. */
+const GATHER_MS = 15;
+
+interface Reservation {
+  readonly job: Job;
+  readonly lanes: readonly string[];
+  readonly intent?: string;
+  readonly answer: (granted: boolean) => void;
+}
+
+interface Ended extends Attempt {
+  readonly job: Job;
+}
+
+interface Turn {
+  readonly lease: Lease;
+  readonly freed: number;
+  readonly recorded: readonly Ended[];
+  readonly granted: ReadonlySet<Reservation>;
+  readonly claimed: readonly Delivery[];
+}
+
+/**
+ * Runs deliveries. All database work happens in turns: one transaction records the attempts that have ended, commits
+ * the intents of those about to write, and claims more. No slot for a Remedy call is held meanwhile.
+ */
+export class Dispatcher extends EventEmitter<{ recorded: [readonly Attempt[]] }> implements Runner {
+  stopping = false;
+  private lease?: Lease;
+  private readonly loop: Loop;
+  /** From its claim until its outcome is recorded. */
+  private readonly jobs = new Set<Job>();
+  private ended: Ended[] = [];
+  private reservations: Reservation[] = [];
+  /** A turn failed, so the database may or may not have taken its claims. */
+  private unsure = false;
+  private probedAt = 0;
+
+  constructor(private readonly context: Context) {
+    super();
+    this.setMaxListeners(0);
+    this.loop = new Loop('The queue', POLL_MS, context.log, () => this.turn());
+  }
+
+  start(): void {
+    this.loop.start();
+  }
+
+  wake(): void {
+    this.loop.wake();
+  }
+
+  /** Lets the calls in flight end, records them, and gives everything else back. */
+  async stop(): Promise<void> {
+    this.stopping = true;
+    const patience = 2 * parseDuration(this.context.config.remedy.timeout) + 5000;
+    await waitFor('the calls in flight', () => this.jobs.size === 0, patience).catch(() => undefined);
+    await within(5000, this.loop.stop());
+    const { lease } = this;
+    // Without the database, the lease simply runs out.
+    if (lease) await this.context.database.exclusive((tx) => endLease(tx, lease.bridgeid)).catch(() => undefined);
+  }
+
+  holdsLease(job: Job): boolean {
+    return isValid(this.lease, this.context.database.now()) && this.lease.bridgeid === job.bridgeid;
+  }
+
+  async reserve(job: Job, lanes: readonly string[], intent: string | undefined): Promise<void> {
+    const granted = new Promise<boolean>((answer) => this.reservations.push({ job, lanes, intent, answer }));
+    this.wake();
+    if (!(await granted)) throw new GiveWay();
+  }
+
+  private async turn(): Promise<number> {
+    const started = performance.now();
+    const ended = this.ended.splice(0);
+    const reservations = this.reservations.splice(0);
+    let turn: Turn;
+    try {
+      turn = await this.context.database.exclusive((tx) => this.transact(tx, ended, reservations));
+    } catch (error) {
+      this.ended.unshift(...ended);
+      this.reservations.unshift(...reservations);
+      this.unsure = true;
+      throw error;
+    }
+    this.unsure = false;
+    this.lease = turn.lease;
+    if (turn.freed > 0) this.context.log.warn(`Took over ${turn.freed} deliveries from a bridge whose lease ran out`);
+    for (const reservation of reservations) reservation.answer(turn.granted.has(reservation));
+    for (const end of ended) this.finish(end, turn.recorded.includes(end));
+    if (turn.recorded.length > 0) this.emit('recorded', turn.recorded);
+    for (const delivery of turn.claimed) this.run(new Job(this.context, delivery, turn.lease.bridgeid, this));
+
+    const spare = GATHER_MS - (performance.now() - started);
+    if (spare > 0 && this.jobs.size > this.context.config.remedy.concurrency) await sleep(spare);
+    return Math.min(POLL_MS, this.context.remedy.link.pauseMs() || POLL_MS);
+  }
+
+  private async transact(tx: Transaction, ended: readonly Ended[], reservations: Reservation[]): Promise<Turn> {
+    const { lease, freed } = await keepLease(tx, this.lease);
+    const ownIds = (jobs: readonly Job[]): string[] =>
+      jobs.filter(({ bridgeid }) => bridgeid === lease.bridgeid).map(({ delivery }) => delivery.deliveryid);
+    if (this.unsure) await freeDeliveries(tx, lease.bridgeid, new Set(ownIds([...this.jobs])));
+    const heldIds = await stillHeld(tx, lease.bridgeid, ownIds([...ended, ...reservations].map(({ job }) => job)));
+    const held = ({ job }: { job: Job }): boolean =>
+      job.bridgeid === lease.bridgeid && heldIds.has(job.delivery.deliveryid);
+
+    const recorded = ended.filter(held);
+    await recordAttempts(tx, recorded);
+    // Whoever took over may have created the incident as well.
+    const staleCreates = ended.filter((end) => !held(end) && end.job.sent === CREATE_INTENT);
+    await enqueue(
+      tx,
+      staleCreates.map(({ job }) => auditOf(job)),
+    );
+
+    const granted = new Set<Reservation>();
+    for (const reservation of reservations.filter(held)) {
+      const { job, lanes } = reservation;
+      if (lanes.length === 0 || (await joinLanes(tx, job.delivery.deliveryid, lanes))) granted.add(reservation);
+    }
+    await recordIntents(
+      tx,
+      [...granted].flatMap(({ job, intent }) => (intent === undefined ? [] : [{ ...job.delivery, intent }])),
+    );
+    return { lease, freed, recorded, granted, claimed: await claim(tx, lease.bridgeid, this.room(ended)) };
+  }
+
+  private room(leaving: readonly Ended[]): Room {
+    if (this.stopping) return { total: 0, operator: 0 };
+    const { remedy, config, database } = this.context;
+    const { concurrency } = config.remedy;
+    const staying = [...this.jobs].filter((job) => !leaving.some((end) => end.job === job));
+    const operator = concurrency - staying.filter(({ delivery }) => delivery.priority === PRIORITY.operator).length;
+    // More jobs than slots, so that the next is ready the moment a call ends.
+    if (!remedy.link.failure) return { total: 2 * concurrency + 16 - staying.length, operator };
+    const probe = remedy.link.pauseMs() === 0 && (staying.length === 0 || database.now() - this.probedAt > 1000);
+    if (probe) this.probedAt = database.now();
+    return { total: Number(probe), operator };
+  }
+
+  private run(job: Job): void {
+    this.jobs.add(job);
+    void attempt(job).then((outcome) => {
+      this.ended.push({ job, delivery: job.delivery, outcome });
+      this.wake();
+    });
+  }
+
+  private finish({ job, delivery, outcome }: Ended, recorded: boolean): void {
+    this.jobs.delete(job);
+    const details = { delivery: delivery.deliveryid, kind: delivery.kind, eventid: delivery.eventid };
+    if (recorded) logOutcome(this.context.log, outcome, details);
+    else this.context.log.warn('Not recording an attempt: the delivery is no longer held by this bridge', details);
+  }
+}
+
+function logOutcome(log: Log, outcome: Outcome, details: LogDetails): void {
+  if (outcome.state === 'done') {
+    const { action, reason, ticket } = outcome;
+    log.info(`${action}: ${reason}`, { ...details, action, incident: ticket?.number });
+  } else if (outcome.state === 'failed') log.error(`failed: ${outcome.reason}`, details);
+  else if (outcome.reason)
+    log.warn(`${outcome.uncertain ? 'outcome unknown' : 'to be retried'}: ${outcome.reason}`, details);
+}

@@ -1,0 +1,116 @@
+import { isFinished, type Progress } from '../core/delivery.js';
+import { isCancellation } from '../core/event.js';
+import { enqueue } from '../store/enqueue.js';
+import { backlogExceeds, progressOf } from '../store/progress.js';
+import { parseDuration } from '../util/duration.js';
+import { UserError } from '../util/errors.js';
+import { within } from '../util/wait.js';
+import { alertsOfEvent, isPending, type Alert } from '../zabbix/alerts.js';
+import { readEvents, readVariables } from '../zabbix/events.js';
+import { kindOf, type AlertScanner } from './alertScanner.js';
+import type { Context } from './context.js';
+import type { Dispatcher } from './dispatcher.js';
+import { follow } from './follow.js';
+import { newDelivery } from './newDelivery.js';
+
+/** What the webhook knows of an alert. Zabbix has no macro for the alert's own ID. */
+export interface AlertRequest {
+  readonly eventid: string;
+  readonly recoveryid?: string;
+  readonly kind: 'problem' | 'recovery' | 'update';
+  readonly sendto: string;
+  readonly subject: string;
+  readonly message: string;
+}
+
+const BACKLOG_CHECK_MS = 250;
+
+/** Answers the webhook. */
+export class Intake {
+  private backlog = { at: 0, exceeded: false };
+
+  constructor(
+    private readonly context: Context,
+    private readonly scanner: AlertScanner,
+    private readonly dispatcher: Dispatcher,
+  ) {}
+
+  /** Returns once the alert is sure to be delivered, with its progress if it has a delivery yet. */
+  async accept(request: AlertRequest): Promise<Progress | undefined> {
+    const { database, config } = this.context;
+    const waitMs = parseDuration(config.delivery.wait);
+    const deadline = database.now() + waitMs;
+    const alert = await this.findAlert(request);
+    const quiet = await this.isQuiet(waitMs);
+
+    let deliveryid = alert?.deliveryid ?? undefined;
+    if (!alert) deliveryid = await this.takeWithoutRow(request);
+    else if (deliveryid === undefined) {
+      if (!this.scanner.covers(alert)) deliveryid = await this.take(alert, request);
+      else if (quiet) deliveryid = await within(waitMs, this.take(alert, request));
+      else this.scanner.wake();
+    }
+    if (deliveryid === undefined) return undefined;
+
+    const progress =
+      quiet && (await this.isQuiet(waitMs))
+        ? await follow({ sql: database, dispatcher: this.dispatcher }, [deliveryid], deadline, hasNews)
+        : await progressOf(database, [deliveryid]);
+    return progress.get(deliveryid);
+  }
+
+  private async isQuiet(waitMs: number): Promise<boolean> {
+    const { database, remedy, config } = this.context;
+    if (!remedy.answersWithin(waitMs)) return false;
+    if (!this.backlog.exceeded || database.now() - this.backlog.at > BACKLOG_CHECK_MS) {
+      this.backlog = { at: database.now(), exceeded: await backlogExceeds(database, config.remedy.concurrency) };
+    }
+    return !this.backlog.exceeded;
+  }
+
+  private async findAlert(request: AlertRequest): Promise<Alert | undefined> {
+    const { database, settings } = this.context;
+    const alerts = (await alertsOfEvent(database, request.recoveryid ?? request.eventid)).filter((alert) => {
+      const kind = kindOf(alert);
+      const ours = settings.mediatypeids.includes(alert.mediatypeid ?? '') || alert.message === request.message;
+      const same = (alert.p_eventid ?? alert.eventid) === request.eventid && alert.sendto === request.sendto;
+      return ours && same && (kind === 'cancelled' ? 'problem' : kind) === request.kind;
+    });
+    // Zabbix marks an alert as sent up to a second late, so the one before this may look pending too.
+    const newestFirst = alerts.sort((a, b) => Number(BigInt(b.alertid) - BigInt(a.alertid)));
+    const sameText = newestFirst.filter(({ message }) => message === request.message);
+    return sameText.find(isPending) ?? newestFirst.find(isPending) ?? sameText[0];
+  }
+
+  // The scan goes first, so that this alert does not overtake older ones that nobody has announced.
+  private async take(alert: Alert, request: AlertRequest): Promise<string> {
+    await this.scanner.scanned();
+    const scanned = (await alertsOfEvent(this.context.database, alert.eventid)).find(
+      (row) => row.alertid === alert.alertid,
+    );
+    return scanned?.deliveryid ?? (await this.scanner.take([alert]))[0] ?? this.takeWithoutRow(request);
+  }
+
+  // The Test button with a real event's ID, or the script run by hand.
+  private async takeWithoutRow(request: AlertRequest): Promise<string> {
+    const { database } = this.context;
+    const event = (await readEvents(database, [request.eventid])).get(request.eventid);
+    if (!event) throw new UserError(`Event ${request.eventid} does not exist in the bridge's Zabbix database.`);
+    if (!event.isTrigger) throw notOfTrigger(event.eventid);
+    const variables = (await readVariables(database, [event])).get(event.eventid) ?? {};
+    const kind = request.kind === 'problem' && isCancellation(request.message) ? 'cancelled' : request.kind;
+    const identity = kind === 'recovery' ? [] : ['text', request.subject, request.message];
+    const delivery = newDelivery(this.context, variables, { ...request, kind }, identity);
+    const stored = await database.exclusive((tx) => enqueue(tx, [delivery]));
+    this.dispatcher.wake();
+    return stored.get(delivery.marker)?.deliveryid ?? '';
+  }
+}
+
+function notOfTrigger(eventid: string): UserError {
+  return new UserError(`Event ${eventid} is not a trigger's event. Use this media type in trigger actions only.`);
+}
+
+function hasNews({ state, reason }: Progress): boolean {
+  return isFinished(state) || reason !== '';
+}

@@ -1,0 +1,114 @@
+import type { Config } from '../config/config.js';
+import { parseDuration } from '../util/duration.js';
+import { messageOf } from '../util/errors.js';
+import type { Log } from '../util/log.js';
+import { within } from '../util/wait.js';
+import type { Settings } from '../zabbix/settings.js';
+import { connectionOf, openRemedy } from './connect.js';
+import { Gate, type Urgency } from './gate.js';
+import { Link } from './link.js';
+import { incidentLink, midTierLink } from './links.js';
+import type { DocumentCache, Remedy, Site } from './remedy.js';
+import { RemedyError } from './remedyError.js';
+
+const FIRST_CALL_MS = 1000;
+
+/** The one way to Remedy: it follows the settings, limits the calls in flight, and spares a Remedy that is down. */
+export class RemedyClient {
+  link: Link;
+  private readonly gate: Gate;
+  /** The adapter, or why there is none. */
+  private remedy: Remedy | string = 'Remedy is not set up yet.';
+  private fingerprint = '';
+  private linkTemplate = '';
+  private firstCall?: Promise<unknown>;
+  private readonly inFlight = new Set<{ readonly started: number }>();
+  private lastMs = 0;
+
+  constructor(
+    private readonly config: Config,
+    private readonly cache: DocumentCache,
+    private readonly now: () => number,
+    private readonly log: Log,
+  ) {
+    this.gate = new Gate(config.remedy.concurrency);
+    this.link = this.newLink();
+  }
+
+  /** Takes up the settings if they have changed. Whatever was wrong with the old ones is tried again at once. */
+  configure(settings: Settings): void {
+    const connection = connectionOf(this.config.remedy, settings);
+    if (JSON.stringify(connection) === this.fingerprint) return;
+    const warn = (message: string): void => this.log.warn(message);
+    const old = this.remedy;
+    try {
+      this.remedy = typeof connection === 'string' ? connection : openRemedy(connection, { cache: this.cache, warn });
+    } catch (error) {
+      this.remedy = messageOf(error);
+    }
+    if (this.fingerprint) this.log.info('The settings for Remedy have changed');
+    this.fingerprint = JSON.stringify(connection);
+    this.linkTemplate = this.config.remedy.link ?? midTierLink(settings.values.url.value.trim());
+    [this.link, this.firstCall] = [this.newLink(), undefined];
+    // Calls under way keep the old adapter until they have ended.
+    const grace = 4 * parseDuration(this.config.remedy.timeout);
+    if (typeof old !== 'string') setTimeout(() => void old.close(), grace).unref();
+  }
+
+  urlOf(number: string): string {
+    return incidentLink(this.linkTemplate, number);
+  }
+
+  /** Whether a call made now would probably end within `ms`. */
+  answersWithin(ms: number): boolean {
+    const [oldest] = this.inFlight;
+    return !this.link.failure && this.lastMs < ms && (!oldest || this.now() - oldest.started < ms);
+  }
+
+  /** Runs `work` in one of the slots for calls. It must make its calls one after the other. */
+  use<T>(urgency: Urgency, work: (remedy: Remedy) => Promise<T>): Promise<T> {
+    return this.gate.run(urgency, async () => {
+      // With a wrong password, a full gate of first calls could lock the account.
+      if (!this.link.proven && this.firstCall) await within(FIRST_CALL_MS, this.firstCall);
+      const result = this.call(urgency, work);
+      this.firstCall ??= result.catch(() => undefined);
+      return result;
+    });
+  }
+
+  /** Shows that Remedy takes our account, by reading an incident that does not exist. */
+  probe(urgency: Urgency): Promise<Site> {
+    return this.use(urgency, async (remedy) => {
+      const site = await remedy.describe();
+      await remedy.get('INC000000000000');
+      return site;
+    });
+  }
+
+  async close(): Promise<void> {
+    if (typeof this.remedy !== 'string') await this.remedy.close();
+  }
+
+  private async call<T>(urgency: Urgency, work: (remedy: Remedy) => Promise<T>): Promise<T> {
+    const { link, remedy } = this;
+    link.admit(urgency === 'operator');
+    const call = { started: this.now() };
+    this.inFlight.add(call);
+    try {
+      if (typeof remedy === 'string') throw new RemedyError(remedy, { kind: 'transient', scope: 'link' });
+      const result = await work(remedy);
+      link.answered();
+      return result;
+    } catch (error) {
+      if (error instanceof RemedyError) link.failed(error);
+      throw error;
+    } finally {
+      this.inFlight.delete(call);
+      if (urgency !== 'background') this.lastMs = this.now() - call.started;
+    }
+  }
+
+  private newLink(): Link {
+    return new Link(parseDuration(this.config.delivery.maxBackoff), this.now, this.log);
+  }
+}

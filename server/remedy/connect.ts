@@ -1,0 +1,37 @@
+import type { Config } from '../config/config.js';
+import { readTextFile } from '../config/textFile.js';
+import { parseDuration } from '../util/duration.js';
+import { SETTING_PARAMETERS } from '../zabbix/mediaTypeDefinition.js';
+import type { Settings } from '../zabbix/settings.js';
+import type { AdapterServices, Remedy, RemedyConnection } from './remedy.js';
+import { SoapRemedy } from './soap/soapRemedy.js';
+
+/** The connection that these settings describe, or what is missing from them. */
+export function connectionOf(config: Config['remedy'], { values }: Settings): RemedyConnection | string {
+  const { url, username, password, proxy } = values;
+  const problem = [url, username, password, proxy].find((setting) => setting.problem)?.problem;
+  if (problem) return problem;
+  const missing = (['url', 'username'] as const).find((name) => values[name].value === '');
+  if (missing) {
+    return `Remedy's ${missing} is not set. Set remedy.${missing}, or the media type's ${SETTING_PARAMETERS[missing]}.`;
+  }
+  if (!/^https?:\/\//.test(url.value.trim()) || !URL.canParse(url.value)) {
+    return `Remedy's url (from the ${url.source}) is not an address that starts with http:// or https://.`;
+  }
+  return {
+    url: url.value.trim(),
+    username: username.value,
+    password: password.value,
+    proxy: proxy.value.trim(),
+    timeoutMs: parseDuration(config.timeout),
+    verifyTls: config.verifyTls,
+    ca: config.ca ? readTextFile(config.ca) : undefined,
+    createService: config.createService,
+    incidentService: config.incidentService,
+    wsdlDir: config.wsdlDir,
+  };
+}
+
+export function openRemedy(connection: RemedyConnection, services: AdapterServices): Remedy {
+  return new SoapRemedy(connection, services);
+}

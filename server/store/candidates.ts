@@ -1,0 +1,88 @@
+// Look-ups of the incidents that a route may attach an event to. Each returns the newest incident first.
+import type { KeyPattern } from '../rules/rules.js';
+import { chunks } from '../util/collections.js';
+import type { Sql } from './database.js';
+import { ids, rowsIn } from './values.js';
+
+interface Row {
+  externalid: string;
+  created: string;
+}
+
+function newestFirst(rows: readonly Row[]): string[] {
+  const sorted = rows.toSorted(
+    (a, b) => Number(b.created) - Number(a.created) || (a.externalid < b.externalid ? 1 : -1),
+  );
+  return [...new Set(sorted.map(({ externalid }) => externalid))];
+}
+
+const OF_KEYS =
+  'SELECT i.externalid, i.created FROM remedy_key k JOIN remedy_incident i ON i.externalid = k.externalid';
+
+export async function incidentsOfKey(sql: Sql, hash: string): Promise<string[]> {
+  return newestFirst(await sql.rows<Row>(`${OF_KEYS} WHERE k.hash = ? AND i.live = 1`, [hash]));
+}
+
+export async function incidentsOfEvents(sql: Sql, eventids: readonly string[]): Promise<string[]> {
+  const query = `SELECT t.externalid, COALESCE(i.created, t.clock * 1000) AS created FROM ticket t
+    LEFT JOIN remedy_incident i ON i.externalid = t.externalid WHERE t.eventid IN (?) AND COALESCE(i.live, 1) = 1`;
+  return newestFirst(await rowsIn<Row>(sql, query, ids(eventids)));
+}
+
+export async function hasTickets(sql: Sql, number: string): Promise<boolean> {
+  return (await sql.rows('SELECT 1 FROM ticket WHERE externalid = ? LIMIT 1', [number])).length > 0;
+}
+
+/** The unfinished deliveries that came before this one: any of them may yet make the incident that a route looks for. */
+export async function deliveriesBefore(
+  sql: Sql,
+  deliveryid: string,
+): Promise<{ eventid: string; triggerid: string; key: string }[]> {
+  const rows = await sql.rows<{ eventid: string; triggerid: string; source_key: Buffer | null }>(
+    `SELECT d.eventid, d.triggerid, d.source_key
+     FROM (SELECT DISTINCT deliveryid FROM remedy_lane WHERE deliveryid < ?) l
+     JOIN remedy_delivery d ON d.deliveryid = l.deliveryid WHERE d.kind IN ('problem', 'manual')`,
+    ids([deliveryid]),
+  );
+  return rows.map(({ eventid, triggerid, source_key }) => ({ eventid, triggerid, key: source_key?.toString() ?? '' }));
+}
+
+const PAGE = 10_000;
+const RELOAD_MS = 3_600_000;
+
+/** The stored keys in memory, since no index serves a pattern. Their IDs rise in commit order, so it reads only news. */
+export class KeyIndex {
+  private keys: { keyid: string; text: string }[] = [];
+  private loadedAt = 0;
+  private reading: Promise<unknown> = Promise.resolve();
+
+  constructor(private readonly sql: Sql) {}
+
+  async incidentsMatching(pattern: KeyPattern): Promise<string[]> {
+    const read = this.reading.then(() => this.readNews());
+    this.reading = read.catch(() => undefined);
+    await read;
+    const near = this.keys.filter(({ text }) => text.startsWith(pattern.prefix));
+    const matching = new Set(pattern.filter(near.map(({ text }) => text)));
+    const keyids = near.filter(({ text }) => matching.has(text)).map(({ keyid }) => keyid);
+    const rows: Row[] = [];
+    for (const part of chunks(keyids, PAGE)) {
+      const query = `${OF_KEYS} WHERE k.keyid IN (?) AND i.live = 1 ORDER BY i.created DESC LIMIT 1000`;
+      rows.push(...(await rowsIn<Row>(this.sql, query, ids(part))));
+    }
+    return newestFirst(rows);
+  }
+
+  private async readNews(): Promise<void> {
+    // Starting afresh drops the keys of incidents that have been closed since.
+    if (this.sql.now() - this.loadedAt > RELOAD_MS) [this.keys, this.loadedAt] = [[], this.sql.now()];
+    for (let count = PAGE; count === PAGE;) {
+      const rows = await this.sql.rows<{ keyid: string; source_key: Buffer }>(
+        `SELECT keyid, source_key FROM remedy_key WHERE keyid > ? ORDER BY keyid LIMIT ${PAGE}`,
+        ids([this.keys.at(-1)?.keyid ?? '0']),
+      );
+      for (const { keyid, source_key } of rows) this.keys.push({ keyid, text: source_key.toString() });
+      count = rows.length;
+    }
+  }
+}

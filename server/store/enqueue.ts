@@ -1,0 +1,83 @@
+import { isFinished, laneOf, PRIORITY, type NewDelivery, type Progress } from '../core/delivery.js';
+import { indexBy, unique } from '../util/collections.js';
+import type { Sql, Transaction } from './database.js';
+import { appendToLanes, wakeLanes } from './lanes.js';
+import { linksOf } from './tickets.js';
+import { asciiJson, ids, insertRows, rowsIn, runIn } from './values.js';
+
+type Stored = Progress & { readonly marker: string };
+
+/** Stores the deliveries that are not there yet, in order. Returns the progress of all, by marker. */
+export async function enqueue(tx: Transaction, deliveries: readonly NewDelivery[]): Promise<Map<string, Progress>> {
+  const stored = await byMarker(tx, deliveries);
+  const seen = new Set(stored.keys());
+  const fresh = await withIncidentLanes(
+    tx,
+    deliveries.filter(({ marker }) => !seen.has(marker) && seen.add(marker)),
+  );
+  await insertRows(
+    tx,
+    `INSERT INTO remedy_delivery
+     (marker, kind, eventid, triggerid, acknowledgeid, source_key, payload, state, priority, due, created) VALUES ?`,
+    fresh.map(({ marker, kind, eventid, triggerid, acknowledgeid, key, variables, lanes, priority, due }) => [
+      ...[marker, kind, eventid, triggerid, acknowledgeid ?? null, key ? Buffer.from(key.text) : null],
+      ...[asciiJson({ variables, lanes }), lanes.length > 0 ? 'waiting' : 'ready', priority, due ?? tx.now(), tx.now()],
+    ]),
+  );
+  for (const [marker, progress] of await byMarker(tx, fresh)) stored.set(marker, progress);
+
+  const places = fresh.flatMap(({ marker, lanes }) =>
+    lanes.map((lane) => ({ lane, deliveryid: stored.get(marker)?.deliveryid ?? '' })),
+  );
+  await appendToLanes(tx, places);
+  await wakeLanes(
+    tx,
+    places.map(({ lane }) => lane),
+  );
+  await hurryLanes(
+    tx,
+    fresh.filter(({ priority }) => priority === PRIORITY.operator).flatMap(({ lanes }) => lanes),
+  );
+  await insertRows(
+    tx,
+    `INSERT INTO remedy_alert (alertid, eventid, deliveryid, unreported) VALUES ?
+     ON DUPLICATE KEY UPDATE eventid = VALUES(eventid), deliveryid = VALUES(deliveryid)`,
+    deliveries.flatMap(({ alert, marker }) => {
+      const progress = stored.get(marker);
+      if (!alert || !progress) return [];
+      return [[alert.alertid, alert.eventid, progress.deliveryid, isFinished(progress.state) ? 1 : 0]];
+    }),
+  );
+  return stored;
+}
+
+async function byMarker(sql: Sql, deliveries: readonly NewDelivery[]): Promise<Map<string, Stored>> {
+  const rows = await rowsIn<Stored>(
+    sql,
+    'SELECT marker, deliveryid, state, action, externalid, reason FROM remedy_delivery WHERE marker IN (?)',
+    unique(deliveries.map(({ marker }) => marker)),
+  );
+  return indexBy(rows, ({ marker }) => marker);
+}
+
+// Where the incident is known already, the place in its lane is taken now, while the order of arrival still shows.
+async function withIncidentLanes(sql: Sql, deliveries: readonly NewDelivery[]): Promise<NewDelivery[]> {
+  const links = await linksOf(sql, deliveries);
+  return deliveries.map((delivery) => {
+    const { linked, last } = links(delivery);
+    const number = linked ?? last;
+    if (!number || delivery.lanes.length === 0) return delivery;
+    return { ...delivery, lanes: unique([...delivery.lanes, laneOf('incident', number)]) };
+  });
+}
+
+// An operator's delivery cannot overtake those in its lanes, so it takes them along.
+async function hurryLanes(tx: Transaction, lanes: readonly string[]): Promise<void> {
+  const query = 'SELECT DISTINCT deliveryid FROM remedy_lane WHERE lane IN (?)';
+  const ahead = await rowsIn<{ deliveryid: string }>(tx, query, unique(lanes));
+  await runIn(
+    tx,
+    `UPDATE remedy_delivery SET priority = ${PRIORITY.operator} WHERE deliveryid IN (?)`,
+    ids(ahead.map(({ deliveryid }) => deliveryid)),
+  );
+}

@@ -1,0 +1,104 @@
+import type { Observation } from '../core/delivery.js';
+import { isFinal, RESOLVED } from '../core/incident.js';
+import { indexBy, unique } from '../util/collections.js';
+import type { Sql, Transaction } from './database.js';
+import type { NewTicket } from './tickets.js';
+import { insertRows, rowsIn, runIn } from './values.js';
+
+/** What we last knew of an incident. */
+export interface KnownIncident {
+  readonly number: string;
+  readonly status: string;
+  readonly assignee: string;
+  readonly group: string;
+  readonly imported: boolean;
+  readonly createdAt: number;
+  /** When it was last read; 0 if never. */
+  readonly checkedAt: number;
+  /** When Remedy says that it was resolved, or else when we first saw that. */
+  readonly resolvedAt?: number;
+}
+
+interface Row {
+  externalid: string;
+  status: string;
+  assignee: string;
+  assigned_group: string;
+  imported: number;
+  created: string;
+  checked: string;
+  resolved: string | null;
+}
+
+export async function knownIncidents(sql: Sql, numbers: readonly string[]): Promise<Map<string, KnownIncident>> {
+  const rows = await rowsIn<Row>(sql, 'SELECT * FROM remedy_incident WHERE externalid IN (?)', unique(numbers));
+  const incidents = rows.map((row) => ({
+    number: row.externalid,
+    status: row.status,
+    assignee: row.assignee,
+    group: row.assigned_group,
+    imported: row.imported === 1,
+    createdAt: Number(row.created),
+    checkedAt: Number(row.checked),
+    resolvedAt: row.resolved === null ? undefined : Number(row.resolved),
+  }));
+  return indexBy(incidents, ({ number }) => number);
+}
+
+/** Starts to keep track of the incidents of these tickets. Call it before the tickets are added. */
+export async function registerIncidents(
+  tx: Transaction,
+  tickets: readonly NewTicket[],
+  observed: readonly Observation[],
+): Promise<void> {
+  const states = indexBy(observed, ({ number }) => number);
+  // A ticket table that was taken over can name incidents that we made and have not read yet.
+  const origins = await rowsIn<{ externalid: string; clock: number }>(
+    tx,
+    'SELECT externalid, clock FROM ticket WHERE externalid IN (?) AND `new` = 1',
+    unique(tickets.filter(({ created }) => !created).map(({ number }) => number)),
+  );
+  const ours = indexBy(origins, ({ externalid }) => externalid);
+  const rows = tickets.map(({ number, created }) => {
+    const state = states.get(number);
+    const clock = ours.get(number)?.clock;
+    const createdAt = clock === undefined ? (state?.createdAt ?? tx.now()) : clock * 1000;
+    const imported = !created && clock === undefined;
+    return [number, state?.status ?? '', state?.assignee ?? '', state?.group ?? '', 1, Number(imported), createdAt, 0];
+  });
+  await insertRows(
+    tx,
+    `INSERT IGNORE INTO remedy_incident (externalid, status, assignee, assigned_group, live, imported, created, checked)
+     VALUES ?`,
+    rows,
+  );
+}
+
+/** Stores what was read of incidents that we keep track of, unless a later read is stored already. */
+export async function observeIncidents(tx: Transaction, observed: readonly Observation[]): Promise<void> {
+  const reads = observed.filter(({ at }) => at > 0).sort((a, b) => a.at - b.at);
+  const latest = indexBy(reads, ({ number }) => number);
+  const known = await knownIncidents(tx, [...latest.keys()]);
+  const news = [...latest.values()].flatMap((now) => {
+    const before = known.get(now.number);
+    return before && now.at >= before.checkedAt ? [{ before, now }] : [];
+  });
+  await insertRows(
+    tx,
+    `INSERT INTO remedy_incident
+       (externalid, status, assignee, assigned_group, live, imported, created, checked, resolved) VALUES ?
+     ON DUPLICATE KEY UPDATE status = VALUES(status), assignee = VALUES(assignee),
+       assigned_group = VALUES(assigned_group), live = VALUES(live), checked = VALUES(checked),
+       resolved = VALUES(resolved)`,
+    news.map(({ before, now }) => {
+      const resolved = now.status === RESOLVED ? (now.resolvedAt ?? before.resolvedAt ?? now.at) : null;
+      return [now.number, now.status, now.assignee, now.group, Number(!isFinal(now.status)), 0, 0, now.at, resolved];
+    }),
+  );
+  const ended = news.filter(({ before, now }) => isFinal(now.status) && !isFinal(before.status));
+  await runIn(
+    tx,
+    'DELETE FROM remedy_key WHERE externalid IN (?)',
+    ended.map(({ now }) => now.number),
+  );
+}

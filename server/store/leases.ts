@@ -1,0 +1,56 @@
+import { PRIORITY } from '../core/delivery.js';
+import type { Sql, Transaction } from './database.js';
+import { lanesOf, wakeLanes } from './lanes.js';
+import { ids, runIn } from './values.js';
+
+export const LEASE_MS = 10_000;
+
+export async function takeLease(tx: Transaction, bridgeid: string): Promise<void> {
+  await tx.run('INSERT INTO remedy_bridge (bridgeid, expires) VALUES (?, ?)', [bridgeid, tx.now() + LEASE_MS]);
+}
+
+/** False where another bridge has ended the lease. */
+export async function renewLease(tx: Transaction, bridgeid: string): Promise<boolean> {
+  return (await tx.run('UPDATE remedy_bridge SET expires = ? WHERE bridgeid = ?', [tx.now() + LEASE_MS, bridgeid])) > 0;
+}
+
+export async function holdsLease(sql: Sql, bridgeid: string): Promise<boolean> {
+  return (await sql.rows('SELECT 1 FROM remedy_bridge WHERE bridgeid = ?', [bridgeid])).length > 0;
+}
+
+/** Ends the leases that have run out and frees their deliveries. Returns the number of those deliveries. */
+export async function endExpiredLeases(tx: Transaction): Promise<number> {
+  const expired = await tx.rows<{ bridgeid: string }>('SELECT bridgeid FROM remedy_bridge WHERE expires < ?', [
+    tx.now(),
+  ]);
+  let freed = 0;
+  for (const { bridgeid } of expired) freed += await endLease(tx, bridgeid);
+  return freed;
+}
+
+export async function endLease(tx: Transaction, bridgeid: string): Promise<number> {
+  await tx.run('DELETE FROM remedy_bridge WHERE bridgeid = ?', [bridgeid]);
+  return freeDeliveries(tx, bridgeid, new Set());
+}
+
+/** Puts a bridge's deliveries back, but for those to `keep`. Any write that they intended is now of unknown outcome. */
+export async function freeDeliveries(tx: Transaction, bridgeid: string, keep: ReadonlySet<string>): Promise<number> {
+  const held = await tx.rows<{ deliveryid: string }>(
+    "SELECT deliveryid FROM remedy_delivery WHERE state = 'running' AND bridgeid = ?",
+    [bridgeid],
+  );
+  const freed = held.map(({ deliveryid }) => deliveryid).filter((deliveryid) => !keep.has(deliveryid));
+  await runIn(
+    tx,
+    `UPDATE remedy_delivery
+     SET state = 'waiting', bridgeid = NULL, priority = GREATEST(priority, ${PRIORITY.uncertain}),
+       unknown_since = IF(intent IS NULL, NULL, COALESCE(unknown_since, ${tx.now()}))
+     WHERE deliveryid IN (?)`,
+    ids(freed),
+  );
+  await wakeLanes(
+    tx,
+    (await lanesOf(tx, freed)).map(({ lane }) => lane),
+  );
+  return freed.length;
+}

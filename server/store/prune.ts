@@ -1,0 +1,28 @@
+import type { Transaction } from './database.js';
+import { readState } from './state.js';
+import { ids, runIn } from './values.js';
+
+const BATCH = 200;
+
+/** Deletes one small batch of what is no longer needed. Returns whether there may be more. `ticket` is never pruned. */
+export async function prune(tx: Transaction, keepMs: number): Promise<boolean> {
+  // An alert that the scan can still reach would be taken in again if its delivery were gone.
+  const old = await tx.rows<{ deliveryid: string }>(
+    `SELECT d.deliveryid FROM remedy_delivery d FORCE INDEX (remedy_delivery_2)
+     WHERE d.state IN ('done', 'dropped') AND d.priority = 0 AND d.due < ? AND NOT EXISTS (
+       SELECT 1 FROM remedy_alert r WHERE r.deliveryid = d.deliveryid AND (r.alertid > ? OR r.unreported = 1))
+     LIMIT ${BATCH}`,
+    [tx.now() - keepMs, BigInt((await readState(tx, 'alertid')) ?? 0)],
+  );
+  const deliveryids = ids(old.map(({ deliveryid }) => deliveryid));
+  await runIn(tx, 'DELETE FROM remedy_alert WHERE deliveryid IN (?)', deliveryids);
+  await runIn(tx, 'DELETE FROM remedy_delivery WHERE deliveryid IN (?)', deliveryids);
+
+  // Zabbix's housekeeper deletes the oldest events first, so only the oldest suppressions need a look.
+  const orphans = await tx.rows<{ eventid: string }>(
+    `SELECT s.eventid FROM (SELECT eventid FROM remedy_suppression ORDER BY eventid LIMIT ${10 * BATCH}) s
+     WHERE NOT EXISTS (SELECT 1 FROM events e WHERE e.eventid = s.eventid) LIMIT ${BATCH}`,
+  );
+  await runIn(tx, 'DELETE FROM remedy_suppression WHERE eventid IN (?)', ids(orphans.map(({ eventid }) => eventid)));
+  return old.length === BATCH || orphans.length === BATCH;
+}

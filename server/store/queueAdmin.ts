@@ -1,0 +1,102 @@
+import type { DeliveryKind, DeliveryState } from '../core/delivery.js';
+import type { EventVariables } from '../core/event.js';
+import type { Sql, Transaction } from './database.js';
+import { joinLanes, lanesOf, leaveLanes, wakeLanes } from './lanes.js';
+import { markUnreported } from './record.js';
+import { ids, rowsIn, runIn } from './values.js';
+
+export type Listing = 'pending' | 'failed';
+
+export interface QueueEntry {
+  readonly id: string;
+  readonly state: Listing;
+  readonly kind: DeliveryKind;
+  readonly eventid: string;
+  readonly host: string;
+  readonly subject: string;
+  readonly attempts: number;
+  /** When it was taken in, in seconds since the epoch. */
+  readonly clock: number;
+  readonly reason: string;
+}
+
+interface Row {
+  deliveryid: string;
+  state: DeliveryState;
+  kind: DeliveryKind;
+  eventid: string;
+  payload: string;
+  attempts: number;
+  created: string;
+  reason: string;
+}
+
+const STATES: Record<Listing, DeliveryState[]> = { pending: ['waiting', 'ready', 'running'], failed: ['failed'] };
+
+/** The oldest deliveries of one listing. */
+export async function listDeliveries(sql: Sql, listing: Listing, limit: number): Promise<QueueEntry[]> {
+  const rows = await sql.rows<Row>(
+    `SELECT d.deliveryid, state, kind, eventid, payload, attempts, created, reason
+     FROM (SELECT deliveryid FROM remedy_delivery FORCE INDEX (remedy_delivery_2) WHERE state IN (?)
+           ORDER BY deliveryid LIMIT ?) oldest
+     JOIN remedy_delivery d ON d.deliveryid = oldest.deliveryid ORDER BY d.deliveryid`,
+    [STATES[listing], limit],
+  );
+  return rows.map(({ deliveryid, kind, eventid, payload, attempts, created, reason }) => {
+    const { host = '', subject = '' } = (JSON.parse(payload) as { variables: EventVariables }).variables;
+    const clock = Math.floor(Number(created) / 1000);
+    return { id: deliveryid, state: listing, kind, eventid, host, subject, attempts, clock, reason };
+  });
+}
+
+export async function countDeliveries(sql: Sql, listing: Listing): Promise<number> {
+  const query = 'SELECT COUNT(*) AS count FROM remedy_delivery WHERE state IN (?)';
+  return Number((await rowsIn<{ count: string }>(sql, query, STATES[listing]))[0]?.count);
+}
+
+export async function failedDeliveryIds(sql: Sql): Promise<string[]> {
+  const query = "SELECT deliveryid FROM remedy_delivery WHERE state = 'failed' ORDER BY deliveryid";
+  return (await sql.rows<{ deliveryid: string }>(query)).map(({ deliveryid }) => deliveryid);
+}
+
+/** Puts failed deliveries back in their old places, and makes pending ones due now. Returns those that it found. */
+export async function retryDeliveries(tx: Transaction, deliveryids: readonly string[]): Promise<string[]> {
+  const rows = await inStates(tx, deliveryids, ['failed', 'waiting', 'ready']);
+  for (const { deliveryid, payload } of rows.filter(({ state }) => state === 'failed')) {
+    const { lanes } = JSON.parse(payload) as { lanes: string[] };
+    await tx.run('UPDATE remedy_delivery SET state = ? WHERE deliveryid = ?', [
+      lanes.length > 0 ? 'waiting' : 'ready',
+      BigInt(deliveryid),
+    ]);
+    await joinLanes(tx, deliveryid, lanes);
+    await wakeLanes(tx, lanes);
+  }
+  const found = rows.map(({ deliveryid }) => deliveryid);
+  await runIn(tx, 'UPDATE remedy_delivery SET due = 0 WHERE deliveryid IN (?)', ids(found));
+  return found;
+}
+
+/** Gives up deliveries that are not running. Returns those that it found. */
+export async function dropDeliveries(tx: Transaction, deliveryids: readonly string[]): Promise<string[]> {
+  const found = (await inStates(tx, deliveryids, ['failed', 'waiting', 'ready'])).map(({ deliveryid }) => deliveryid);
+  const places = await lanesOf(tx, found);
+  await runIn(
+    tx,
+    `UPDATE remedy_delivery SET state = 'dropped', priority = 0, due = ${tx.now()},
+       reason = LEFT(TRIM(CONCAT('Dropped from the queue by an administrator. ', reason)), 2048)
+     WHERE deliveryid IN (?)`,
+    ids(found),
+  );
+  await leaveLanes(tx, found);
+  await wakeLanes(
+    tx,
+    places.map(({ lane }) => lane),
+  );
+  await markUnreported(tx, found);
+  return found;
+}
+
+async function inStates(sql: Sql, deliveryids: readonly string[], states: DeliveryState[]): Promise<Row[]> {
+  const query = 'SELECT deliveryid, state, payload FROM remedy_delivery WHERE deliveryid IN (?) ORDER BY deliveryid';
+  return (await rowsIn<Row>(sql, query, ids(deliveryids))).filter(({ state }) => states.includes(state));
+}

@@ -1,0 +1,111 @@
+import { PRIORITY, type Delivery, type Outcome } from '../core/delivery.js';
+import { groupBy } from '../util/collections.js';
+import type { Transaction } from './database.js';
+import { enqueue } from './enqueue.js';
+import { observeIncidents, registerIncidents } from './incidents.js';
+import { storeKeys } from './keys.js';
+import { lanesOf, leaveLanes, wakeLanes } from './lanes.js';
+import { addTickets } from './tickets.js';
+import { ids, insertRows, rowsIn, runIn } from './values.js';
+
+export interface Attempt {
+  readonly delivery: Delivery;
+  readonly outcome: Outcome;
+}
+
+export interface Intent {
+  readonly deliveryid: string;
+  readonly intent: string;
+}
+
+/** Those of these deliveries that the bridge still holds. Whatever it did for the others is stale. */
+export async function stillHeld(tx: Transaction, bridgeid: string, deliveryids: string[]): Promise<Set<string>> {
+  const query = 'SELECT deliveryid, bridgeid FROM remedy_delivery WHERE deliveryid IN (?)';
+  const rows = await rowsIn<{ deliveryid: string; bridgeid: string | null }>(tx, query, ids(deliveryids));
+  return new Set(rows.filter((row) => row.bridgeid === bridgeid).map(({ deliveryid }) => deliveryid));
+}
+
+/** Notes the writes that are about to be made, so that whoever takes over after a crash looks for them. */
+export async function recordIntents(tx: Transaction, intents: readonly Intent[]): Promise<void> {
+  for (const [intent, group] of groupBy(intents, ({ intent }) => intent)) {
+    await tx.run('UPDATE remedy_delivery SET intent = ?, unknown_since = NULL WHERE deliveryid IN (?)', [
+      intent,
+      ids(group.map(({ deliveryid }) => deliveryid)),
+    ]);
+  }
+}
+
+/** Stores how attempts ended, with the tickets that they made, and lets the next in each lane go. */
+export async function recordAttempts(tx: Transaction, attempts: readonly Attempt[]): Promise<void> {
+  if (attempts.length === 0) return;
+  const idsOf = (some: readonly Attempt[]): string[] => some.map(({ delivery }) => delivery.deliveryid);
+  await updateDeliveries(tx, attempts);
+  await recordEffects(tx, attempts);
+
+  const places = await lanesOf(tx, idsOf(attempts));
+  await leaveLanes(tx, idsOf(attempts.filter(({ outcome }) => outcome.state !== 'again')));
+  await wakeLanes(
+    tx,
+    places.map(({ lane }) => lane),
+  );
+  await markUnreported(tx, idsOf(attempts.filter(({ outcome }) => outcome.reason !== undefined)));
+}
+
+export async function markUnreported(tx: Transaction, deliveryids: readonly string[]): Promise<void> {
+  await runIn(tx, 'UPDATE remedy_alert SET unreported = 1 WHERE deliveryid IN (?)', ids(deliveryids));
+}
+
+// An upsert of rows that all exist is the one statement with which both MySQL and MariaDB give each row its own values.
+async function updateDeliveries(tx: Transaction, attempts: readonly Attempt[]): Promise<void> {
+  const rows = attempts.map(({ delivery, outcome }) => {
+    const again = outcome.state === 'again' ? outcome : undefined;
+    const done = outcome.state === 'done' ? outcome : undefined;
+    const uncertain = again?.uncertain;
+    return [
+      ...[BigInt(delivery.deliveryid), delivery.marker, delivery.kind, 0, 0, '', 0],
+      again ? (delivery.lanes.length > 0 ? 'waiting' : 'ready') : outcome.state,
+      uncertain ? PRIORITY.uncertain : PRIORITY.normal,
+      // For a finished delivery, the time from which pruning counts.
+      again?.due ?? tx.now(),
+      delivery.attempts + (outcome.reason === undefined ? 0 : 1),
+      ...[uncertain?.intent ?? null, uncertain?.since ?? null],
+      ...[done?.action ?? '', done?.ticket?.number ?? '', (outcome.reason ?? '').slice(0, 2048)],
+    ];
+  });
+  await insertRows(
+    tx,
+    `INSERT INTO remedy_delivery (deliveryid, marker, kind, eventid, triggerid, payload, created,
+       state, priority, due, attempts, intent, unknown_since, action, externalid, reason) VALUES ?
+     ON DUPLICATE KEY UPDATE state = VALUES(state), bridgeid = NULL, due = VALUES(due), attempts = VALUES(attempts),
+       priority = IF(priority = ${PRIORITY.operator} AND VALUES(state) = 'waiting', priority, VALUES(priority)),
+       intent = VALUES(intent), unknown_since = VALUES(unknown_since), action = VALUES(action),
+       externalid = VALUES(externalid), reason = IF(VALUES(reason) = '', reason, VALUES(reason))`,
+    rows,
+  );
+}
+
+async function recordEffects(tx: Transaction, attempts: readonly Attempt[]): Promise<void> {
+  const done = attempts.flatMap(({ delivery, outcome }) =>
+    outcome.state === 'done' ? [{ delivery, ...outcome }] : [],
+  );
+  const tickets = done.flatMap(({ delivery: { eventid, triggerid }, ticket }) =>
+    ticket ? [{ ...ticket, eventid, triggerid }] : [],
+  );
+  const observed = attempts.flatMap(({ outcome }) => outcome.observed ?? []);
+
+  await registerIncidents(tx, tickets, observed);
+  await observeIncidents(tx, observed);
+  await addTickets(tx, tickets);
+  await storeKeys(tx, tickets);
+  await insertRows(
+    tx,
+    'INSERT IGNORE INTO remedy_suppression (eventid, rule) VALUES ?',
+    done.flatMap(({ delivery, suppressedBy }) =>
+      suppressedBy === undefined ? [] : [[delivery.eventid, suppressedBy]],
+    ),
+  );
+  await enqueue(
+    tx,
+    done.flatMap(({ followUp }) => followUp ?? []),
+  );
+}

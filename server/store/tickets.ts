@@ -1,0 +1,93 @@
+import type { Links } from '../core/delivery.js';
+import { indexBy } from '../util/collections.js';
+import type { Sql, Transaction } from './database.js';
+import { ids, insertRows, rowsForEach, rowsIn } from './values.js';
+
+export interface EventRef {
+  readonly eventid: string;
+  readonly triggerid: string;
+}
+
+export interface NewTicket extends EventRef {
+  readonly number: string;
+  /** Whether this event created the incident. */
+  readonly created: boolean;
+}
+
+interface Row {
+  eventid: string;
+  triggerid: string;
+  externalid: string;
+}
+
+function ticketsOf(sql: Sql, events: readonly EventRef[]): Promise<Row[]> {
+  return rowsIn<Row>(
+    sql,
+    'SELECT eventid, triggerid, externalid FROM ticket WHERE eventid IN (?) ORDER BY clock, ticketid',
+    ids(events.map(({ eventid }) => eventid)),
+  );
+}
+
+/** Reads the links of these events at once, and returns a way to look each up. */
+export async function linksOf(sql: Sql, events: readonly EventRef[]): Promise<(event: EventRef) => Links> {
+  const linked = indexBy(await ticketsOf(sql, events), ({ eventid }) => eventid);
+  const newest = await rowsForEach<Row>(
+    sql,
+    'SELECT eventid, triggerid, externalid FROM ticket WHERE triggerid = ? ORDER BY clock DESC, ticketid DESC LIMIT 1',
+    ids(events.map(({ triggerid }) => triggerid)),
+  );
+  const suppressions = await rowsIn<{ eventid: string; rule: string }>(
+    sql,
+    'SELECT eventid, rule FROM remedy_suppression WHERE eventid IN (?)',
+    ids(events.map(({ eventid }) => eventid)),
+  );
+  const last = indexBy(newest, ({ triggerid }) => triggerid);
+  const suppressed = indexBy(suppressions, ({ eventid }) => eventid);
+  return ({ eventid, triggerid }) => ({
+    linked: linked.get(eventid)?.externalid,
+    last: last.get(triggerid)?.externalid,
+    suppressedBy: suppressed.get(eventid)?.rule,
+  });
+}
+
+/** Adds the tickets that are not there yet, and returns them. */
+export async function addTickets<T extends NewTicket>(tx: Transaction, tickets: readonly T[]): Promise<T[]> {
+  const existing = new Set((await ticketsOf(tx, tickets)).map(({ eventid, externalid }) => `${eventid} ${externalid}`));
+  const added = tickets.filter(({ eventid, number }) => !existing.has(`${eventid} ${number}`));
+  if (added.length === 0) return [];
+  const first = await allocateIds(tx, added.length);
+  const clock = Math.floor(tx.now() / 1000);
+  await insertRows(
+    tx,
+    'INSERT INTO ticket (ticketid, externalid, eventid, triggerid, clock, `new`) VALUES ?',
+    added.map(({ number, eventid, triggerid, created }, at) => {
+      return [first + BigInt(at), number, eventid, triggerid, clock, Number(created)];
+    }),
+  );
+  return added;
+}
+
+// The table has no auto-increment. As for Zabbix's own tables, `ids.nextid` holds the last ID that was given out.
+async function allocateIds(tx: Transaction, count: number): Promise<bigint> {
+  const [row] = await tx.rows<{ used: string }>(
+    `SELECT GREATEST(COALESCE((SELECT MAX(ticketid) FROM ticket), 0),
+       COALESCE((SELECT nextid FROM ids WHERE table_name = 'ticket' AND field_name = 'ticketid'), 0)) AS used`,
+  );
+  const used = BigInt(row?.used ?? 0);
+  await tx.run(
+    `INSERT INTO ids (table_name, field_name, nextid) VALUES ('ticket', 'ticketid', ?)
+     ON DUPLICATE KEY UPDATE nextid = VALUES(nextid)`,
+    [used + BigInt(count)],
+  );
+  return used + 1n;
+}
+
+/** When each incident was created, in seconds: the time of the ticket that created it, or else of its first. */
+export async function creationClocks(sql: Sql, numbers: readonly string[]): Promise<Map<string, number>> {
+  const rows = await rowsForEach<{ externalid: string; clock: number }>(
+    sql,
+    'SELECT externalid, clock FROM ticket WHERE externalid = ? ORDER BY `new` DESC, clock LIMIT 1',
+    numbers,
+  );
+  return new Map(rows.map(({ externalid, clock }) => [externalid, clock]));
+}

@@ -1,0 +1,42 @@
+import type { Sql } from './database.js';
+
+/** IDs as SQL numbers: compared as texts, those beyond 53 bits would be rounded. */
+export function ids(texts: Iterable<string>): bigint[] {
+  return [...new Set(texts)].map(BigInt);
+}
+
+/** JSON in ASCII alone, which every character set stores unchanged. */
+export function asciiJson(value: unknown): string {
+  const escape = (char: string): string => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  return JSON.stringify(value).replace(/[\u007f-\uffff]/g, escape);
+}
+
+/** Runs a query whose only value is a list, unless that list is empty. */
+export async function rowsIn<T>(sql: Sql, query: string, list: readonly unknown[]): Promise<T[]> {
+  return list.length === 0 ? [] : sql.rows<T>(query, [list]);
+}
+
+export async function runIn(sql: Sql, statement: string, list: readonly unknown[]): Promise<number> {
+  return list.length === 0 ? 0 : sql.run(statement, [list]);
+}
+
+/** Runs a query with one value for each of `list`, in one round trip. It lets each use ORDER BY and LIMIT on an index. */
+export async function rowsForEach<T>(sql: Sql, query: string, list: readonly unknown[]): Promise<T[]> {
+  return list.length === 0 ? [] : sql.rows<T>(list.map(() => `(${query})`).join(' UNION ALL '), list);
+}
+
+const STATEMENT_CHARACTERS = 1_000_000;
+
+/** Runs an INSERT whose only value is the rows, in as many parts as keep it well under `max_allowed_packet`. */
+export async function insertRows(sql: Sql, statement: string, rows: readonly (readonly unknown[])[]): Promise<void> {
+  let part: (readonly unknown[])[] = [];
+  let size = 0;
+  for (const row of rows) {
+    part.push(row);
+    size += row.reduce<number>((sum, value) => sum + (typeof value === 'string' ? value.length : 20), 0);
+    if (size < STATEMENT_CHARACTERS) continue;
+    await sql.run(statement, [part]);
+    [part, size] = [[], 0];
+  }
+  await runIn(sql, statement, part);
+}

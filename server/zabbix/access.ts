@@ -1,0 +1,100 @@
+import type { Sql } from '../store/database.js';
+import { ids, rowsIn } from '../store/values.js';
+import { groupBy } from '../util/collections.js';
+import { problemsEndedBy, readEvents, readTags, type Tag, type ZabbixEvent } from './events.js';
+import type { User } from './users.js';
+
+interface Membership {
+  triggerid: string;
+  hostid: string;
+  groupid: string;
+}
+
+interface TagFilter {
+  groupid: string;
+  tag: string;
+  value: string;
+}
+
+const DENY = 0;
+
+/**
+ * The problem behind each of these events (for a recovery, the problem that it ended), or why there is none for this
+ * user. An event that the user cannot see reads as one that does not exist.
+ */
+export async function problemsFor(
+  sql: Sql,
+  user: User,
+  eventids: readonly string[],
+): Promise<(eventid: string) => ZabbixEvent | string> {
+  const events = await readEvents(sql, eventids);
+  const ofTriggers = [...events.values()].filter(({ isTrigger }) => isTrigger);
+  const ended = await problemsEndedBy(
+    sql,
+    ofTriggers.filter(({ isRecovery }) => isRecovery),
+  );
+  const problems = await readEvents(sql, [...ended.values()].flat());
+  const visible = user.superAdmin ? () => true : await visibility(sql, user, ofTriggers, ended);
+  return (eventid) => {
+    const event = events.get(eventid);
+    // Whether a user may see any other kind of event is not worked out, so only a super admin learns that it exists.
+    if (event && !event.isTrigger && user.superAdmin) return `Event ${eventid} is not a trigger's event.`;
+    if (!event?.isTrigger || !visible(event)) return `Event ${eventid} does not exist, or is not a trigger's event.`;
+    return problems.get(ended.get(eventid)?.at(-1) ?? '') ?? event;
+  };
+}
+
+async function visibility(
+  sql: Sql,
+  user: User,
+  events: readonly ZabbixEvent[],
+  ended: ReadonlyMap<string, string[]>,
+): Promise<(event: ZabbixEvent) => boolean> {
+  const userid = ids([user.userid]);
+  const ofUser = 'IN (SELECT usrgrpid FROM users_groups WHERE userid = ?)';
+  const rights = groupBy(
+    await sql.rows<{ id: string; permission: number }>(
+      `SELECT id, permission FROM rights WHERE groupid ${ofUser}`,
+      userid,
+    ),
+    ({ id }) => id,
+  );
+  const filters = await sql.rows<TagFilter>(
+    `SELECT groupid, tag, value FROM tag_filter WHERE usrgrpid ${ofUser}`,
+    userid,
+  );
+  const memberships = await rowsIn<Membership>(
+    sql,
+    `SELECT DISTINCT f.triggerid, hg.hostid, hg.groupid FROM functions f JOIN items i ON i.itemid = f.itemid
+     JOIN hosts_groups hg ON hg.hostid = i.hostid WHERE f.triggerid IN (?)`,
+    ids(events.map(({ triggerid }) => triggerid)),
+  );
+  const byTrigger = groupBy(memberships, ({ triggerid }) => triggerid);
+  const tagged = ({ eventid, isRecovery }: ZabbixEvent): string[] =>
+    isRecovery ? (ended.get(eventid) ?? []) : [eventid];
+  const tags = groupBy(filters.length > 0 ? await readTags(sql, events.flatMap(tagged)) : [], ({ eventid }) => eventid);
+
+  return (event) => {
+    const own = byTrigger.get(event.triggerid) ?? [];
+    const readable = [...groupBy(own, ({ hostid }) => hostid).values()].every((groups) => {
+      const permissions = groups.flatMap(({ groupid }) => rights.get(groupid) ?? []);
+      return permissions.length > 0 && permissions.every(({ permission }) => permission !== DENY);
+    });
+    const eventTags = tagged(event).flatMap((eventid) => tags.get(eventid) ?? []);
+    return own.length > 0 && readable && passesFilters(filters, new Set(own.map(({ groupid }) => groupid)), eventTags);
+  };
+}
+
+function passesFilters(filters: readonly TagFilter[], groupids: ReadonlySet<string>, tags: readonly Tag[]): boolean {
+  if (filters.length === 0) return true;
+  const open = new Set(filters.filter(({ tag }) => tag === '').map(({ groupid }) => groupid));
+  const narrowing = filters.filter(({ groupid }) => !open.has(groupid));
+  // Once any filter names a tag, Zabbix hides an event without tags even in a group that is open to all tags.
+  if (narrowing.length > 0 && tags.length === 0) return false;
+  if ([...groupids].some((groupid) => open.has(groupid))) return true;
+  return narrowing.some(
+    (filter) =>
+      groupids.has(filter.groupid) &&
+      tags.some(({ tag, value }) => tag === filter.tag && (filter.value === '' || value === filter.value)),
+  );
+}

@@ -1,0 +1,101 @@
+import { Agent, request } from 'undici';
+import type { Config } from '../config/config.js';
+import { readTextFile } from '../config/textFile.js';
+import { messageOf, UserError } from '../util/errors.js';
+
+const TIMEOUT_MS = 30_000;
+
+/** Zabbix answered, and said no. Any other failure of a call leaves its outcome open. */
+export class ApiRefusal extends UserError {
+  constructor(
+    method: string,
+    readonly detail: string,
+  ) {
+    super(`Zabbix refused ${method}: ${detail}`);
+  }
+}
+
+interface Reply<T> {
+  result?: T;
+  error?: { message?: string; data?: string };
+}
+
+export class ZabbixApi {
+  private readonly endpoint: string;
+  private readonly dispatcher: Agent;
+  private known?: string;
+
+  constructor(
+    url: string,
+    private readonly token: string,
+    ca?: string,
+  ) {
+    this.endpoint = `${url.replace(/\/(api_jsonrpc\.php|index\.php|zabbix\.php.*)?$/, '')}/api_jsonrpc.php`;
+    this.dispatcher = new Agent({ connect: { ca } });
+  }
+
+  /** The API of the configuration, if it has both the address and a token. */
+  static of({ url, token, ca }: Config['zabbix']): ZabbixApi | undefined {
+    return url && token ? new ZabbixApi(url, token, ca ? readTextFile(ca) : undefined) : undefined;
+  }
+
+  async version(): Promise<string> {
+    this.known ??= await this.send<string>('apiinfo.version', {}, {}, {});
+    return this.known;
+  }
+
+  async atLeast(major: number, minor: number): Promise<boolean> {
+    const [ownMajor = 0, ownMinor = 0] = (await this.version()).split('.').map(Number);
+    return ownMajor > major || (ownMajor === major && ownMinor >= minor);
+  }
+
+  async call<T = unknown>(method: string, params: object): Promise<T> {
+    try {
+      // Apache may drop the header, so the field is used for as long as Zabbix takes it.
+      return (await this.atLeast(7, 2))
+        ? await this.send<T>(method, params, {}, { authorization: `Bearer ${this.token}` })
+        : await this.send<T>(method, params, { auth: this.token }, {});
+    } catch (error) {
+      // Zabbix may have been upgraded since.
+      this.known = undefined;
+      throw error;
+    }
+  }
+
+  close(): Promise<void> {
+    return this.dispatcher.destroy();
+  }
+
+  private async send<T>(method: string, params: object, fields: object, headers: Record<string, string>): Promise<T> {
+    const where = `the Zabbix API at ${this.endpoint.replace(/\/\/[^/]*@/, '//')}`;
+    let status: number, text: string;
+    try {
+      const response = await request(this.endpoint, {
+        method: 'POST',
+        headers: { 'content-type': 'application/json-rpc', ...headers },
+        body: JSON.stringify({ jsonrpc: '2.0', id: 1, method, params, ...fields }),
+        dispatcher: this.dispatcher,
+        signal: AbortSignal.timeout(TIMEOUT_MS),
+      });
+      [status, text] = [response.statusCode, await response.body.text()];
+    } catch (error) {
+      throw new UserError(`Cannot reach ${where}: ${messageOf(error)}. Check zabbix.url.`);
+    }
+    const reply = parseReply<T>(text);
+    if (reply?.error) throw new ApiRefusal(method, reply.error.data ?? reply.error.message ?? '');
+    if (reply?.result === undefined) {
+      throw new UserError(
+        `Instead of ${where}, something answered HTTP ${status}. Set zabbix.url to the frontend's address.`,
+      );
+    }
+    return reply.result;
+  }
+}
+
+function parseReply<T>(text: string): Reply<T> | undefined {
+  try {
+    return JSON.parse(text) as Reply<T>;
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,126 @@
+import { SEVERITIES, type EventVariables } from '../core/event.js';
+import type { Sql } from '../store/database.js';
+import { ids, rowsIn } from '../store/values.js';
+import { groupBy, indexBy } from '../util/collections.js';
+import { hostsOfTriggers } from './hosts.js';
+import { schemaVersion, ZABBIX_6_4 } from './version.js';
+
+export interface ZabbixEvent {
+  readonly eventid: string;
+  readonly isTrigger: boolean;
+  readonly isRecovery: boolean;
+  readonly triggerid: string;
+  readonly name: string;
+  readonly severity: number;
+  readonly clockMs: number;
+}
+
+interface Row {
+  eventid: string;
+  source: number;
+  object: number;
+  objectid: string;
+  value: number;
+  name: string;
+  severity: number;
+  clock: number;
+  ns: number;
+}
+
+export interface Tag {
+  readonly eventid: string;
+  readonly tag: string;
+  readonly value: string;
+}
+
+/** Variables that rules cannot name. The settings that depend on them are applied at delivery. */
+export const HOST_ID = 'internal.hostid';
+export const HOST_GROUPS = 'internal.groups';
+
+export async function readEvents(sql: Sql, eventids: readonly string[]): Promise<Map<string, ZabbixEvent>> {
+  const rows = await rowsIn<Row>(
+    sql,
+    'SELECT eventid, source, object, objectid, value, name, severity, clock, ns FROM events WHERE eventid IN (?)',
+    ids(eventids),
+  );
+  const events = rows.map(({ eventid, source, object, objectid, value, name, severity, clock, ns }) => ({
+    eventid,
+    isTrigger: source === 0 && object === 0,
+    isRecovery: value === 0,
+    triggerid: objectid,
+    name,
+    severity,
+    clockMs: clock * 1000 + Math.floor(ns / 1e6),
+  }));
+  return indexBy(events, ({ eventid }) => eventid);
+}
+
+export function readTags(sql: Sql, eventids: readonly string[]): Promise<Tag[]> {
+  const query = 'SELECT eventid, tag, value FROM event_tag WHERE eventid IN (?) ORDER BY eventtagid';
+  return rowsIn<Tag>(sql, query, ids(eventids));
+}
+
+/** The problems that each of these recovery events ended, oldest first. */
+export async function problemsEndedBy(sql: Sql, recoveries: readonly ZabbixEvent[]): Promise<Map<string, string[]>> {
+  const rows = await rowsIn<{ eventid: string; r_eventid: string }>(
+    sql,
+    'SELECT eventid, r_eventid FROM event_recovery WHERE r_eventid IN (?) ORDER BY eventid',
+    ids(recoveries.map(({ eventid }) => eventid)),
+  );
+  const groups = [...groupBy(rows, ({ r_eventid }) => r_eventid)];
+  return new Map(groups.map(([recovery, problems]) => [recovery, problems.map(({ eventid }) => eventid)]));
+}
+
+/** All that rules can know of these problems, by event ID. */
+export async function readVariables(sql: Sql, events: readonly ZabbixEvent[]): Promise<Map<string, EventVariables>> {
+  const eventids = events.map(({ eventid }) => eventid);
+  const hosts = await hostsOfTriggers(
+    sql,
+    events.map(({ triggerid }) => triggerid),
+  );
+  const tags = groupBy(await readTags(sql, eventids), ({ eventid }) => eventid);
+  const causes = await readCauses(sql, eventids);
+  return new Map(
+    events.map(({ eventid, triggerid, name, severity, clockMs }) => {
+      const host = hosts.get(triggerid);
+      const variables: Record<string, string> = {
+        eventid,
+        triggerid,
+        title: name,
+        severity: SEVERITIES[severity] ?? '',
+        nseverity: String(severity),
+        clockMs: String(clockMs),
+        host: host?.host ?? '',
+        'host.name': host?.name ?? '',
+        'host.groups': host?.groups.join(', ') ?? '',
+        'cause.eventid': causes.get(eventid)?.cause_eventid ?? '',
+        [HOST_ID]: host?.hostid ?? '',
+        [HOST_GROUPS]: JSON.stringify(host?.groups ?? []),
+      };
+      for (const [field, value] of Object.entries(host?.inventory ?? {})) variables[`inventory.${field}`] = value;
+      for (const [tag, same] of groupBy(tags.get(eventid) ?? [], ({ tag }) => tag)) {
+        variables[`tags.${tag}`] = same.map(({ value }) => value).join(', ');
+      }
+      return [eventid, variables];
+    }),
+  );
+}
+
+async function readCauses(sql: Sql, eventids: readonly string[]): Promise<Map<string, { cause_eventid: string }>> {
+  if (eventids.length === 0 || (await schemaVersion(sql)) < ZABBIX_6_4) return new Map();
+  const query = 'SELECT eventid, cause_eventid FROM event_symptom WHERE eventid IN (?)';
+  const rows = await rowsIn<{ eventid: string; cause_eventid: string }>(sql, query, ids(eventids));
+  return indexBy(rows, ({ eventid }) => eventid);
+}
+
+export interface Acknowledgement {
+  readonly acknowledgeid: string;
+  readonly eventid: string;
+  readonly userid: string;
+  readonly message: string;
+}
+
+export async function readAcknowledgements(sql: Sql, wanted: readonly string[]): Promise<Map<string, Acknowledgement>> {
+  const query = 'SELECT acknowledgeid, eventid, userid, message FROM acknowledges WHERE acknowledgeid IN (?)';
+  return indexBy(await rowsIn<Acknowledgement>(sql, query, ids(wanted)), ({ acknowledgeid }) => acknowledgeid);
+}

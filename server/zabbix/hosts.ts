@@ -1,0 +1,57 @@
+import type { Sql } from '../store/database.js';
+import { ids, rowsIn } from '../store/values.js';
+import { groupBy, indexBy } from '../util/collections.js';
+
+export interface Host {
+  readonly hostid: string;
+  readonly host: string;
+  readonly name: string;
+  readonly groups: readonly string[];
+  /** The fields that are not empty. */
+  readonly inventory: Readonly<Record<string, string>>;
+}
+
+interface FunctionRow {
+  triggerid: string;
+  expression: string;
+  functionid: string;
+  hostid: string;
+  host: string;
+  name: string;
+}
+
+/** The first host in each trigger's expression, by trigger ID. */
+export async function hostsOfTriggers(sql: Sql, triggerids: readonly string[]): Promise<Map<string, Host>> {
+  const functions = await rowsIn<FunctionRow>(
+    sql,
+    `SELECT t.triggerid, t.expression, f.functionid, h.hostid, h.host, h.name FROM triggers t
+     JOIN functions f ON f.triggerid = t.triggerid JOIN items i ON i.itemid = f.itemid JOIN hosts h ON h.hostid = i.hostid
+     WHERE t.triggerid IN (?)`,
+    ids(triggerids),
+  );
+  // The stored expression names its functions as {ID}. Those of the recovery expression do not occur in it.
+  const position = ({ expression, functionid }: FunctionRow): number => expression.indexOf(`{${functionid}}`);
+  const lastToFirst = functions.filter((row) => position(row) >= 0).sort((a, b) => position(b) - position(a));
+  const first = [...indexBy(lastToFirst, ({ triggerid }) => triggerid).values()];
+
+  const hostids = ids(first.map(({ hostid }) => hostid));
+  const memberships = await rowsIn<{ hostid: string; name: string }>(
+    sql,
+    `SELECT hg.hostid, g.name FROM hosts_groups hg JOIN hstgrp g ON g.groupid = hg.groupid
+     WHERE hg.hostid IN (?) ORDER BY g.name`,
+    hostids,
+  );
+  const groups = groupBy(memberships, ({ hostid }) => hostid);
+  const inventories = indexBy(
+    await rowsIn<Record<string, string>>(sql, 'SELECT * FROM host_inventory WHERE hostid IN (?)', hostids),
+    ({ hostid }) => hostid,
+  );
+  return new Map(
+    first.map(({ triggerid, hostid, host, name }) => {
+      const fields = Object.entries(inventories.get(hostid) ?? {});
+      const inventory = fields.filter(([field, value]) => value && field !== 'hostid' && field !== 'inventory_mode');
+      const names = (groups.get(hostid) ?? []).map((group) => group.name);
+      return [triggerid, { hostid, host, name, groups: names, inventory: Object.fromEntries(inventory) }];
+    }),
+  );
+}
