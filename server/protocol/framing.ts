@@ -27,6 +27,7 @@ interface Header {
 export class MessageReader {
   /** Whether the peer speaks in frames. Known once the first byte has come. */
   framed = false;
+  inflated = false;
   private buffer = Buffer.alloc(0);
   private length = 0;
   private readonly json = { depth: 0, inText: false, escaped: false };
@@ -55,6 +56,7 @@ export class MessageReader {
     const header = readHeader(this.buffer.subarray(0, this.length));
     if (!header || this.length < header.size + header.dataLength) return undefined;
     const data = this.buffer.subarray(header.size, header.size + header.dataLength);
+    this.inflated = header.originalLength !== undefined;
     return header.originalLength === undefined ? data : inflate(data, header.originalLength);
   }
 

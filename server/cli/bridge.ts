@@ -1,0 +1,69 @@
+import { AlertScanner } from '../delivery/alertScanner.js';
+import type { Context } from '../delivery/context.js';
+import { Dispatcher } from '../delivery/dispatcher.js';
+import { Intake } from '../delivery/intake.js';
+import { reportToAlerts } from '../delivery/reporter.js';
+import { Budget } from '../protocol/budget.js';
+import { acknowledge } from '../protocol/handlers/acknowledge.js';
+import { query } from '../protocol/handlers/query.js';
+import { acceptAlert, testLinks } from '../protocol/handlers/webhook.js';
+import { parseRequest } from '../protocol/json.js';
+import { listen } from '../protocol/listeners.js';
+import { Router } from '../protocol/router.js';
+import { prune } from '../store/prune.js';
+import { parseDuration } from '../util/duration.js';
+import { Loop } from '../util/loop.js';
+import { within } from '../util/wait.js';
+import { Settings } from '../zabbix/settings.js';
+
+export interface Bridge {
+  stop(): Promise<void>;
+}
+
+/** Wires the parts of a bridge together and starts them. */
+export async function startBridge(context: Context): Promise<Bridge> {
+  const { config, database, log } = context;
+  const dispatcher = new Dispatcher(context);
+  const scanner = new AlertScanner(context, () => dispatcher.wake());
+  const intake = new Intake(context, scanner, dispatcher);
+  const router = new Router(context, {
+    'media.query': (call) => query(context, call),
+    'media.acknowledge': (call) => acknowledge(context, dispatcher, call),
+  });
+  const refreshSettings = async (): Promise<void> => {
+    context.settings = await Settings.read(database, config);
+    context.remedy.configure(context.settings);
+  };
+
+  const tokens = [config.listen.token];
+  const listeners = await listen(
+    config.listen,
+    { router, budget: new Budget(), log },
+    {
+      'GET /healthz': { answer: () => 'ok\n' },
+      'POST /media': { answer: (body) => router.answer(body) },
+      'POST /alert': { tokens, answer: (body) => acceptAlert(context, intake, parseRequest(body)) },
+      'POST /test': { tokens, answer: () => refreshSettings().then(() => testLinks(context)) },
+    },
+  );
+
+  const keepMs = parseDuration(config.delivery.keep);
+  const soonIf = (more: boolean): number | undefined => (more ? 100 : undefined);
+  const loops = [
+    new Loop('Reading the settings', 2000, log, () => database.synchronise().then(refreshSettings)),
+    new Loop('Reporting to alerts', 500, log, () => reportToAlerts(database).then(soonIf)),
+    new Loop('Pruning', Math.max(1000, Math.min(keepMs, 60_000)), log, () => {
+      return database.exclusive((tx) => prune(tx, keepMs)).then(soonIf);
+    }),
+  ];
+  for (const part of [dispatcher, scanner, ...loops]) part.start();
+
+  return {
+    async stop() {
+      const background = Promise.all([scanner, ...loops].map((part) => part.stop()));
+      await listeners.close(dispatcher.stop());
+      await within(5000, background);
+      await context.remedy.close();
+    },
+  };
+}

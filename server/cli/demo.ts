@@ -1,0 +1,41 @@
+import { Option, type Command } from 'commander';
+import type { ZabbixVersion } from '../sandbox/sandbox.js';
+import { command, stopRequested } from './options.js';
+
+interface Options {
+  readonly once?: boolean;
+  readonly zabbix?: ZabbixVersion;
+}
+
+export function demoCommand(): Command {
+  return command('demo', 'Try everything on a private Zabbix and a simulated Remedy (Debian 12 or 13).', 'demo --once')
+    .option('--once', 'exit after the tour, with a failure if a step failed')
+    .addOption(
+      new Option('--zabbix <version>', 'the Zabbix version (default: the newest available)').choices(['6.0', '7.0']),
+    )
+    .action(demo);
+}
+
+async function demo({ once, zabbix }: Options): Promise<void> {
+  const { Stage } = await import('./demo/stage.js');
+  const { tour } = await import('./demo/tour.js');
+  const stop = stopRequested();
+  const stage = new Stage();
+  const show = async (): Promise<true> => {
+    await tour(await stage.start(zabbix));
+    if (once) return true;
+    console.log(`\n${stage.addresses()}\n\nCtrl-C ends the demo and removes everything.`);
+    await stop;
+    return true;
+  };
+  const shown = show();
+  let finished: unknown;
+  try {
+    finished = await Promise.race([shown, stop]);
+  } finally {
+    console.log('Cleaning up');
+    await stage.stop();
+  }
+  // A download or a step may still be under way. The sandbox's own exit handlers end whatever it has started.
+  if (!finished) process.exit(once ? 1 : 0);
+}

@@ -1,0 +1,36 @@
+import { exchange } from '../../protocol/tcpClient.js';
+import { parseAddress } from '../../util/address.js';
+import { UserError } from '../../util/errors.js';
+import { waitFor } from '../../util/wait.js';
+import type { Scene } from './stage.js';
+
+/** Takes one real problem through its life, and fails if a step does not show in Remedy. */
+export async function tour({ config, sandbox, simulator: { desk }, trigger }: Scene): Promise<void> {
+  let count = 0;
+  const step = (text: string): void => console.log(`\n${++count}. ${text}`);
+  const result = (text: string): void => console.log(`   ${text}`);
+
+  step(`The disk of ${trigger.host} fills up, and Zabbix raises a problem.`);
+  await trigger.raise('96% used');
+  const { number, fields } = await waitFor('the incident', () => desk.all()[0]);
+  result(`Created ${number}: "${fields.Summary}", urgency ${fields.Urgency}`);
+
+  step('The problem recovers.');
+  await trigger.recover();
+  const note = await waitFor('the recovery note', () => desk.get(number)?.notes[0]);
+  result(`Work note on ${number}: "${note.summary}"`);
+
+  step('An agent resolves the incident, and the problem comes back.');
+  desk.edit(number, { Status: 'Resolved', Assignee: 'Storage on-call', Status_Reason: 'No Further Action Required' });
+  const eventid = await trigger.raise('98% used');
+  await waitFor('the reopened incident', () => desk.get(number)?.fields.Status === 'Assigned');
+  if (desk.all().length !== 1) throw new UserError('A second incident was created.');
+  result(`Reopened ${number}: it is Assigned again, and there is no second incident`);
+
+  step(`A script sends media.query for event ${eventid}.`);
+  const request = JSON.stringify({ request: 'media.query', sid: sandbox.token, eventids: [eventid] });
+  const reply = await exchange(parseAddress(config.listen.media), request, 30_000);
+  result(reply);
+  const { data } = JSON.parse(reply) as { data?: { externalid: string; status: string }[] };
+  if (data?.[0]?.externalid !== number || data[0].status !== 'Assigned') throw new UserError('That reply is wrong.');
+}

@@ -1,0 +1,27 @@
+import { Command, Option } from 'commander';
+
+export const DEFAULT_CONFIG = '/etc/zabbix-remedy/config.yaml';
+
+/** A subcommand whose help ends with examples. */
+export function command(name: string, description: string, ...examples: string[]): Command {
+  const lines = examples.map((example) => `  zabbix-remedy ${example}`).join('\n');
+  return new Command(name).description(description).addHelpText('after', `\nExample:\n${lines}`);
+}
+
+export function configOption(): Option {
+  return new Option('-c, --config <file>', 'the configuration file')
+    .env('ZABBIX_REMEDY_CONFIG')
+    .default(DEFAULT_CONFIG);
+}
+
+export function jsonOption(): Option {
+  return new Option('--json', 'print JSON');
+}
+
+/** Ends when the user or the service manager asks the program to stop. */
+export function stopRequested(): Promise<void> {
+  return new Promise((resolve) => {
+    // Further signals are swallowed: npm passes on the terminal's Ctrl-C, so one key press can arrive twice.
+    for (const signal of ['SIGINT', 'SIGTERM'] as const) process.on(signal, () => resolve());
+  });
+}

@@ -1,0 +1,28 @@
+import type { Command } from 'commander';
+import { loadConfig } from '../config/config.js';
+import { createLog } from '../util/log.js';
+import { packageVersion } from '../util/packageFiles.js';
+import { startBridge } from './bridge.js';
+import { openContext, withDatabase } from './context.js';
+import { command, configOption, stopRequested } from './options.js';
+
+export function serveCommand(): Command {
+  return command('serve', 'Run the bridge.', 'serve --config config.yaml')
+    .addOption(configOption())
+    .action((options: { config: string }) => serve(options.config));
+}
+
+async function serve(file: string): Promise<void> {
+  const config = loadConfig(file);
+  const log = createLog(config.log.level);
+  const stop = stopRequested();
+  await withDatabase(config, async (database) => {
+    const context = await openContext(config, database, log);
+    if (!context.settings.mediaType) log.warn(`Zabbix has no media type "${config.zabbix.mediaType}". Run install.`);
+    const bridge = await startBridge(context);
+    log.info(`zabbix-remedy ${packageVersion()} is ready`, { media: config.listen.media, http: config.listen.http });
+    await stop;
+    log.info('Stopping once the calls in flight have ended');
+    await bridge.stop();
+  });
+}

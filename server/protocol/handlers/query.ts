@@ -1,0 +1,42 @@
+import type { Context } from '../../delivery/context.js';
+import { linksOf } from '../../store/tickets.js';
+import { problemsFor } from '../../zabbix/access.js';
+import type { Call } from '../router.js';
+import { checkedId } from '../schemas.js';
+import { echoId, NO_INCIDENT, orRefusal, readIncidents, type IncidentEntry } from './entries.js';
+import { ticketPermission } from './permission.js';
+
+export interface QueryEntry extends IncidentEntry {
+  readonly eventid: string;
+  /** Whether the incident is this event's own, rather than just its trigger's last. */
+  readonly linked?: boolean;
+  readonly canAcknowledge?: boolean;
+}
+
+export async function query(context: Context, call: Call<{ eventids: unknown[] }>): Promise<{ data: QueryEntry[] }> {
+  const { database } = context;
+  const { eventids } = call.request;
+  const asked = eventids.map((value) => orRefusal(() => ({ eventid: checkedId(value) })));
+  const valid = asked.filter((entry) => typeof entry !== 'string').map(({ eventid }) => eventid);
+  const problemOf = await problemsFor(database, call.user, valid);
+  const problems = valid.map(problemOf).filter((problem) => typeof problem !== 'string');
+  const links = await linksOf(database, problems);
+  const permission = await ticketPermission(context, call.user);
+  const numbers = problems.map(links).flatMap(({ linked, last }) => linked ?? last ?? []);
+  const incident = await readIncidents(context, numbers, call.deadline);
+
+  const data = asked.map((entry, at): QueryEntry => {
+    if (typeof entry === 'string') return { eventid: echoId(eventids[at]), ...NO_INCIDENT, error: entry };
+    const problem = problemOf(entry.eventid);
+    if (typeof problem === 'string') return { ...entry, ...NO_INCIDENT, error: problem };
+    const { linked, last } = links(problem);
+    const number = linked ?? last;
+    return {
+      ...entry,
+      ...(number === undefined ? NO_INCIDENT : incident(number)),
+      linked: linked !== undefined,
+      canAcknowledge: typeof permission(problem) !== 'string',
+    };
+  });
+  return { data };
+}

@@ -1,0 +1,33 @@
+import type { Context } from '../../delivery/context.js';
+import type { AlertRequest, Intake } from '../../delivery/intake.js';
+import { DatabaseError } from '../../store/database.js';
+import { messageOf, UserError } from '../../util/errors.js';
+import { within } from '../../util/wait.js';
+import type { JsonObject } from '../json.js';
+import { Refusal } from '../limits.js';
+import { checked, checkedId } from '../schemas.js';
+
+/** Within the media type's time-out. */
+const TEST_MS = 8000;
+
+export async function acceptAlert({ remedy }: Context, intake: Intake, body: JsonObject): Promise<object> {
+  const request = checked<AlertRequest>('alert', body);
+  const recoveryid = request.recoveryid === undefined ? undefined : checkedId(request.recoveryid);
+  const progress = await intake
+    .accept({ ...request, eventid: checkedId(request.eventid), recoveryid })
+    .catch((error) => {
+      throw error instanceof UserError && !(error instanceof DatabaseError) ? new Refusal(error.message) : error;
+    });
+  if (progress?.state === 'failed' || progress?.state === 'dropped') throw new Refusal(progress.reason);
+  if (progress?.state !== 'done') return { action: 'queued', reason: 'Queued' };
+  const { action, reason, externalid } = progress;
+  return { action, reason, ...(externalid && { incident: externalid, url: remedy.urlOf(externalid) }) };
+}
+
+/** Answers the media type's Test button. */
+export async function testLinks({ remedy }: Context): Promise<object> {
+  const probe = remedy.probe('operator').then(() => '', messageOf);
+  const problem = (await within(TEST_MS, probe)) ?? `No answer within ${TEST_MS / 1000}s.`;
+  if (problem) throw new Refusal(`The bridge can be reached, but Remedy cannot: ${problem}`);
+  return { action: 'nothing', reason: 'The bridge and Remedy can both be reached. No incident was created.' };
+}

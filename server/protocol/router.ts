@@ -1,0 +1,67 @@
+import type { Context } from '../delivery/context.js';
+import { parseDuration } from '../util/duration.js';
+import { messageOf, UserError } from '../util/errors.js';
+import type { Log } from '../util/log.js';
+import { within } from '../util/wait.js';
+import { authenticate, type User } from '../zabbix/users.js';
+import { parseRequest, type JsonObject } from './json.js';
+import { Refusal } from './limits.js';
+import { checked } from './schemas.js';
+
+/** A request that fits its schema and comes from a known user. */
+export interface Call<T = JsonObject> {
+  readonly request: T;
+  readonly user: User;
+  /** By this time the handler answers with what it has. */
+  readonly deadline: number;
+}
+
+/** Returns the reply's keys beside `response`. */
+export type Handler = (call: Call<never>) => Promise<object>;
+
+export type Reply = { response: 'success' } | { response: 'failed'; info: string };
+
+export function failure(error: unknown, log: Log): Reply {
+  if (!(error instanceof Refusal)) log.error(`A request failed: ${messageOf(error)}`);
+  const known = error instanceof Refusal || error instanceof UserError;
+  return { response: 'failed', info: known ? error.message : "The bridge failed; see the bridge's log." };
+}
+
+/** The media protocol, whatever carries it. */
+export class Router {
+  constructor(
+    private readonly context: Context,
+    private readonly handlers: Readonly<Record<string, Handler>>,
+  ) {}
+
+  /** Never fails: whatever goes wrong is the reply. */
+  async answer(payload: Buffer): Promise<Reply> {
+    const { log, config } = this.context;
+    let echo = {};
+    try {
+      const request = parseRequest(payload);
+      if ('id' in request) echo = { id: request.id };
+      const timeoutMs = parseDuration(config.protocol.timeout);
+      const result = await within(timeoutMs, this.handle(request, timeoutMs));
+      if (!result) throw new Refusal(`The bridge's database did not answer within ${config.protocol.timeout}.`);
+      return { response: 'success', ...echo, ...result };
+    } catch (error) {
+      return { ...failure(error, log), ...echo };
+    }
+  }
+
+  private async handle(request: JsonObject, timeoutMs: number): Promise<object> {
+    const { database } = this.context;
+    const deadline = database.now() + timeoutMs - Math.min(500, timeoutMs / 4);
+    const name = typeof request.request === 'string' ? request.request : undefined;
+    const handler = name !== undefined && Object.hasOwn(this.handlers, name) ? this.handlers[name] : undefined;
+    if (!name || !handler) {
+      const cause = name ? `Unknown request ${JSON.stringify(name.slice(0, 64))}.` : 'The request lacks "request".';
+      throw new Refusal(`${cause} Known requests: ${Object.keys(this.handlers).join(', ')}.`);
+    }
+    const { sid } = checked<{ sid: string }>(name, request);
+    const user = await authenticate(database, sid);
+    if (typeof user === 'string') throw new Refusal(user);
+    return handler({ request: request as never, user, deadline });
+  }
+}

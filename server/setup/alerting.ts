@@ -1,0 +1,108 @@
+import { UserError } from '../util/errors.js';
+import { suggestion } from '../util/text.js';
+import { randomBytes } from 'node:crypto';
+import type { ZabbixApi } from '../zabbix/api.js';
+import type { Change } from './change.js';
+import { findMediaType } from './mediaType.js';
+
+/** Which problems go to Remedy, and as whom. */
+export interface Alerting {
+  readonly mediaType: string;
+  readonly hostGroups: readonly string[];
+  readonly minSeverity: number;
+  readonly loginId: string;
+}
+
+export const ALERTING_NAMES = { userGroup: 'Remedy bridge', user: 'remedy-bridge', action: 'Send problems to Remedy' };
+
+const CONDITION = { hostGroup: 0, severity: 4 };
+const OPERATOR = { equals: 0, atLeast: 5 };
+const READ = 2;
+const NO_FRONTEND = 3;
+const USER_ROLE = 1;
+
+export async function findAlerting(api: ZabbixApi): Promise<{ usrgrpid?: string; userid?: string; actionid?: string }> {
+  const find = async (object: string, id: string, filter: object): Promise<object> => {
+    return (await api.call<object[]>(`${object}.get`, { output: [id], filter }))[0] ?? {};
+  };
+  return {
+    ...(await find('usergroup', 'usrgrpid', { name: ALERTING_NAMES.userGroup })),
+    ...(await find('user', 'userid', { username: ALERTING_NAMES.user })),
+    ...(await find('action', 'actionid', { name: ALERTING_NAMES.action })),
+  };
+}
+
+/** Creates what is missing of the user group, the user and the action. What exists is the administrator's. */
+export async function alertingChanges(api: ZabbixApi, alerting: Alerting): Promise<Change[]> {
+  const { chosen, withSubgroups } = await hostGroupIds(api, alerting.hostGroups);
+  const found = await findAlerting(api);
+  const mediatypeid = async (): Promise<string | undefined> =>
+    (await findMediaType(api, alerting.mediaType))?.mediatypeid;
+  const changes: Change[] = [];
+
+  if (!found.usrgrpid) {
+    const rights = withSubgroups.map((id) => ({ id, permission: READ }));
+    const group = { name: ALERTING_NAMES.userGroup, gui_access: NO_FRONTEND };
+    changes.push({
+      description: `Create the user group "${group.name}", which can read ${alerting.hostGroups.join(', ')}`,
+      apply: async () =>
+        api.call('usergroup.create', { ...group, [(await api.atLeast(6, 2)) ? 'hostgroup_rights' : 'rights']: rights }),
+    });
+  }
+  if (!found.userid) {
+    const [role] = await api.call<{ roleid: string }[]>('role.get', {
+      output: ['roleid'],
+      filter: { type: USER_ROLE },
+      sortfield: 'roleid',
+    });
+    if (!role) throw new UserError('Zabbix has no user role of the type "User". Create one, and run this again.');
+    changes.push({
+      description: `Create the user "${ALERTING_NAMES.user}", whose Remedy media sends to ${alerting.loginId}`,
+      apply: async () =>
+        api.call('user.create', {
+          username: ALERTING_NAMES.user,
+          // Nobody logs in as this user. The ending satisfies any password policy.
+          passwd: `${randomBytes(24).toString('hex')}aZ9!`,
+          roleid: role.roleid,
+          usrgrps: [{ usrgrpid: (await findAlerting(api)).usrgrpid }],
+          medias: [{ mediatypeid: await mediatypeid(), sendto: alerting.loginId }],
+        }),
+    });
+  }
+  if (!found.actionid) {
+    changes.push({
+      description: `Create the action "${ALERTING_NAMES.action}", with problem, recovery and update operations`,
+      apply: async () => {
+        const opmessage = { default_msg: 1, mediatypeid: await mediatypeid() };
+        const operations = [
+          { operationtype: 0, opmessage, opmessage_usr: [{ userid: (await findAlerting(api)).userid }] },
+        ];
+        const conditions = [
+          ...chosen.map((value) => ({ conditiontype: CONDITION.hostGroup, operator: OPERATOR.equals, value })),
+          { conditiontype: CONDITION.severity, operator: OPERATOR.atLeast, value: String(alerting.minSeverity) },
+        ];
+        return api.call('action.create', {
+          ...{ name: ALERTING_NAMES.action, eventsource: 0, filter: { evaltype: 0, conditions } },
+          ...{ operations, recovery_operations: operations, update_operations: operations },
+        });
+      },
+    });
+  }
+  return changes;
+}
+
+// An action's condition takes in subgroups by itself, but a user group's rights do not.
+async function hostGroupIds(
+  api: ZabbixApi,
+  names: readonly string[],
+): Promise<{ chosen: string[]; withSubgroups: string[] }> {
+  const groups = await api.call<{ groupid: string; name: string }[]>('hostgroup.get', { output: ['groupid', 'name'] });
+  const known = groups.map(({ name }) => name);
+  const missing = names.find((name) => !known.includes(name));
+  if (missing !== undefined) throw new UserError(`Zabbix has no host group "${missing}".${suggestion(missing, known)}`);
+  const within = groups.filter(({ name }) => names.some((parent) => `${name}/`.startsWith(`${parent}/`)));
+  return {
+    chosen: groups.filter(({ name }) => names.includes(name)).map(({ groupid }) => groupid),
+    withSubgroups: within.map(({ groupid }) => groupid),
+  };
+}
