@@ -31,7 +31,8 @@ export default ts.config(
   {
     files: ['test/**/*.ts', 'scripts/**/*.ts'],
     extends: [ts.configs.recommended],
-    rules: { '@typescript-eslint/no-explicit-any': 'off' },
+    // Some of chai's assertions are properties.
+    rules: { '@typescript-eslint/no-explicit-any': 'off', '@typescript-eslint/no-unused-expressions': 'off' },
   },
   {
     files: ['mediatype/webhook.js'],

@@ -6,7 +6,7 @@ import { readState, writeState } from '../store/state.js';
 import { parseDuration } from '../util/duration.js';
 import { Loop } from '../util/loop.js';
 import { lastAlertId, untakenAlerts, type Alert } from '../zabbix/alerts.js';
-import { readEvents, readVariables } from '../zabbix/events.js';
+import { readAcknowledgements, readEvents, readVariables } from '../zabbix/events.js';
 import type { Context } from './context.js';
 import { newDelivery } from './newDelivery.js';
 
@@ -15,6 +15,8 @@ const INTERVAL_MS = 1000;
 const LEAST_GAP_MS = 40;
 /** Zabbix can commit an alert after one with a higher ID, so each stretch of IDs is looked at for this long. */
 const OVERLAP_MS = 30_000;
+/** What {USER.FULLNAME} gives unless the recipient shares a user group with the operator, as ours hardly will. */
+const HIDDEN_USER = 'Inaccessible user';
 
 export function kindOf({ acknowledgeid, p_eventid, message }: Alert): EventKind {
   if (acknowledgeid !== null) return 'update';
@@ -82,10 +84,16 @@ export class AlertScanner {
       database,
       events.filter(({ isTrigger }) => isTrigger),
     );
+    const updates = await readAcknowledgements(
+      database,
+      alerts.flatMap(({ acknowledgeid }) => acknowledgeid ?? []),
+    );
     const deliveries = alerts.flatMap((alert): NewDelivery[] => {
       const event = variables.get(problemOf(alert));
       if (!event) return [];
-      const message = { ...alert, kind: kindOf(alert), acknowledgeid: alert.acknowledgeid ?? undefined };
+      const operator = updates.get(alert.acknowledgeid ?? '')?.operator ?? HIDDEN_USER;
+      const text = alert.message.replace(HIDDEN_USER, () => operator);
+      const message = { ...alert, message: text, kind: kindOf(alert), acknowledgeid: alert.acknowledgeid ?? undefined };
       return [{ ...newDelivery(this.context, event, message, identityOf(alert, message.kind)), alert }];
     });
     if (deliveries.length === 0) return [];

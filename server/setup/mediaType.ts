@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { Config } from '../config/config.js';
 import type { Sql } from '../store/database.js';
 import { formatAddress, parseAddress, reachable } from '../util/address.js';
@@ -15,6 +16,7 @@ import {
 } from '../zabbix/mediaTypeDefinition.js';
 import { readMediaTypes, readPatchedMediaType, type PatchedMediaType } from '../zabbix/mediaTypes.js';
 import type { Change } from './change.js';
+import { moveChanges } from './takeOver.js';
 
 type Parameters = Readonly<Record<string, string>>;
 
@@ -31,36 +33,48 @@ export async function findMediaType(api: ZabbixApi, name: string): Promise<Recor
 
 export async function mediaTypeChanges(config: Config, sql: Sql, api: ZabbixApi): Promise<Change[]> {
   const name = config.zabbix.mediaType;
-  const ours = (await readMediaTypes(sql)).find((type) => type.name === name);
   const patched = await readPatchedMediaType(sql);
-  const named = await findMediaType(api, name);
-  if (named && !ours && named.mediatypeid !== patched?.mediatypeid) {
+  // The API can delete a row of type 101, but not change or rename it. Where it has our name, ours takes that last.
+  const interim = `${name} (new)`;
+  const types = await readMediaTypes(sql);
+  const ours = types.find((type) => type.name === name) ?? types.find((type) => type.name === interim);
+  const nameForNow = ours?.name ?? (patched?.name === name ? interim : name);
+  const named = await findMediaType(api, nameForNow);
+  if (named && !ours) {
     throw new UserError(`Zabbix has another media type called "${name}". Rename it, or set zabbix.mediaType.`);
   }
-  const parameters = parametersFor(config, ours?.parameters ?? {}, patched);
+  const parameters = parametersFor(config, ours?.parameters ?? {}, ours?.parameters.remedy_url ? undefined : patched);
   const essentials = {
     status: 0,
     script: webhookScript(),
     parameters: Object.entries(parameters).map(([name, value]) => ({ name, value })),
   };
+  const ourId = async (): Promise<string | undefined> => (await findMediaType(api, nameForNow))?.mediatypeid;
+  const update = async (properties: object): Promise<unknown> =>
+    api.call('mediatype.update', { mediatypeid: await ourId(), ...properties });
 
-  if (ours) {
-    const sameParameters = Object.entries(parameters).every(([name, value]) => ours.parameters[name] === value);
-    if (ours.enabled && sameParameters && named?.script === essentials.script) return [];
-    const apply = (): Promise<unknown> =>
-      api.call('mediatype.update', { mediatypeid: ours.mediatypeid, ...essentials });
-    return [{ description: `Update the media type "${name}"`, apply }];
+  const changes: Change[] = [];
+  if (!ours) {
+    changes.push({
+      description: `Create the media type "${nameForNow}"${patched ? `, with the settings of "${patched.name}"` : ''}`,
+      apply: () => api.call('mediatype.create', { name: nameForNow, ...newMediaType(), ...essentials }),
+    });
+  } else if (!ours.enabled || !isCurrent(named?.script) || !isDeepStrictEqual(ours.parameters, parameters)) {
+    changes.push({ description: `Update the media type "${nameForNow}"`, apply: () => update(essentials) });
   }
-  const whole = { name, ...newMediaType(), ...essentials };
-  if (!patched)
-    return [{ description: `Create the media type "${name}"`, apply: () => api.call('mediatype.create', whole) }];
-  // Turning the same row into a webhook keeps the users' media and the actions that name it.
-  return [
-    {
-      description: `Take over the patched media type "${patched.name}" and its settings, as "${name}"`,
-      apply: () => api.call('mediatype.update', { mediatypeid: patched.mediatypeid, ...whole }),
-    },
-  ];
+  if (patched) changes.push(...(await moveChanges(api, patched.mediatypeid, ourId)));
+  if (patched?.name === name) {
+    const apply = (): Promise<unknown> => api.call('mediatype.delete', [patched.mediatypeid]);
+    changes.push({ description: `Delete the patched media type "${name}", which nothing uses any more`, apply });
+  }
+  if (nameForNow !== name)
+    changes.push({ description: `Rename "${nameForNow}" to "${name}"`, apply: () => update({ name }) });
+  return changes;
+}
+
+/** Zabbix's import and its form store a script with CRLF. */
+export function isCurrent(script: string | undefined): boolean {
+  return script?.replaceAll('\r\n', '\n') === webhookScript();
 }
 
 function parametersFor(config: Config, existing: Parameters, patched: PatchedMediaType | undefined): Parameters {

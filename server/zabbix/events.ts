@@ -118,9 +118,13 @@ export interface Acknowledgement {
   readonly eventid: string;
   readonly userid: string;
   readonly message: string;
+  /** As Zabbix writes it: `First Last (username)`. */
+  readonly operator: string;
 }
 
 export async function readAcknowledgements(sql: Sql, wanted: readonly string[]): Promise<Map<string, Acknowledgement>> {
-  const query = 'SELECT acknowledgeid, eventid, userid, message FROM acknowledges WHERE acknowledgeid IN (?)';
+  const query = `SELECT a.acknowledgeid, a.eventid, a.userid, a.message,
+      IF(CONCAT(u.name, u.surname) = '', u.username, CONCAT(TRIM(CONCAT(u.name, ' ', u.surname)), ' (', u.username, ')')) AS operator
+    FROM acknowledges a JOIN users u ON u.userid = a.userid WHERE a.acknowledgeid IN (?)`;
   return indexBy(await rowsIn<Acknowledgement>(sql, query, ids(wanted)), ({ acknowledgeid }) => acknowledgeid);
 }

@@ -1,0 +1,216 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { stringify } from 'yaml';
+import { exchange } from '../../server/protocol/tcpClient.js';
+import { freePort } from '../../server/sandbox/ports.js';
+import type { ZabbixVersion } from '../../server/sandbox/sandbox.js';
+import { alertingChanges } from '../../server/setup/alerting.js';
+import { startSimulator, type Simulator, type SimulatorOptions } from '../../server/simulator/simulator.js';
+import { waitFor } from '../../server/util/wait.js';
+import { cli, startCli, type Program } from './cli.js';
+import { GROUP, Zabbix } from './zabbix.js';
+
+export const VERSIONS: ZabbixVersion[] = ['6.0', '7.0'];
+export const BRIDGE_TOKEN = 'bridge-token-for-tests';
+/** The first start on a machine downloads and unpacks Zabbix. */
+export const COLD_START_MS = 600_000;
+
+export interface WorldOptions {
+  version?: ZabbixVersion;
+  /** Laid over the usual configuration, section by section; `undefined` removes a key. */
+  config?: Record<string, any>;
+  rules?: string;
+  simulator?: SimulatorOptions;
+  databaseArgs?: string[];
+  /** How far to set things up. With `bridge` there is no action, so only requests make deliveries. */
+  upTo?: 'zabbix' | 'bridge' | 'action';
+}
+
+export interface BridgeSetup {
+  file: string;
+  media: { host: string; port: number };
+  http: string;
+}
+
+/** Zabbix, the simulator, and a bridge between them that runs as its own process. */
+export class World {
+  zabbix!: Zabbix;
+  remedy!: Simulator;
+  setup!: BridgeSetup;
+  bridge!: Program;
+  private readonly programs: Program[] = [];
+
+  constructor(readonly options: WorldOptions = {}) {}
+
+  get desk() {
+    return this.remedy.desk;
+  }
+
+  async start() {
+    const { version = '7.0', upTo = 'action', rules, simulator, databaseArgs } = this.options;
+    this.zabbix = await Zabbix.start({ version, databaseArgs });
+    this.remedy = await startSimulator(simulator);
+    if (rules !== undefined) this.write('rules.yaml', rules);
+    this.setup = await this.configure();
+    if (upTo === 'zabbix') return this;
+    await this.install();
+    const { mediatypeid } = await this.zabbix.mediaType();
+    await this.zabbix.call('user.update', { userid: '1', medias: [{ mediatypeid, sendto: 'admin' }] });
+    if (upTo === 'action') await this.addAction();
+    await this.startBridge();
+    return this;
+  }
+
+  async stop() {
+    await Promise.all(this.programs.map((program) => program.stop('SIGKILL')));
+    await this.remedy?.stop();
+    await this.zabbix?.stop();
+  }
+
+  write(name: string, text: string | Buffer) {
+    const file = join(this.zabbix.sandbox.dir, name);
+    writeFileSync(file, text);
+    return file;
+  }
+
+  /** Writes a configuration with ports of its own, or with those of `like`. */
+  async configure(changes: Record<string, any> = {}, like?: BridgeSetup): Promise<BridgeSetup> {
+    const { sandbox } = this.zabbix;
+    const media = like?.media.port ?? (await freePort());
+    const http = like ? Number(new URL(like.http).port) : await freePort();
+    const { url, username, password } = this.remedy;
+    const config: Record<string, any> = {
+      zabbix: { database: sandbox.databaseUrl, url: sandbox.url, token: sandbox.token },
+      listen: { media: `127.0.0.1:${media}`, http: `127.0.0.1:${http}`, token: BRIDGE_TOKEN },
+      remedy: { url, username, password, company: 'Example Ltd', networkGroup: 'Network devices' },
+      rules: this.options.rules === undefined ? undefined : 'rules.yaml',
+    };
+    for (const [section, value] of [...Object.entries(this.options.config ?? {}), ...Object.entries(changes)]) {
+      config[section] = typeof value === 'object' ? { ...config[section], ...value } : value;
+    }
+    const file = this.write(`bridge-${media}.yaml`, stringify(config));
+    return {
+      file,
+      media: { host: '127.0.0.1', port: media },
+      http: `${config.listen.tls ? 'https' : 'http'}://127.0.0.1:${http}`,
+    };
+  }
+
+  cli(...args: string[]) {
+    return cli([...args, '--config', this.setup.file]);
+  }
+
+  async install(...args: string[]) {
+    const result = await this.cli('install', ...args);
+    if (result.code !== 0) throw new Error(result.stderr);
+    return result.stdout;
+  }
+
+  async addAction() {
+    const alerting = { mediaType: 'Remedy Service', hostGroups: [GROUP], minSeverity: 0, loginId: 'noc' };
+    for (const change of await alertingChanges(this.zabbix.api, alerting)) await change.apply();
+  }
+
+  /** Starts a program that ends with the world. */
+  spawn(args: string[], env?: Record<string, string>) {
+    const program = startCli(args, { env });
+    this.programs.push(program);
+    return program;
+  }
+
+  async startBridge(setup = this.setup, env?: Record<string, string>) {
+    const bridge = this.spawn(['serve', '--config', setup.file], env);
+    await bridge.printed(/is ready/);
+    if (setup === this.setup) this.bridge = bridge;
+    return bridge;
+  }
+
+  async restartBridge(changes: Record<string, any> = {}, env?: Record<string, string>) {
+    await this.bridge?.stop();
+    this.setup = await this.configure(changes, this.setup);
+    return this.startBridge(this.setup, env);
+  }
+
+  async ask(request: object, setup = this.setup): Promise<any> {
+    return JSON.parse(
+      await exchange(setup.media, JSON.stringify({ sid: this.zabbix.sandbox.token, ...request }), 40_000),
+    );
+  }
+
+  async query(eventid: string, sid = this.zabbix.sandbox.token) {
+    return (await this.ask({ request: 'media.query', sid, eventids: [eventid] })).data[0];
+  }
+
+  async acknowledge(eventid: string, { sid = this.zabbix.sandbox.token, ...entry }: any = {}) {
+    return (await this.ask({ request: 'media.acknowledge', sid, events: [{ eventid, ...entry }] })).data[0];
+  }
+
+  /** Posts what the webhook would. */
+  async post(path: string, body: object | string, token = BRIDGE_TOKEN) {
+    const response = await fetch(this.setup.http + path, {
+      method: 'POST',
+      headers: { authorization: `Bearer ${token}` },
+      body: typeof body === 'string' ? body : JSON.stringify(body),
+    });
+    return { status: response.status, ...((await response.json()) as any) };
+  }
+
+  /** Delivers an alert without the seconds that Zabbix's escalator takes. */
+  alert(eventid: string, alert: object = {}) {
+    return this.post('/alert', {
+      eventid,
+      kind: 'problem',
+      sendto: 'noc',
+      subject: `Event ${eventid}`,
+      message: '',
+      ...alert,
+    });
+  }
+
+  tickets(eventid: string) {
+    return this.zabbix.rows('SELECT * FROM ticket WHERE eventid = ? ORDER BY ticketid', [eventid]);
+  }
+
+  /** The incident that the event is linked to, once it is. */
+  async incidentOf(eventid: string, at = 0) {
+    const ticket = await waitFor(`a ticket for event ${eventid}`, async () => (await this.tickets(eventid))[at]);
+    return this.desk.get(ticket.externalid)!;
+  }
+
+  /** A new problem with an incident of its own, made by request. */
+  async ticketed(trigger: object = {}) {
+    const source = await this.zabbix.trigger(trigger);
+    const eventid = await source.raise();
+    const { externalid: number, error } = await this.acknowledge(eventid);
+    if (error) throw new Error(error);
+    return { trigger: source, eventid, number: number as string };
+  }
+
+  deliveries(eventid: string) {
+    return this.zabbix.rows('SELECT * FROM remedy_delivery WHERE eventid = ? ORDER BY deliveryid', [eventid]);
+  }
+
+  /** Waits until every alert has been taken in and sent, and every delivery has ended. */
+  drained(timeoutMs?: number) {
+    const query = `SELECT (SELECT COUNT(*) FROM remedy_delivery WHERE state IN ('waiting', 'ready', 'running'))
+      + (SELECT COUNT(*) FROM alerts a LEFT JOIN remedy_alert r USING (alertid)
+         WHERE a.status IN (0, 3) OR r.unreported = 1) AS busy`;
+    return waitFor('the queue to drain', async () => Number((await this.zabbix.rows(query))[0].busy) === 0, timeoutMs);
+  }
+}
+
+/** A world for the tests of the enclosing `describe`. The simulator behaves again after each. */
+export function useWorld(options?: WorldOptions) {
+  const world = new World(options);
+  before(async function () {
+    this.timeout(COLD_START_MS);
+    await world.start();
+  });
+  afterEach(async function () {
+    if (this.currentTest?.isFailed()) console.error(world.bridge?.stderr.slice(-4000));
+    Object.assign(world.remedy, { trouble: undefined, latencyMs: 0 });
+    await world.remedy.up();
+  });
+  after(() => world.stop());
+  return world;
+}
