@@ -6,13 +6,14 @@ CREATE TABLE IF NOT EXISTS remedy_state (
   PRIMARY KEY (name)
 ) ENGINE=InnoDB;
 
--- lock: the row that every transaction locks first.
--- instance: keeps our markers apart from those of another Zabbix that uses the same Remedy.
--- alertid: no alert up to this one is looked at, so that a first install replays no history.
-INSERT IGNORE INTO remedy_state (name, value)
-SELECT 'lock', '' UNION ALL
-SELECT 'instance', UUID() UNION ALL
-SELECT 'alertid', CAST(COALESCE(MAX(alertid), 0) AS CHAR) FROM alerts;
+-- The row that every transaction locks first.
+INSERT IGNORE INTO remedy_state (name, value) VALUES ('lock', '');
+
+-- Keeps our markers apart from those of another Zabbix that uses the same Remedy.
+INSERT IGNORE INTO remedy_state (name, value) VALUES ('instance', UUID());
+
+-- No alert up to this one is looked at, so that a first install replays no history.
+INSERT IGNORE INTO remedy_state (name, value) SELECT 'alertid', COALESCE(MAX(alertid), 0) FROM alerts;
 
 -- A bridge holds its deliveries for as long as its lease lasts.
 CREATE TABLE IF NOT EXISTS remedy_bridge (

@@ -5,6 +5,7 @@ import { acknowledgeCommand } from './acknowledge.js';
 import { demoCommand } from './demo.js';
 import { installCommand } from './install.js';
 import { queryCommand } from './query.js';
+import { queueCommand } from './queue.js';
 import { serveCommand } from './serve.js';
 import { simulateCommand } from './simulate.js';
 
@@ -14,7 +15,15 @@ const USAGE = 2;
 const program = new Command('zabbix-remedy')
   .description('Turns Zabbix problems into BMC Remedy incidents and keeps both in step.')
   .version(packageVersion());
-for (const create of [installCommand, serveCommand, queryCommand, acknowledgeCommand, simulateCommand, demoCommand]) {
+for (const create of [
+  installCommand,
+  serveCommand,
+  queryCommand,
+  acknowledgeCommand,
+  queueCommand,
+  simulateCommand,
+  demoCommand,
+]) {
   program.addCommand(create());
 }
 
@@ -36,3 +45,6 @@ try {
     process.exitCode = FAILURE;
   }
 }
+
+// The database driver can leave the timer of a query on a lost connection running for a minute.
+setTimeout(() => process.stdout.write('', () => process.exit()), 500).unref();

@@ -1,0 +1,82 @@
+import { InvalidArgumentError, type Command } from 'commander';
+import { loadConfig } from '../config/config.js';
+import type { Database, Transaction } from '../store/database.js';
+import { requireMigrated } from '../store/migrations.js';
+import {
+  countDeliveries,
+  dropDeliveries,
+  failedDeliveryIds,
+  listDeliveries,
+  retryDeliveries,
+  type Listing,
+} from '../store/queueAdmin.js';
+import { chunks } from '../util/collections.js';
+import { UserError } from '../util/errors.js';
+import { withDatabase } from './context.js';
+import { command, configOption, jsonOption } from './options.js';
+import { formatClock, printJson, printTable } from './output.js';
+
+interface Options {
+  readonly config: string;
+  readonly json?: boolean;
+  readonly failed?: boolean;
+  readonly limit: string;
+}
+
+type Operation = (tx: Transaction, deliveryids: readonly string[]) => Promise<string[]>;
+
+export function queueCommand(): Command {
+  const list = command('list', 'Show failed and pending deliveries, oldest first.', 'queue list --failed')
+    .addOption(configOption())
+    .option('--failed', 'only the failed ones')
+    .option('--limit <count>', 'how many of each to show', wholeNumber, '100')
+    .addOption(jsonOption())
+    .action((options: Options) => withQueue(options, (database) => show(database, options)));
+  return command('queue', 'Look after pending and failed deliveries.', 'queue list', 'queue retry --failed')
+    .addCommand(list)
+    .addCommand(changeCommand('retry', 'Try deliveries again now.', 'Retrying', retryDeliveries))
+    .addCommand(changeCommand('drop', 'Give deliveries up for good.', 'Dropped', dropDeliveries));
+}
+
+function wholeNumber(text: string): string {
+  if (!/^\d{1,15}$/.test(text)) throw new InvalidArgumentError('It must be a whole number.');
+  return String(Number(text));
+}
+
+function withQueue(options: Options, work: (database: Database) => Promise<void>): Promise<void> {
+  return withDatabase(loadConfig(options.config), (database) => requireMigrated(database).then(() => work(database)));
+}
+
+async function show(database: Database, { failed, json, limit }: Options): Promise<void> {
+  const listings: Listing[] = failed ? ['failed'] : ['failed', 'pending'];
+  const entries = (
+    await Promise.all(listings.map((listing) => listDeliveries(database, listing, Number(limit))))
+  ).flat();
+  if (json) return printJson(entries);
+  const rows = entries.map(({ id, state, kind, eventid, clock, attempts, subject, reason }) => {
+    return [id, state, kind, eventid, formatClock(clock), attempts, subject.slice(0, 40), reason];
+  });
+  if (rows.length > 0) printTable(['ID', 'STATE', 'KIND', 'EVENT', 'SINCE', 'TRIES', 'SUBJECT', 'REASON'], rows);
+  const counts = listings.map(async (listing) => `${await countDeliveries(database, listing)} ${listing}`);
+  console.log((await Promise.all(counts)).join(', '));
+}
+
+function changeCommand(name: string, description: string, verb: string, operation: Operation): Command {
+  return command(name, description, `queue ${name} 17 18`, `queue ${name} --failed`)
+    .argument('[id...]', 'IDs from queue list', (text, earlier: string[] = []) => [...earlier, wholeNumber(text)])
+    .addOption(configOption())
+    .option('--failed', 'all failed deliveries')
+    .action((given: string[], options: Options, self: Command) => {
+      if (given.length === 0 && !options.failed) self.error('error: name deliveries by their IDs, or give --failed');
+      return withQueue(options, async (database) => {
+        const wanted = new Set([...given, ...(options.failed ? await failedDeliveryIds(database) : [])]);
+        const found = new Set<string>();
+        for (const part of chunks([...wanted], 100)) {
+          for (const id of await database.exclusive((tx) => operation(tx, part))) found.add(id);
+        }
+        console.log(`${verb} ${found.size} ${found.size === 1 ? 'delivery' : 'deliveries'}.`);
+        const missing = given.filter((id) => !found.has(id));
+        if (missing.length > 0) throw new UserError(`Unknown, finished, or running just now: ${missing.join(', ')}.`);
+      });
+    });
+}

@@ -1,0 +1,32 @@
+// npm run bench -- [--problems N] [case...]
+import { cpus } from 'node:os';
+import { parseArgs } from 'node:util';
+import { backlog } from './backlog.js';
+import { bystander } from './bystander.js';
+import { calls } from './calls.js';
+import type { Result } from './support.js';
+import { instantDesk, slowDesk } from './throughput.js';
+
+const CASES: Record<string, (problems: number) => Promise<Result[]>> = {
+  slowDesk,
+  instantDesk,
+  calls,
+  bystander,
+  backlog,
+};
+
+const { values, positionals } = parseArgs({
+  options: { problems: { type: 'string', default: '2000' } },
+  allowPositionals: true,
+});
+const unknown = positionals.find((name) => !(name in CASES));
+if (unknown) throw new Error(`There is no case "${unknown}". Cases: ${Object.keys(CASES).join(', ')}.`);
+
+console.log(`${cpus().length} cores of ${cpus()[0].model}, Node.js ${process.version}\n`);
+console.log('| Case | Measured | Target | Met |\n|---|---|---|---|');
+for (const name of positionals.length > 0 ? positionals : Object.keys(CASES)) {
+  for (const { measure, figures, target, met } of await CASES[name](Number(values.problems))) {
+    console.log(`| ${measure} | ${figures} | ${target} | ${met ? 'yes' : '**no**'} |`);
+    if (!met) process.exitCode = 1;
+  }
+}

@@ -1,0 +1,59 @@
+import { expect } from 'chai';
+import { waitFor } from '../../server/util/wait.js';
+import { every } from '../support/trouble.js';
+import { useWorld } from '../support/world.js';
+
+describe('the queue commands', () => {
+  const world = useWorld({ upTo: 'bridge', config: { delivery: { keep: '2s' } } });
+  const list = async () => JSON.parse((await world.cli('queue', 'list', '--json')).stdout);
+  const alerted = async () => {
+    const eventid = await (await world.zabbix.trigger()).raise();
+    await world.alert(eventid);
+    return eventid;
+  };
+
+  it('list a refused delivery with its reason, and retry it', async () => {
+    world.remedy.trouble = every('create', { type: 'fault', number: 1291053, text: 'No such group' });
+    const eventid = await alerted();
+    const [entry] = await list();
+    expect(entry).to.include({ state: 'failed', eventid, attempts: 1, reason: 'Remedy error 1291053: No such group' });
+    expect((await world.cli('queue', 'list')).stdout).to.match(/No such group\n1 failed, 0 pending/);
+
+    world.remedy.trouble = undefined;
+    expect((await world.cli('queue', 'retry', '--failed')).stdout).to.equal('Retrying 1 delivery.\n');
+    await world.incidentOf(eventid);
+    expect(await list()).to.be.empty;
+  });
+
+  it('drop a pending delivery, which lets the next in its lane go', async () => {
+    world.remedy.trouble = ({ text }) => {
+      return text.includes('>Event ') ? { type: 'http', status: 503, headers: { 'retry-after': '4' } } : undefined;
+    };
+    const eventid = await alerted();
+    await world.alert(eventid, { subject: 'Second step' });
+    const [{ deliveryid }] = await world.deliveries(eventid);
+    await waitFor('the drop', async () => (await world.cli('queue', 'drop', deliveryid)).code === 0);
+    expect((await world.incidentOf(eventid)).fields.Summary).to.equal('Second step');
+  });
+
+  it('refuse what they cannot do', async () => {
+    const results = [
+      await world.cli('queue', 'drop'),
+      await world.cli('queue', 'drop', 'x'),
+      await world.cli('queue', 'retry', '999'),
+    ];
+    expect(results.map(({ code }) => code)).to.deep.equal([2, 2, 1]);
+    expect(results[2].stderr).to.include('999');
+  });
+
+  it('see finished deliveries pruned, while failed ones and tickets stay', async () => {
+    world.remedy.trouble = every('create', { type: 'fault', number: 1291053, text: 'No such group' });
+    const failed = await alerted();
+    world.remedy.trouble = undefined;
+    const { eventid, number } = await world.ticketed();
+    world.desk.edit(number, { Status: 'Closed' });
+    await waitFor('the pruning', async () => (await world.deliveries(eventid)).length === 0);
+    expect(await world.query(eventid)).to.include({ externalid: number, status: 'Closed' });
+    expect(await world.deliveries(failed)).to.have.length(1);
+  });
+});

@@ -1,0 +1,25 @@
+// The long fault run: npm run faults -- [--seed N] [--triggers N] [--waves N]
+import { randomInt } from 'node:crypto';
+import { parseArgs } from 'node:util';
+import { World } from '../support/world.js';
+import { FAULT_CONFIG, runScenario } from './scenario.js';
+
+const { values } = parseArgs({
+  options: {
+    seed: { type: 'string', default: String(randomInt(1e6)) },
+    triggers: { type: 'string', default: '500' },
+    waves: { type: 'string', default: '20' },
+  },
+});
+const [seed, triggers, waves] = [values.seed, values.triggers, values.waves].map(Number);
+console.log(`Seed ${seed}: ${triggers * waves} events`);
+
+const world = new World({ config: FAULT_CONFIG });
+try {
+  const blows = ['kill', 'freeze', 'outage', 'databaseRestart'] as const;
+  const verdict = await runScenario(await world.start(), { seed, triggers, waves, blows: [...blows] });
+  console.log(verdict);
+  process.exitCode = verdict.lost.length + verdict.doubled.length + verdict.disordered.length > 0 ? 1 : 0;
+} finally {
+  await world.stop();
+}
