@@ -35,6 +35,8 @@ configure(program);
 
 // A reader such as `head` may go away before we are done.
 process.stdout.on('error', () => process.exit());
+// A log that can no longer be written is no reason to stop delivering.
+process.stderr.on('error', () => undefined);
 
 try {
   await program.parseAsync();

@@ -20,10 +20,11 @@ interface Options {
   readonly config: string;
   readonly json?: boolean;
   readonly failed?: boolean;
+  readonly force?: boolean;
   readonly limit: string;
 }
 
-type Operation = (tx: Transaction, deliveryids: readonly string[]) => Promise<string[]>;
+type Operation = (tx: Transaction, deliveryids: readonly string[], force?: boolean) => Promise<string[]>;
 
 export function queueCommand(): Command {
   const list = command('list', 'Show failed and pending deliveries, oldest first.', 'queue list --failed')
@@ -34,7 +35,12 @@ export function queueCommand(): Command {
     .action((options: Options) => withQueue(options, (database) => show(database, options)));
   return command('queue', 'Look after pending and failed deliveries.', 'queue list', 'queue retry --failed')
     .addCommand(list)
-    .addCommand(changeCommand('retry', 'Try deliveries again now.', 'Retrying', retryDeliveries))
+    .addCommand(
+      changeCommand('retry', 'Try deliveries again now.', 'Retrying', retryDeliveries).option(
+        '--force',
+        'write again without looking for an earlier write of unknown outcome',
+      ),
+    )
     .addCommand(changeCommand('drop', 'Give deliveries up for good.', 'Dropped', dropDeliveries));
 }
 
@@ -72,11 +78,14 @@ function changeCommand(name: string, description: string, verb: string, operatio
         const wanted = new Set([...given, ...(options.failed ? await failedDeliveryIds(database) : [])]);
         const found = new Set<string>();
         for (const part of chunks([...wanted], 100)) {
-          for (const id of await database.exclusive((tx) => operation(tx, part))) found.add(id);
+          for (const id of await database.exclusive((tx) => operation(tx, part, options.force))) found.add(id);
         }
         console.log(`${verb} ${found.size} ${found.size === 1 ? 'delivery' : 'deliveries'}.`);
-        const missing = given.filter((id) => !found.has(id));
-        if (missing.length > 0) throw new UserError(`Unknown, finished, or running just now: ${missing.join(', ')}.`);
+        const missing = [...wanted].filter((id) => !found.has(id));
+        if (missing.length > 0)
+          throw new UserError(
+            `Left alone: ${missing.join(', ')}. Each is unknown, finished, running, or next to a create whose outcome is still open.`,
+          );
       });
     });
 }

@@ -70,7 +70,7 @@ export type Outcome = { readonly observed?: readonly Observation[] } & (
       readonly suppressedBy?: string;
       readonly followUp?: NewDelivery;
     }
-  | { readonly state: 'failed'; readonly reason: string }
+  | { readonly state: 'failed'; readonly reason: string; readonly uncertain?: Delivery['uncertain'] }
   | {
       readonly state: 'again';
       readonly due: number;
@@ -99,6 +99,6 @@ export function markerOf(instance: string, ...identity: readonly string[]): stri
   return `ZR-${digest(instance, ...identity).slice(0, 20)}`;
 }
 
-export function laneOf(type: 'trigger' | 'incident' | 'key' | 'route', name: string): string {
+export function laneOf(type: 'trigger' | 'incident' | 'key' | 'route' | 'audit', name: string): string {
   return digest(type, name);
 }

@@ -120,6 +120,7 @@ export class AlertScanner {
     // Read first: it can then only be above the last ID if Zabbix has deleted its newest alerts, whose IDs it may reuse.
     const stored = BigInt((await readState(database, 'alertid')) ?? 0);
     const upTo = await lastAlertId(database);
+    this.reached ??= stored;
     const failedSince = at - parseDuration(config.delivery.catchUp);
     for (let after = stored; after < upTo;) {
       if (this.stopping) return;

@@ -1,5 +1,5 @@
 import type { Outcome } from '../core/delivery.js';
-import { LONGEST_RETRY_AFTER_MS } from '../remedy/link.js';
+import { HeldBack, LONGEST_RETRY_AFTER_MS } from '../remedy/link.js';
 import { RemedyError } from '../remedy/remedyError.js';
 import { DatabaseError } from '../store/database.js';
 import { backoff } from '../util/backoff.js';
@@ -36,19 +36,18 @@ async function perform(job: Job): Promise<Outcome> {
 }
 
 function afterFailure(job: Job, error: unknown): Outcome {
-  const again = { state: 'again', uncertain: job.uncertain } as const;
-  if (error instanceof GiveWay) return { ...again, due: 0 };
+  const { uncertain, delivery, context } = job;
+  if (error instanceof GiveWay) return { state: 'again', uncertain, due: 0 };
   const reason = messageOf(error);
-  const now = job.context.database.now();
-  if (error instanceof RemedyError) {
-    const { kind, scope, retryAfterMs = 0 } = error.failure;
-    if (kind === 'permanent') return { state: 'failed', reason };
-    // Where the link is down, it sets the pace. The short pause is for an operator's delivery, which does not wait for it.
-    const own = scope === 'link' || scope === 'credentials' ? Math.min(pause(job), 2000) : pause(job);
-    return { ...again, due: now + Math.max(own, Math.min(retryAfterMs, LONGEST_RETRY_AFTER_MS)), reason };
+  const now = context.database.now();
+  if (error instanceof HeldBack) {
+    return { state: 'again', uncertain, due: now + 1000, reason: delivery.attempts === 0 ? reason : undefined };
   }
-  if (error instanceof UserError && !(error instanceof DatabaseError)) return { state: 'failed', reason };
-  return { ...again, due: now + pause(job), reason };
+  const failure = error instanceof RemedyError ? error.failure : undefined;
+  const refused = failure?.kind === 'permanent' || (error instanceof UserError && !(error instanceof DatabaseError));
+  if (refused) return { state: 'failed', uncertain, reason };
+  const asked = Math.min(failure?.retryAfterMs ?? 0, LONGEST_RETRY_AFTER_MS);
+  return { state: 'again', uncertain, due: now + Math.max(pause(job), asked), reason };
 }
 
 function pause({ delivery, context }: Job): number {

@@ -54,7 +54,7 @@ export class Dispatcher extends EventEmitter<{ recorded: [readonly Attempt[]] }>
   private reservations: Reservation[] = [];
   /** A turn failed, so the database may or may not have taken its claims. */
   private unsure = false;
-  private probedAt = 0;
+  private toldAt = 0;
 
   constructor(private readonly context: Context) {
     super();
@@ -91,8 +91,9 @@ export class Dispatcher extends EventEmitter<{ recorded: [readonly Attempt[]] }>
     if (!(await granted)) throw new GiveWay();
   }
 
-  private async turn(): Promise<number> {
+  private async turn(): Promise<void> {
     const started = performance.now();
+    this.context.remedy.tend();
     const ended = this.ended.splice(0);
     const reservations = this.reservations.splice(0);
     let turn: Turn;
@@ -114,7 +115,6 @@ export class Dispatcher extends EventEmitter<{ recorded: [readonly Attempt[]] }>
 
     const spare = GATHER_MS - (performance.now() - started);
     if (spare > 0 && this.jobs.size > this.context.config.remedy.concurrency) await sleep(spare);
-    return Math.min(POLL_MS, this.context.remedy.link.pauseMs() || POLL_MS);
   }
 
   private async transact(tx: Transaction, ended: readonly Ended[], reservations: Reservation[]): Promise<Turn> {
@@ -155,9 +155,10 @@ export class Dispatcher extends EventEmitter<{ recorded: [readonly Attempt[]] }>
     const operator = concurrency - staying.filter(({ delivery }) => delivery.priority === PRIORITY.operator).length;
     // More jobs than slots, so that the next is ready the moment a call ends.
     if (!remedy.link.failure) return { total: 2 * concurrency + 16 - staying.length, operator };
-    const probe = remedy.link.pauseMs() === 0 && (staying.length === 0 || database.now() - this.probedAt > 1000);
-    if (probe) this.probedAt = database.now();
-    return { total: Number(probe), operator };
+    // With the link down a few are still taken: they are held back at once, and their alerts then say why.
+    if (database.now() - this.toldAt < 1000) return { total: 0, operator };
+    this.toldAt = database.now();
+    return { total: concurrency, operator };
   }
 
   private run(job: Job): void {

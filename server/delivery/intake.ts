@@ -5,8 +5,8 @@ import { backlogExceeds, progressOf } from '../store/progress.js';
 import { parseDuration } from '../util/duration.js';
 import { UserError } from '../util/errors.js';
 import { within } from '../util/wait.js';
-import { alertsOfEvent, isPending, type Alert } from '../zabbix/alerts.js';
-import { readEvents, readVariables } from '../zabbix/events.js';
+import { alertsOfEvents, isPending, type Alert } from '../zabbix/alerts.js';
+import { readEvents, readVariables, recoveryOf } from '../zabbix/events.js';
 import { kindOf, type AlertScanner } from './alertScanner.js';
 import type { Context } from './context.js';
 import type { Dispatcher } from './dispatcher.js';
@@ -70,12 +70,18 @@ export class Intake {
 
   private async findAlert(request: AlertRequest): Promise<Alert | undefined> {
     const { database, settings } = this.context;
-    const alerts = (await alertsOfEvent(database, request.recoveryid ?? request.eventid)).filter((alert) => {
-      const kind = kindOf(alert);
-      const ours = settings.mediatypeids.includes(alert.mediatypeid ?? '') || alert.message === request.message;
-      const same = (alert.p_eventid ?? alert.eventid) === request.eventid && alert.sendto === request.sendto;
-      return ours && same && (kind === 'cancelled' ? 'problem' : kind) === request.kind;
-    });
+    // An update of a problem that has ended is stored under its recovery event.
+    const recovery =
+      request.recoveryid ?? (request.kind === 'problem' ? undefined : await recoveryOf(database, request.eventid));
+    const eventids = request.kind === 'recovery' ? [] : [request.eventid];
+    const alerts = (await alertsOfEvents(database, recovery === undefined ? eventids : [...eventids, recovery])).filter(
+      (alert) => {
+        const kind = kindOf(alert);
+        const ours = settings.mediatypeids.includes(alert.mediatypeid ?? '') || alert.message === request.message;
+        const same = (alert.p_eventid ?? alert.eventid) === request.eventid && alert.sendto === request.sendto;
+        return ours && same && (kind === 'cancelled' ? 'problem' : kind) === request.kind;
+      },
+    );
     // Zabbix marks an alert as sent up to a second late, so the one before this may look pending too.
     const newestFirst = alerts.sort((a, b) => Number(BigInt(b.alertid) - BigInt(a.alertid)));
     const sameText = newestFirst.filter(({ message }) => message === request.message);
@@ -85,7 +91,7 @@ export class Intake {
   // The scan goes first, so that this alert does not overtake older ones that nobody has announced.
   private async take(alert: Alert, request: AlertRequest): Promise<string> {
     await this.scanner.scanned();
-    const scanned = (await alertsOfEvent(this.context.database, alert.eventid)).find(
+    const scanned = (await alertsOfEvents(this.context.database, [alert.eventid])).find(
       (row) => row.alertid === alert.alertid,
     );
     return scanned?.deliveryid ?? (await this.scanner.take([alert]))[0] ?? this.takeWithoutRow(request);

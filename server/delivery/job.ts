@@ -43,7 +43,11 @@ export class Job {
   }
 
   remedy<T>(work: (remedy: Remedy) => Promise<T>): Promise<T> {
-    return this.context.remedy.use(this.delivery.priority === PRIORITY.operator ? 'operator' : 'delivery', (remedy) => {
+    const { remedy: client } = this.context;
+    const { priority, attempts } = this.delivery;
+    // An operator's delivery may try a link that is down, but only once.
+    const urgent = priority === PRIORITY.operator && (attempts === 0 || !client.link.failure);
+    return client.use(urgent ? 'operator' : 'delivery', (remedy) => {
       if (this.runner.stopping) throw new GiveWay();
       return work(remedy);
     });

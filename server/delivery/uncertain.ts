@@ -1,5 +1,13 @@
 // What to do about a write that Remedy may or may not have applied: look for its marker.
-import { CREATE_INTENT, markerOf, PRIORITY, type Delivery, type NewDelivery, type Outcome } from '../core/delivery.js';
+import {
+  CREATE_INTENT,
+  laneOf,
+  markerOf,
+  PRIORITY,
+  type Delivery,
+  type NewDelivery,
+  type Outcome,
+} from '../core/delivery.js';
 import type { StoredKey } from '../core/key.js';
 import { RemedyError } from '../remedy/remedyError.js';
 import { parseDuration } from '../util/duration.js';
@@ -36,7 +44,7 @@ async function findIncident(job: Job, key: StoredKey | undefined): Promise<Outco
       if (!isRefusal(error)) throw error;
       throw new UserError(
         `An incident may have been created, and Remedy refuses the search for it: ${error.message} ` +
-          `Search the incidents' notes for ${marker}. If there is none, retry this delivery; otherwise drop it.`,
+          `Search the incidents' notes for ${marker}. If there is none, use queue retry --force; otherwise drop this delivery.`,
       );
     });
   const [incident] = found.sort((a, b) => a.number.localeCompare(b.number));
@@ -72,7 +80,7 @@ export function auditOf({ context, delivery, bridgeid }: Job): NewDelivery {
   const { eventid, triggerid, marker, variables } = delivery;
   return {
     marker: markerOf(context.instance, 'audit', marker, bridgeid),
-    ...{ kind: 'audit', eventid, triggerid, lanes: [], priority: PRIORITY.normal },
+    ...{ kind: 'audit', eventid, triggerid, lanes: [laneOf('audit', marker)], priority: PRIORITY.normal },
     variables: { marker, host: variables.host ?? '', subject: variables.subject ?? '' },
     due: context.database.now() + parseDuration(context.config.delivery.settle),
   };

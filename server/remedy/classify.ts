@@ -96,7 +96,8 @@ function inDoubt(purpose: Purpose, scope: Failure['scope']): Failure {
 }
 
 function ofFault(number: number | undefined, purpose: Purpose): Failure {
-  if (number === undefined || INTERRUPTED.has(number)) return inDoubt(purpose, 'call');
+  if (number === undefined) return inDoubt(purpose, 'call');
+  if (INTERRUPTED.has(number)) return inDoubt(purpose, 'silence');
   if (number === SERVER_UNREACHABLE) return LINK_DOWN;
   if (ACCOUNT_REFUSED.has(number)) return { kind: 'transient', scope: 'credentials' };
   if (number === NO_SUCH_ENTRY) {

@@ -1,5 +1,5 @@
 import type { Config } from '../config/config.js';
-import { parseDuration } from '../util/duration.js';
+import { formatDuration, parseDuration } from '../util/duration.js';
 import { messageOf } from '../util/errors.js';
 import type { Log } from '../util/log.js';
 import { within } from '../util/wait.js';
@@ -12,6 +12,13 @@ import type { DocumentCache, Remedy, Site } from './remedy.js';
 import { RemedyError } from './remedyError.js';
 
 const FIRST_CALL_MS = 1000;
+
+/** Shows that Remedy takes our account, by reading an incident that does not exist. */
+export async function probe(remedy: Remedy): Promise<Site> {
+  const site = await remedy.describe();
+  await remedy.get('INC000000000000');
+  return site;
+}
 
 /** The one way to Remedy: it follows the settings, limits the calls in flight, and spares a Remedy that is down. */
 export class RemedyClient {
@@ -76,31 +83,33 @@ export class RemedyClient {
     });
   }
 
-  /** Shows that Remedy takes our account, by reading an incident that does not exist. */
-  probe(urgency: Urgency): Promise<Site> {
-    return this.use(urgency, async (remedy) => {
-      const site = await remedy.describe();
-      await remedy.get('INC000000000000');
-      return site;
-    });
+  /** Probes a link that is down, if it is time to. It does not wait: a probe that hangs must not delay the next. */
+  tend(): void {
+    if (this.link.takeProbe()) this.gate.run('operator', () => this.call('probe', probe)).catch(() => undefined);
+  }
+
+  /** Why Remedy cannot be used now, if it cannot. */
+  async problemWithin(ms: number): Promise<string | undefined> {
+    const problem = this.use('operator', probe).then(() => '', messageOf);
+    return ((await within(ms, problem)) ?? `No answer within ${formatDuration(ms)}.`) || undefined;
   }
 
   async close(): Promise<void> {
     if (typeof this.remedy !== 'string') await this.remedy.close();
   }
 
-  private async call<T>(urgency: Urgency, work: (remedy: Remedy) => Promise<T>): Promise<T> {
+  private async call<T>(urgency: Urgency | 'probe', work: (remedy: Remedy) => Promise<T>): Promise<T> {
     const { link, remedy } = this;
-    link.admit(urgency === 'operator');
+    if (urgency !== 'probe') link.admit(urgency === 'operator');
     const call = { started: this.now() };
     this.inFlight.add(call);
     try {
       if (typeof remedy === 'string') throw new RemedyError(remedy, { kind: 'transient', scope: 'link' });
       const result = await work(remedy);
-      link.answered();
+      link.answered(urgency === 'probe');
       return result;
     } catch (error) {
-      if (error instanceof RemedyError) link.failed(error);
+      if (error instanceof RemedyError) link.failed(error, urgency === 'probe');
       throw error;
     } finally {
       this.inFlight.delete(call);

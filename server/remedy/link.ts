@@ -6,69 +6,75 @@ import { RemedyError } from './remedyError.js';
 const SILENCES = 3;
 export const LONGEST_RETRY_AFTER_MS = 3_600_000;
 
-/** Whether Remedy answers. While it does not, calls are held back, but for a probe now and then. */
+/** A call that was not made, because the link is down. Its message is that of the last real failure. */
+export class HeldBack extends RemedyError {}
+
+/**
+ * Whether Remedy answers. While it does not, calls are held back. What tests it meanwhile is a harmless read and never
+ * a delivery, so that one delivery that always fails cannot keep the link down.
+ */
 export class Link {
   /** Why the link is down. */
-  failure?: RemedyError;
+  failure?: HeldBack;
   /** Whether Remedy has answered at all with these settings. */
   proven = false;
-  /** When the link last went up or down. */
-  since: number;
-  private retryAt = 0;
+  private probeAt = 0;
   /** The end of the wait that Remedy asked for. */
   private waitUntil = 0;
-  private probes = 0;
+  private pauses = 0;
   private silences = 0;
+  private wanted = false;
 
   constructor(
     private readonly maxBackoffMs: number,
     private readonly now: () => number,
     private readonly log: Log,
-  ) {
-    this.since = now();
-  }
+  ) {}
 
-  /** How long until a call may go out. */
-  pauseMs(): number {
-    return this.failure ? Math.max(0, this.retryAt - this.now()) : 0;
-  }
-
-  /** Throws the link's failure unless a call may go out now. An operator may try early, where that does no harm. */
+  /** Throws while the link is down. An operator may try all the same, where that does no harm. */
   admit(operator: boolean): void {
-    if (!this.failure) return;
-    const harmless = this.failure.failure.scope !== 'credentials' && this.now() >= this.waitUntil;
-    if (this.pauseMs() === 0) this.postpone(++this.probes);
-    else if (!operator || !harmless) throw this.failure;
+    if (!this.failure || (operator && !this.refused && this.now() >= this.waitUntil)) return;
+    this.wanted = true;
+    throw this.failure;
   }
 
-  answered(): void {
+  /** Whether to probe now. An account that is refused is tried only while something waits for it. */
+  takeProbe(): boolean {
+    if (!this.failure || this.now() < this.probeAt || (this.refused && !this.wanted)) return false;
+    this.wanted = false;
+    this.postpone();
+    return true;
+  }
+
+  /** Only real work resets the back-off: a Remedy that answers probes and sheds everything else is still in trouble. */
+  answered(probe = false): void {
     this.proven = true;
     this.silences = 0;
     // A call that was already under way does not lift a wait that Remedy asked for.
-    if (!this.failure || this.now() < this.waitUntil) return;
-    this.log.info('Remedy answers again');
-    [this.failure, this.since] = [undefined, this.now()];
+    if (this.now() < this.waitUntil) return;
+    if (!probe) this.pauses = 0;
+    if (this.failure) this.log.info('Remedy answers again');
+    this.failure = undefined;
   }
 
-  failed(error: RemedyError): void {
-    const { scope, retryAfterMs } = error.failure;
-    if (scope === 'call') return this.answered();
+  failed(error: RemedyError, probe = false): void {
+    const { scope, retryAfterMs = 0 } = error.failure;
+    if (scope === 'call') return this.answered(probe);
     if (scope === 'silence' && ++this.silences < SILENCES && !this.failure) return;
-    if (!this.failure) {
-      this.log.warn(`Remedy is not available: ${error.message}`);
-      [this.probes, this.since, this.retryAt] = [1, this.now(), 0];
-    }
-    // A call that is held back is certain not to have been applied, whatever became of this one.
-    this.failure = new RemedyError(error.message, { kind: 'transient', scope: scope === 'silence' ? 'link' : scope });
-    // Each refused log-in counts towards locking the account, so those start at the longest pause.
-    if (scope === 'credentials') this.probes = Infinity;
-    if (scope !== 'silence' || this.retryAt === 0) this.postpone(this.probes);
-    if (retryAfterMs === undefined) return;
-    this.waitUntil = this.now() + Math.min(retryAfterMs, LONGEST_RETRY_AFTER_MS);
-    this.retryAt = Math.max(this.retryAt, this.waitUntil);
+    const wasUp = !this.failure;
+    this.failure = new HeldBack(error.message, { kind: 'transient', scope });
+    if (wasUp) this.log.warn(`Remedy is not available: ${error.message}`);
+    if (wasUp || this.refused) this.postpone();
+    this.waitUntil = Math.max(this.waitUntil, this.now() + Math.min(retryAfterMs, LONGEST_RETRY_AFTER_MS));
+    this.probeAt = Math.max(this.probeAt, this.waitUntil);
   }
 
-  private postpone(probes: number): void {
-    this.retryAt = Math.max(this.waitUntil, this.now() + backoff(probes, this.maxBackoffMs));
+  private get refused(): boolean {
+    return this.failure?.failure.scope === 'credentials';
+  }
+
+  private postpone(): void {
+    // Each refused log-in counts towards locking the account, so those start at the longest pause.
+    this.probeAt = this.now() + backoff(this.refused ? Infinity : ++this.pauses, this.maxBackoffMs);
   }
 }

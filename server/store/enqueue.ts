@@ -21,7 +21,7 @@ export async function enqueue(tx: Transaction, deliveries: readonly NewDelivery[
      (marker, kind, eventid, triggerid, acknowledgeid, source_key, payload, state, priority, due, created) VALUES ?`,
     fresh.map(({ marker, kind, eventid, triggerid, acknowledgeid, key, variables, lanes, priority, due }) => [
       ...[marker, kind, eventid, triggerid, acknowledgeid ?? null, key ? Buffer.from(key.text) : null],
-      ...[asciiJson({ variables, lanes }), lanes.length > 0 ? 'waiting' : 'ready', priority, due ?? tx.now(), tx.now()],
+      ...[asciiJson({ variables, lanes }), 'waiting', priority, due ?? tx.now(), tx.now()],
     ]),
   );
   for (const [marker, progress] of await byMarker(tx, fresh)) stored.set(marker, progress);
@@ -66,7 +66,7 @@ async function withIncidentLanes(sql: Sql, deliveries: readonly NewDelivery[]): 
   return deliveries.map((delivery) => {
     const { linked, last } = links(delivery);
     const number = linked ?? last;
-    if (!number || delivery.lanes.length === 0) return delivery;
+    if (!number || delivery.kind === 'audit') return delivery;
     return { ...delivery, lanes: unique([...delivery.lanes, laneOf('incident', number)]) };
   });
 }

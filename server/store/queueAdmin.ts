@@ -59,21 +59,49 @@ export async function failedDeliveryIds(sql: Sql): Promise<string[]> {
   return (await sql.rows<{ deliveryid: string }>(query)).map(({ deliveryid }) => deliveryid);
 }
 
-/** Puts failed deliveries back in their old places, and makes pending ones due now. Returns those that it found. */
-export async function retryDeliveries(tx: Transaction, deliveryids: readonly string[]): Promise<string[]> {
-  const rows = await inStates(tx, deliveryids, ['failed', 'waiting', 'ready']);
-  for (const { deliveryid, payload } of rows.filter(({ state }) => state === 'failed')) {
-    const { lanes } = JSON.parse(payload) as { lanes: string[] };
-    await tx.run('UPDATE remedy_delivery SET state = ? WHERE deliveryid = ?', [
-      lanes.length > 0 ? 'waiting' : 'ready',
-      BigInt(deliveryid),
-    ]);
-    await joinLanes(tx, deliveryid, lanes);
-    await wakeLanes(tx, lanes);
+/**
+ * Puts failed deliveries back in their old places, and makes pending ones due now. With `force`, a write of unknown
+ * outcome is taken not to have happened. Returns those that it could retry.
+ */
+export async function retryDeliveries(
+  tx: Transaction,
+  deliveryids: readonly string[],
+  force = false,
+): Promise<string[]> {
+  const retried: string[] = [];
+  for (const row of await inStates(tx, deliveryids, ['failed', 'waiting', 'ready'])) {
+    if (row.state !== 'failed' || (await requeue(tx, row))) retried.push(row.deliveryid);
   }
-  const found = rows.map(({ deliveryid }) => deliveryid);
-  await runIn(tx, 'UPDATE remedy_delivery SET due = 0 WHERE deliveryid IN (?)', ids(found));
-  return found;
+  const forget = force ? ', intent = NULL, unknown_since = NULL' : '';
+  await runIn(tx, `UPDATE remedy_delivery SET due = 0${forget} WHERE deliveryid IN (?)`, ids(retried));
+  return retried;
+}
+
+async function requeue(tx: Transaction, failed: Row): Promise<boolean> {
+  const lanesIn = ({ payload }: Row): string[] => (JSON.parse(payload) as { lanes: string[] }).lanes;
+  // Ahead of a create whose outcome is still open, it would see no incident and make a second.
+  const open = await rowsIn(
+    tx,
+    `SELECT 1 FROM remedy_lane l JOIN remedy_delivery d ON d.deliveryid = l.deliveryid
+     WHERE l.lane IN (?) AND d.intent = '' AND d.state <> 'running' LIMIT 1`,
+    lanesIn(failed),
+  );
+  if (open.length > 0) return false;
+  // The event's recovery and updates found no incident to write to, and now there will be one.
+  const followers = await tx.rows<Row>(
+    `SELECT deliveryid, payload FROM remedy_delivery FORCE INDEX (remedy_delivery_3)
+     WHERE eventid = ? AND deliveryid > ? AND state = 'done' AND action = 'nothing' AND kind IN ('recovery', 'update')`,
+    [BigInt(failed.eventid), BigInt(failed.deliveryid)],
+  );
+  for (const row of [failed, ...followers]) {
+    await tx.run(
+      "UPDATE remedy_delivery SET state = 'waiting', action = '' WHERE deliveryid = ?",
+      ids([row.deliveryid]),
+    );
+    await joinLanes(tx, row.deliveryid, lanesIn(row));
+  }
+  await wakeLanes(tx, [failed, ...followers].flatMap(lanesIn));
+  return true;
 }
 
 /** Gives up deliveries that are not running. Returns those that it found. */
@@ -97,6 +125,7 @@ export async function dropDeliveries(tx: Transaction, deliveryids: readonly stri
 }
 
 async function inStates(sql: Sql, deliveryids: readonly string[], states: DeliveryState[]): Promise<Row[]> {
-  const query = 'SELECT deliveryid, state, payload FROM remedy_delivery WHERE deliveryid IN (?) ORDER BY deliveryid';
+  const query =
+    'SELECT deliveryid, state, eventid, payload FROM remedy_delivery WHERE deliveryid IN (?) ORDER BY deliveryid';
   return (await rowsIn<Row>(sql, query, ids(deliveryids))).filter(({ state }) => states.includes(state));
 }

@@ -60,10 +60,10 @@ async function updateDeliveries(tx: Transaction, attempts: readonly Attempt[]): 
   const rows = attempts.map(({ delivery, outcome }) => {
     const again = outcome.state === 'again' ? outcome : undefined;
     const done = outcome.state === 'done' ? outcome : undefined;
-    const uncertain = again?.uncertain;
+    const uncertain = outcome.state === 'done' ? undefined : outcome.uncertain;
     return [
       ...[BigInt(delivery.deliveryid), delivery.marker, delivery.kind, 0, 0, '', 0],
-      again ? (delivery.lanes.length > 0 ? 'waiting' : 'ready') : outcome.state,
+      again ? 'waiting' : outcome.state,
       uncertain ? PRIORITY.uncertain : PRIORITY.normal,
       // For a finished delivery, the time from which pruning counts.
       again?.due ?? tx.now(),

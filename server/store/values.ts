@@ -1,3 +1,4 @@
+import { chunks } from '../util/collections.js';
 import type { Sql } from './database.js';
 
 /** IDs as SQL numbers: compared as texts, those beyond 53 bits would be rounded. */
@@ -20,9 +21,13 @@ export async function runIn(sql: Sql, statement: string, list: readonly unknown[
   return list.length === 0 ? 0 : sql.run(statement, [list]);
 }
 
-/** Runs a query with one value for each of `list`, in one round trip. It lets each use ORDER BY and LIMIT on an index. */
+/** Runs a query with one value for each of `list`, in few round trips. It lets each use ORDER BY and LIMIT on an index. */
 export async function rowsForEach<T>(sql: Sql, query: string, list: readonly unknown[]): Promise<T[]> {
-  return list.length === 0 ? [] : sql.rows<T>(list.map(() => `(${query})`).join(' UNION ALL '), list);
+  const rows: T[] = [];
+  // A very long UNION can overrun the server's stack.
+  for (const part of chunks(list, 200))
+    rows.push(...(await sql.rows<T>(part.map(() => `(${query})`).join(' UNION ALL '), part)));
+  return rows;
 }
 
 const STATEMENT_CHARACTERS = 1_000_000;

@@ -1,5 +1,5 @@
 import type { Sql } from '../store/database.js';
-import { ids } from '../store/values.js';
+import { ids, rowsIn } from '../store/values.js';
 
 export interface Alert {
   readonly alertid: string;
@@ -58,8 +58,8 @@ export function untakenAlerts(sql: Sql, range: AlertRange): Promise<Alert[]> {
 }
 
 /** Asks by the event alone: with a condition on the status, MariaDB would walk the status index. */
-export function alertsOfEvent(sql: Sql, eventid: string): Promise<Alert[]> {
-  return sql.rows<Alert>(`${SELECT} FROM alerts a ${TAKEN} WHERE a.eventid = ?`, ids([eventid]));
+export function alertsOfEvents(sql: Sql, eventids: readonly string[]): Promise<Alert[]> {
+  return rowsIn<Alert>(sql, `${SELECT} FROM alerts a ${TAKEN} WHERE a.eventid IN (?)`, ids(eventids));
 }
 
 export async function setAlertResult(sql: Sql, alertids: readonly string[], error: string): Promise<void> {

@@ -71,6 +71,14 @@ export async function problemsEndedBy(sql: Sql, recoveries: readonly ZabbixEvent
   return new Map(groups.map(([recovery, problems]) => [recovery, problems.map(({ eventid }) => eventid)]));
 }
 
+export async function recoveryOf(sql: Sql, eventid: string): Promise<string | undefined> {
+  const [row] = await sql.rows<{ r_eventid: string }>(
+    'SELECT r_eventid FROM event_recovery WHERE eventid = ?',
+    ids([eventid]),
+  );
+  return row?.r_eventid;
+}
+
 /** All that rules can know of these problems, by event ID. */
 export async function readVariables(sql: Sql, events: readonly ZabbixEvent[]): Promise<Map<string, EventVariables>> {
   const eventids = events.map(({ eventid }) => eventid);

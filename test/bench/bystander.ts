@@ -3,6 +3,8 @@ import { every } from '../support/trouble.js';
 import type { World } from '../support/world.js';
 import { alertBy, inWorld, LONG_MS, startDesk, usePeer, type Result } from './support.js';
 
+const PATIENCE_MS = 120_000;
+
 /** From the moment that Zabbix has stored another media type's alert until its receiver has it. */
 async function delay({ zabbix }: World, problems: number, hanging: () => boolean) {
   const pager = await startDesk(0);
@@ -21,8 +23,9 @@ async function delay({ zabbix }: World, problems: number, hanging: () => boolean
   while ((await zabbix.alerts(eventid)).length === 0) await new Promise((resolve) => setTimeout(resolve, 10));
   const stored = performance.now();
   const [{ unsent }] = await zabbix.rows('SELECT COUNT(*) - 1 AS unsent FROM alerts WHERE status IN (0, 3)');
-  const arrived = await waitFor('the page', () => pager.arrivals[0], LONG_MS).finally(pager.stop);
-  return { seconds: Math.max(0, arrived - stored) / 1000, unsent };
+  const arrived = await waitFor('the page', () => pager.arrivals[0], PATIENCE_MS).catch(() => performance.now());
+  pager.stop();
+  return { seconds: Math.max(0, arrived - stored) / 1000, unsent, arrived: pager.arrivals.length > 0 };
 }
 
 export async function bystander(problems: number): Promise<Result[]> {
@@ -40,7 +43,8 @@ export async function bystander(problems: number): Promise<Result[]> {
       measure: "Another media type's alert, desk hanging",
       figures:
         `${own.seconds.toFixed(2)} s, with ${own.unsent} alerts of the storm unsent: ` +
-        `${(own.seconds / other.seconds).toFixed(3)} times the peer's ${other.seconds.toFixed(1)} s`,
+        `${(own.seconds / other.seconds).toFixed(3)} times the peer's ${other.seconds.toFixed(1)} s` +
+        (other.arrived ? '' : ', when the wait for it was given up'),
       target: 'at most 0.1 times',
       met: own.seconds <= other.seconds / 10,
     },

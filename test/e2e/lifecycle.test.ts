@@ -67,6 +67,10 @@ for (const version of VERSIONS) {
     it("shows Remedy's error number and text in alerts.error", async () => {
       world.remedy.trouble = every('create', { type: 'fault', number: 1291220, text: 'Die Gruppe ist ungültig' });
       const eventid = await (await world.zabbix.trigger()).raise();
+      await world.zabbix.call('mediatype.update', {
+        mediatypeid: (await world.zabbix.mediaType()).mediatypeid,
+        attempt_interval: '1s',
+      });
       const { error } = await world.zabbix.alert(eventid, ({ error }) => error !== '');
       expect(error).to.include('1291220').and.include('Die Gruppe ist ungültig').and.not.include('\n');
       expect(await world.tickets(eventid)).to.be.empty;
@@ -96,12 +100,20 @@ for (const version of VERSIONS) {
       for (const eventid of eventids) expect(await zabbix.alert(eventid)).to.include({ status: 1, error: '' });
     });
 
-    it("adds an operator's update as a work note", async () => {
-      const eventid = await (await world.zabbix.trigger()).raise();
+    it("adds one work note for an operator's update, also after the recovery", async () => {
+      const trigger = await world.zabbix.trigger();
+      const eventid = await trigger.raise();
       const incident = await world.incidentOf(eventid);
-      await world.zabbix.call('event.acknowledge', { eventids: eventid, action: 6, message: 'On my way' });
-      const note = await waitFor('the note', () => incident.notes[0]);
-      expect(note.text).to.include('Admin').and.include('On my way');
+      const update = async (message: string) => {
+        await world.zabbix.call('event.acknowledge', { eventids: eventid, action: 4, message });
+        const notes = () => incident.notes.filter(({ text }) => text.includes(message));
+        await waitFor('the note', () => notes()[0]);
+        await world.drained();
+        expect(notes().map(({ text }) => text.split(' commented')[0])).to.deep.equal(['Zabbix Administrator (Admin)']);
+      };
+      await update('On my way');
+      await trigger.recover();
+      await update('It was the cable');
     });
   });
 }

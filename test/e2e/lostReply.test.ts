@@ -4,7 +4,7 @@ import { waitFor } from '../../server/util/wait.js';
 import { every, first } from '../support/trouble.js';
 import { useWorld } from '../support/world.js';
 
-const config = { remedy: { timeout: '1s' }, delivery: { settle: '4s' } };
+const config = { remedy: { timeout: '1s' }, delivery: { settle: '4s', maxBackoff: '3s' } };
 
 describe('a write of unknown outcome', () => {
   const world = useWorld({ upTo: 'bridge', config });
@@ -58,7 +58,7 @@ describe('a write of unknown outcome', () => {
     expect(world.remedy.calls.create).to.equal(1);
   });
 
-  it('fails in the open, with the marker, where Remedy refuses the search', async () => {
+  it('fails in the open, with the marker, where Remedy refuses the search, and looks again when retried', async () => {
     const [lose, refuse] = [
       every('create', { type: 'loseReply' }),
       every('list', { type: 'fault', number: 1587, text: 'No' }),
@@ -68,7 +68,20 @@ describe('a write of unknown outcome', () => {
     const [{ state, reason, marker }] = await world.deliveries(eventid);
     expect(state).to.equal('failed');
     expect(reason).to.include(marker);
-    expect(withSubject(eventid)).to.have.length(1);
+
+    world.remedy.trouble = undefined;
+    await world.cli('queue', 'retry', '--failed');
+    expect([await world.incidentOf(eventid)]).to.deep.equal(withSubject(eventid));
+  });
+
+  it('holds up no other trigger while a firewall rejects its search', async () => {
+    const [lose, reject] = [first('create', { type: 'loseReply' }), every('list', { type: 'http', status: 403 })];
+    world.remedy.trouble = (call) => lose(call) ?? reject(call);
+    const stuck = await alerted();
+    await waitFor('several searches', () => world.remedy.calls.list > 2);
+    await world.incidentOf(await alerted());
+    world.remedy.trouble = undefined;
+    await world.incidentOf(stuck);
   });
 
   it('reports a twin that turns up after the settling time', async () => {

@@ -4,7 +4,7 @@ import { every } from '../support/trouble.js';
 import { useWorld } from '../support/world.js';
 
 describe('the queue commands', () => {
-  const world = useWorld({ upTo: 'bridge', config: { delivery: { keep: '2s' } } });
+  const world = useWorld({ upTo: 'bridge', config: { delivery: { keep: '1d' } } });
   const list = async () => JSON.parse((await world.cli('queue', 'list', '--json')).stdout);
   const alerted = async () => {
     const eventid = await (await world.zabbix.trigger()).raise();
@@ -12,16 +12,18 @@ describe('the queue commands', () => {
     return eventid;
   };
 
-  it('list a refused delivery with its reason, and retry it', async () => {
+  it('list a refused delivery with its reason, and retry it with the recovery that came meanwhile', async () => {
     world.remedy.trouble = every('create', { type: 'fault', number: 1291053, text: 'No such group' });
     const eventid = await alerted();
+    expect(await world.alert(eventid, { kind: 'recovery' })).to.include({ action: 'nothing' });
     const [entry] = await list();
     expect(entry).to.include({ state: 'failed', eventid, attempts: 1, reason: 'Remedy error 1291053: No such group' });
     expect((await world.cli('queue', 'list')).stdout).to.match(/No such group\n1 failed, 0 pending/);
 
     world.remedy.trouble = undefined;
     expect((await world.cli('queue', 'retry', '--failed')).stdout).to.equal('Retrying 1 delivery.\n');
-    await world.incidentOf(eventid);
+    await world.drained();
+    expect((await world.incidentOf(eventid)).notes).to.have.length(1);
     expect(await list()).to.be.empty;
   });
 
@@ -52,6 +54,7 @@ describe('the queue commands', () => {
     world.remedy.trouble = undefined;
     const { eventid, number } = await world.ticketed();
     world.desk.edit(number, { Status: 'Closed' });
+    await world.restartBridge({ delivery: { keep: '1s' } });
     await waitFor('the pruning', async () => (await world.deliveries(eventid)).length === 0);
     expect(await world.query(eventid)).to.include({ externalid: number, status: 'Closed' });
     expect(await world.deliveries(failed)).to.have.length(1);

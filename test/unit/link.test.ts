@@ -8,16 +8,15 @@ describe('the link to Remedy', () => {
   const error = (failure: Partial<Failure>) =>
     new RemedyError('Trouble', { kind: 'transient', scope: 'link', ...failure });
 
-  /** The pauses between probes that all fail. */
+  /** The pauses between probes that all fail, while a delivery waits. */
   function pauses(failure: Partial<Failure>) {
     const link = new Link(12_000, () => now, quiet);
     return Array.from({ length: 50 }, () => {
-      link.admit(false);
       link.failed(error(failure));
       expect(() => link.admit(false)).to.throw('Trouble');
-      const pause = link.pauseMs();
-      now += pause;
-      return pause;
+      const started = now;
+      while (!link.takeProbe()) now++;
+      return now - started;
     });
   }
 
@@ -31,6 +30,13 @@ describe('the link to Remedy', () => {
   it('starts at the cap for a refused account, and waits longer where it is told to', () => {
     expect(Math.min(...pauses({ scope: 'credentials' }))).to.be.at.least(9000);
     expect(Math.min(...pauses({ retryAfterMs: 60_000 }))).to.equal(60_000);
+  });
+
+  it('leaves a refused account alone while nothing waits for it', () => {
+    const link = new Link(12_000, () => now, quiet);
+    link.failed(error({ scope: 'credentials' }));
+    now += 60_000;
+    expect(link.takeProbe()).to.equal(false);
   });
 
   it('stays up through refusals and a lone time-out, and holds calls back as not applied after several', () => {

@@ -14,8 +14,8 @@ const http = (status: number, body?: string, headers?: Record<string, string>): 
 /** What comes back, what it means for a write and for a read, and what the message names. */
 const CASES: [string, Trouble, write: string, read: string, named: string][] = [
   ['error 90', fault(90), 'transient link', 'transient link', '90: Fehlertext'],
-  ['error 91', fault(91), 'unknown call', 'transient call', '91'],
-  ['error 92', fault(92), 'unknown call', 'transient call', '92'],
+  ['error 91', fault(91), 'unknown silence', 'transient silence', '91'],
+  ['error 92', fault(92), 'unknown silence', 'transient silence', '92'],
   ['error 149', fault(149), 'transient credentials', 'transient credentials', '149'],
   ['error 623', fault(623), 'transient credentials', 'transient credentials', '623'],
   ['error 9093', fault(9093), 'transient credentials', 'transient credentials', '9093'],
@@ -68,7 +68,7 @@ contract('failures', (h) => {
   for (const trouble of [{ type: 'loseReply' }, { type: 'lateCommit', afterMs: 30 }] as const) {
     it(`finds the incident again after ${trouble.type}`, async () => {
       h.simulator.trouble = ({ operation }) => (operation === 'create' ? trouble : undefined);
-      await failure(h.create({ Notes: MARKER }), trouble.type === 'loseReply' ? 'unknown silence' : 'unknown call');
+      await failure(h.create({ Notes: MARKER }), 'unknown silence');
 
       const found = await waitFor('the incident', async () => (await h.remedy.findByMarker(MARKER))[0]);
       expect(h.desk.all().map(({ number }) => number)).to.eql([found.number]);
