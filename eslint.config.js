@@ -34,6 +34,7 @@ export default ts.config(
     // Some of chai's assertions are properties.
     rules: { '@typescript-eslint/no-explicit-any': 'off', '@typescript-eslint/no-unused-expressions': 'off' },
   },
+  { files: ['mediatype/module/**/*.js'], languageOptions: { globals: globals.browser } },
   {
     files: ['mediatype/webhook.js'],
     languageOptions: {

@@ -86,7 +86,8 @@ CREATE TABLE IF NOT EXISTS remedy_incident (
   checked        BIGINT       NOT NULL,
   resolved       BIGINT       NULL,
   PRIMARY KEY (externalid),
-  KEY remedy_incident_1 (live)
+  KEY remedy_incident_1 (live),
+  KEY remedy_incident_2 (created)
 ) ENGINE=InnoDB;
 
 -- The keys of the events on each live incident.

@@ -5,11 +5,15 @@ import { Intake } from '../delivery/intake.js';
 import { reportToAlerts } from '../delivery/reporter.js';
 import { Budget } from '../protocol/budget.js';
 import { acknowledge } from '../protocol/handlers/acknowledge.js';
+import { retry, status } from '../protocol/handlers/administration.js';
 import { query } from '../protocol/handlers/query.js';
+import { ticket } from '../protocol/handlers/ticket.js';
+import { tickets } from '../protocol/handlers/tickets.js';
 import { acceptAlert, testLinks } from '../protocol/handlers/webhook.js';
 import { parseRequest } from '../protocol/json.js';
 import { listen } from '../protocol/listeners.js';
 import { Router } from '../protocol/router.js';
+import { adoptTickets } from '../store/adopt.js';
 import { prune } from '../store/prune.js';
 import { parseDuration } from '../util/duration.js';
 import { Loop } from '../util/loop.js';
@@ -29,6 +33,10 @@ export async function startBridge(context: Context): Promise<Bridge> {
   const router = new Router(context, {
     'media.query': (call) => query(context, call),
     'media.acknowledge': (call) => acknowledge(context, dispatcher, call),
+    'media.ticket': (call) => ticket(context, call),
+    'media.tickets': (call) => tickets(context, call),
+    'media.status': (call) => status(context, call),
+    'media.retry': (call) => retry(context, dispatcher, call),
   });
   const refreshSettings = async (): Promise<void> => {
     context.settings = await Settings.read(database, config);
@@ -52,6 +60,7 @@ export async function startBridge(context: Context): Promise<Bridge> {
   const loops = [
     new Loop('Reading the settings', 2000, log, () => database.synchronise().then(refreshSettings)),
     new Loop('Reporting to alerts', 500, log, () => reportToAlerts(database).then(soonIf)),
+    new Loop('Adopting tickets', 10_000, log, () => database.exclusive(adoptTickets).then(soonIf)),
     new Loop('Pruning', Math.max(1000, Math.min(keepMs, 60_000)), log, () => {
       return database.exclusive((tx) => prune(tx, keepMs)).then(soonIf);
     }),

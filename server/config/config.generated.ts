@@ -87,6 +87,12 @@ export interface ConfigFile {
      * The addresses of all bridges as the Zabbix server reaches them, for `install` to put in the media type. Without it: `listen.http`.
      */
     urls?: string[];
+    /**
+     * The `host:port` of all bridges' media protocol as the frontend reaches them, for `install` to give the module. Without it: `listen.media`.
+     *
+     * @minItems 1
+     */
+    addresses?: [string, ...string[]];
   };
   /**
    * Where Remedy is, and what is particular to your site.

@@ -19,7 +19,7 @@ export interface KnownIncident {
   readonly resolvedAt?: number;
 }
 
-interface Row {
+export interface IncidentRow {
   externalid: string;
   status: string;
   assignee: string;
@@ -30,9 +30,8 @@ interface Row {
   resolved: string | null;
 }
 
-export async function knownIncidents(sql: Sql, numbers: readonly string[]): Promise<Map<string, KnownIncident>> {
-  const rows = await rowsIn<Row>(sql, 'SELECT * FROM remedy_incident WHERE externalid IN (?)', unique(numbers));
-  const incidents = rows.map((row) => ({
+export function toKnownIncident(row: IncidentRow): KnownIncident {
+  return {
     number: row.externalid,
     status: row.status,
     assignee: row.assignee,
@@ -41,8 +40,12 @@ export async function knownIncidents(sql: Sql, numbers: readonly string[]): Prom
     createdAt: Number(row.created),
     checkedAt: Number(row.checked),
     resolvedAt: row.resolved === null ? undefined : Number(row.resolved),
-  }));
-  return indexBy(incidents, ({ number }) => number);
+  };
+}
+
+export async function knownIncidents(sql: Sql, numbers: readonly string[]): Promise<Map<string, KnownIncident>> {
+  const rows = await rowsIn<IncidentRow>(sql, 'SELECT * FROM remedy_incident WHERE externalid IN (?)', unique(numbers));
+  return indexBy(rows.map(toKnownIncident), ({ number }) => number);
 }
 
 /** Starts to keep track of the incidents of these tickets. Call it before the tickets are added. */

@@ -28,6 +28,13 @@ function ticketsOf(sql: Sql, events: readonly EventRef[]): Promise<Row[]> {
   );
 }
 
+/** Newest event first. */
+export function ticketsOfIncidents(sql: Sql, numbers: readonly string[]): Promise<Row[]> {
+  const query =
+    'SELECT DISTINCT eventid, triggerid, externalid FROM ticket WHERE externalid IN (?) ORDER BY eventid DESC';
+  return rowsIn<Row>(sql, query, numbers);
+}
+
 /** Reads the links of these events at once, and returns a way to look each up. */
 export async function linksOf(sql: Sql, events: readonly EventRef[]): Promise<(event: EventRef) => Links> {
   const linked = indexBy(await ticketsOf(sql, events), ({ eventid }) => eventid);

@@ -45,7 +45,10 @@ export class Stage {
     const file = join(sandbox.dir, 'zabbix-remedy.yaml');
     await writeFile(file, stringify(await configuration(sandbox, simulator)), { mode: 0o600 });
     const config = loadConfig(file);
-    await install(config, { alerting: { hostGroups: [GROUP], minSeverity: WARNING, loginId: 'noc' } });
+    await install(config, {
+      frontendDir: sandbox.frontendDir,
+      alerting: { hostGroups: [GROUP], minSeverity: WARNING, loginId: 'noc' },
+    });
     const trigger = await monitorHost(sandbox, api, config);
 
     const database = new Database(config.zabbix);

@@ -1,8 +1,7 @@
 import type { Context } from '../../delivery/context.js';
 import type { AlertRequest, Intake } from '../../delivery/intake.js';
 import { DatabaseError } from '../../store/database.js';
-import { messageOf, UserError } from '../../util/errors.js';
-import { within } from '../../util/wait.js';
+import { UserError } from '../../util/errors.js';
 import type { JsonObject } from '../json.js';
 import { Refusal } from '../limits.js';
 import { checked, checkedId } from '../schemas.js';
@@ -26,8 +25,7 @@ export async function acceptAlert({ remedy }: Context, intake: Intake, body: Jso
 
 /** Answers the media type's Test button. */
 export async function testLinks({ remedy }: Context): Promise<object> {
-  const probe = remedy.probe('operator').then(() => '', messageOf);
-  const problem = (await within(TEST_MS, probe)) ?? `No answer within ${TEST_MS / 1000}s.`;
+  const problem = await remedy.problemWithin(TEST_MS);
   if (problem) throw new Refusal(`The bridge can be reached, but Remedy cannot: ${problem}`);
   return { action: 'nothing', reason: 'The bridge and Remedy can both be reached. No incident was created.' };
 }

@@ -1,0 +1,28 @@
+<?php declare(strict_types = 1);
+
+namespace Modules\Remedy\Actions;
+
+use CControllerResponseData;
+use CControllerResponseFatal;
+use Modules\Remedy\Includes\Action;
+
+/** The frame of the "Remedy tickets" page. Its script fetches the data, so the page never waits for the bridge. */
+class TicketsPage extends Action {
+
+	protected const INPUT = ['search' => 'string', 'status' => 'string', 'assignee' => 'string'];
+
+	protected function doAction(): void {
+		$response = new CControllerResponseData([
+			'search' => $this->getInput('search', ''),
+			'status' => $this->getInput('status', ''),
+			'assignee' => $this->getInput('assignee', ''),
+			'is_super_admin' => $this->getUserType() == USER_TYPE_SUPER_ADMIN
+		]);
+		$response->setTitle('Remedy tickets');
+		$this->setResponse($response);
+	}
+
+	protected function refuse(string $reason): void {
+		$this->setResponse(new CControllerResponseFatal());
+	}
+}

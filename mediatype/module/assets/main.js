@@ -1,0 +1,13 @@
+import { showTicketDetails } from './eventPage.js';
+import { extendProblemMenu } from './problemMenu.js';
+import { showStatus } from './statusPanel.js';
+import { resumeSubmit } from './submit.js';
+import { showTickets } from './ticketsPage.js';
+import { watchUpdateDialog } from './updateDialog.js';
+
+watchUpdateDialog();
+extendProblemMenu();
+resumeSubmit();
+showTicketDetails();
+showTickets();
+void showStatus();

@@ -1,0 +1,5 @@
+<?php declare(strict_types = 1);
+
+/** @var array{reason: string} $data */
+
+Modules\Remedy\Includes\Page::show('Remedy incident', [new CDiv($data['reason'])]);

@@ -1,0 +1,35 @@
+import type { Links } from '../core/delivery.js';
+import type { EventKind, EventVariables } from '../core/event.js';
+import { plan, type Explorer, type Plan } from '../core/plan.js';
+import type { Evaluation } from '../rules/rules.js';
+import type { Context } from './context.js';
+import { rlStatus } from './deliverEvent.js';
+import { findIncidents, readCandidate, type UseRemedy } from './explorer.js';
+
+export interface Preview {
+  readonly plan: Plan;
+  readonly evaluation: Evaluation;
+}
+
+/** What a delivery would do now. It reads as a delivery does, and writes nothing. */
+export async function preview(
+  context: Context,
+  event: { readonly kind: EventKind; readonly variables: EventVariables; readonly links: Links },
+  tried?: Explorer['tried'],
+): Promise<Preview> {
+  const { kind, links } = event;
+  const { rules } = context;
+  const variables = await context.settings.complete(event.variables);
+  const evaluate = (linked: boolean): Evaluation => rules.evaluate({ ...variables, RL_STATUS: rlStatus(kind, linked) });
+  const use: UseRemedy = (work) => context.remedy.use('operator', work);
+  const routes = evaluate(links.linked !== undefined).routes();
+  const result = await plan(
+    { kind, severity: Number(variables.nseverity), links, routes, reopenMs: rules.reopenMs },
+    {
+      find: (route) => findIncidents(context, route, use),
+      visit: async (number, judge) => judge((await use((remedy) => readCandidate(context, remedy, number))).candidate),
+      tried,
+    },
+  );
+  return { plan: result, evaluation: evaluate(result.number !== undefined && result.number === links.linked) };
+}

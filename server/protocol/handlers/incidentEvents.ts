@@ -1,0 +1,51 @@
+import type { Sql } from '../../store/database.js';
+import { ticketsOfIncidents } from '../../store/tickets.js';
+import { chunks, groupBy } from '../../util/collections.js';
+import { problemsFor } from '../../zabbix/access.js';
+import { hostsOfTriggers } from '../../zabbix/hosts.js';
+import type { User } from '../../zabbix/users.js';
+
+export interface EventEntry {
+  readonly eventid: string;
+  readonly triggerid: string;
+  readonly host: string;
+  readonly name: string;
+  readonly clock: number;
+}
+
+/** The events on these incidents that the user may see, newest first, by incident. */
+export async function visibleEvents(
+  sql: Sql,
+  user: User,
+  numbers: readonly string[],
+): Promise<Map<string, EventEntry[]>> {
+  const found: { number: string; event: EventEntry }[] = [];
+  for (const tickets of chunks(await ticketsOfIncidents(sql, numbers), 1000)) {
+    const problemOf = await problemsFor(
+      sql,
+      user,
+      tickets.map(({ eventid }) => eventid),
+    );
+    const hosts = await hostsOfTriggers(
+      sql,
+      tickets.map(({ triggerid }) => triggerid),
+    );
+    for (const { externalid, eventid } of tickets) {
+      const problem = problemOf(eventid);
+      // A patched Zabbix also made tickets for recovery events.
+      if (typeof problem === 'string' || problem.eventid !== eventid) continue;
+      const { triggerid, name, clockMs } = problem;
+      const host = hosts.get(triggerid)?.name ?? '';
+      found.push({ number: externalid, event: { eventid, triggerid, host, name, clock: Math.floor(clockMs / 1000) } });
+    }
+  }
+  const groups = [...groupBy(found, ({ number }) => number)];
+  return new Map(groups.map(([number, own]) => [number, own.map(({ event }) => event)]));
+}
+
+export function firstEvents(
+  events: readonly EventEntry[],
+  count: number,
+): { events: EventEntry[]; moreEvents: number } {
+  return { events: events.slice(0, count), moreEvents: Math.max(0, events.length - count) };
+}

@@ -1,0 +1,66 @@
+import type { Links } from '../../core/delivery.js';
+import type { Context } from '../../delivery/context.js';
+import { withMessage } from '../../delivery/newDelivery.js';
+import { preview } from '../../delivery/preview.js';
+import { linksOf } from '../../store/tickets.js';
+import { within } from '../../util/wait.js';
+import { problemsFor } from '../../zabbix/access.js';
+import { readVariables, type ZabbixEvent } from '../../zabbix/events.js';
+import { Refusal } from '../limits.js';
+import type { Call } from '../router.js';
+import { checkedId } from '../schemas.js';
+import { NO_INCIDENT, readIncidents } from './entries.js';
+import { firstEvents, visibleEvents } from './incidentEvents.js';
+import { ticketPermission } from './permission.js';
+
+const SHOWN_EVENTS = 20;
+
+/** All that the frontend shows of one event's ticket. */
+export async function ticket(
+  context: Context,
+  { request, user, deadline }: Call<{ eventid: unknown }>,
+): Promise<object> {
+  const { database } = context;
+  const eventid = checkedId(request.eventid);
+  const problem = (await problemsFor(database, user, [eventid]))(eventid);
+  if (typeof problem === 'string') throw new Refusal(problem);
+  const links = (await linksOf(database, [problem]))(problem);
+  const { linked, last } = links;
+  const number = linked ?? last;
+  const media = (await ticketPermission(context, user))(problem);
+  const readOnly = typeof media === 'string' ? media : undefined;
+
+  const [incident, next, events] = await Promise.all([
+    number === undefined ? NO_INCIDENT : readIncidents(context, [number], deadline).then((entryOf) => entryOf(number)),
+    within(deadline - database.now(), nextStep(context, problem, links, typeof media === 'string' ? '' : media.sendto)),
+    visibleEvents(database, user, linked === undefined ? [] : [linked]),
+  ]);
+  const others = (events.get(linked ?? '') ?? []).filter((event) => event.eventid !== problem.eventid);
+  const data = {
+    eventid,
+    ...incident,
+    linked: linked !== undefined,
+    readOnly,
+    next,
+    ...firstEvents(others, SHOWN_EVENTS),
+  };
+  return { data };
+}
+
+/** What media.acknowledge would do, where that can be told now. */
+async function nextStep(
+  context: Context,
+  problem: ZabbixEvent,
+  links: Links,
+  sendto: string,
+): Promise<object | undefined> {
+  try {
+    const event = (await readVariables(context.database, [problem])).get(problem.eventid) ?? {};
+    const variables = withMessage(event, { kind: 'manual', sendto, subject: problem.name, message: '' });
+    const { action, reason, number = '' } = (await preview(context, { kind: 'manual', variables, links })).plan;
+    return { action, reason, externalid: number, url: number && context.remedy.urlOf(number) };
+  } catch {
+    // The request itself would meet this failure, and report it.
+    return undefined;
+  }
+}

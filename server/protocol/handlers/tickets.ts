@@ -1,0 +1,58 @@
+import type { Context } from '../../delivery/context.js';
+import { listIncidents, type IncidentFilter, type Position } from '../../store/incidentList.js';
+import type { KnownIncident } from '../../store/incidents.js';
+import { Refusal } from '../limits.js';
+import type { Call } from '../router.js';
+import { firstEvents, visibleEvents, type EventEntry } from './incidentEvents.js';
+
+interface Request extends IncidentFilter {
+  readonly search?: string;
+  readonly after?: string;
+  readonly limit?: number;
+}
+
+const BATCH = 200;
+const SHOWN_EVENTS = 5;
+/** A user who may see few of very many incidents gets what was found by then, and a place to go on from. */
+const SEARCH_MS = 3000;
+
+/** The incidents that have an event that the user may see, newest first, as last read from Remedy. */
+export async function tickets(
+  { database, remedy }: Context,
+  { request, user, deadline }: Call<Request>,
+): Promise<object> {
+  const { limit = 50 } = request;
+  const search = request.search?.trim().toLowerCase() ?? '';
+  const until = Math.min(deadline, database.now() + SEARCH_MS);
+  const found: { incident: KnownIncident; events: EventEntry[] }[] = [];
+  let position = readPosition(request.after);
+  do {
+    const incidents = await listIncidents(database, request, position, BATCH);
+    const visible = await visibleEvents(
+      database,
+      user,
+      incidents.map(({ number }) => number),
+    );
+    for (const incident of incidents) {
+      const events = visible.get(incident.number) ?? [];
+      const texts = [incident.number, ...events.map(({ host, name }) => `${host}: ${name}`)];
+      const mayShow = events.length > 0 || user.superAdmin;
+      if (mayShow && texts.some((text) => text.toLowerCase().includes(search))) found.push({ incident, events });
+    }
+    position = incidents.length < BATCH ? undefined : incidents.at(-1);
+  } while (position && found.length <= limit && database.now() < until);
+
+  const end = found.length > limit ? found[limit - 1]?.incident : position;
+  const data = found.slice(0, limit).map(({ incident: { number, status, assignee, group, createdAt }, events }) => ({
+    ...{ externalid: number, status, clock: Math.floor(createdAt / 1000), assignee, group, url: remedy.urlOf(number) },
+    ...firstEvents(events, SHOWN_EVENTS),
+  }));
+  return { data, next: end && `${end.createdAt} ${end.number}` };
+}
+
+function readPosition(after: string | undefined): Position | undefined {
+  if (!after) return undefined;
+  const [, createdAt, number] = /^(\d{1,15}) ([ -~]+)$/.exec(after) ?? [];
+  if (!number) throw new Refusal('"after" must be the "next" of an earlier reply.');
+  return { createdAt: Number(createdAt), number };
+}

@@ -1,0 +1,26 @@
+import type { Transaction } from './database.js';
+import { readState, writeState } from './state.js';
+
+const BATCH = 2000;
+
+/**
+ * Starts to keep track of the incidents of tickets that a patched Zabbix made, unless their events are gone.
+ * Returns whether there may be more.
+ */
+export async function adoptTickets(tx: Transaction): Promise<boolean> {
+  const after = BigInt((await readState(tx, 'adopted')) ?? 0);
+  const [batch] = await tx.rows<{ last: string | null; count: string }>(
+    `SELECT MAX(ticketid) AS last, COUNT(*) AS count
+     FROM (SELECT ticketid FROM ticket WHERE ticketid > ? ORDER BY ticketid LIMIT ${BATCH}) batch`,
+    [after],
+  );
+  if (!batch?.last) return false;
+  await tx.run(
+    `INSERT IGNORE INTO remedy_incident (externalid, status, assignee, assigned_group, live, imported, created, checked)
+     SELECT t.externalid, '', '', '', 1, 0, t.clock * 1000, 0 FROM ticket t
+     STRAIGHT_JOIN events e ON e.eventid = t.eventid WHERE t.ticketid > ? AND t.ticketid <= ? ORDER BY t.ticketid`,
+    [after, BigInt(batch.last)],
+  );
+  await writeState(tx, 'adopted', batch.last);
+  return Number(batch.count) === BATCH;
+}

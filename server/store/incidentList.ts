@@ -1,0 +1,38 @@
+import type { Sql } from './database.js';
+import { toKnownIncident, type IncidentRow, type KnownIncident } from './incidents.js';
+
+export interface IncidentFilter {
+  /** A status, or `active`. */
+  readonly status?: string;
+  /** Part of a name, in any case. */
+  readonly assignee?: string;
+}
+
+export type Position = Pick<KnownIncident, 'createdAt' | 'number'>;
+
+/** Incidents that are older than `after`, newest first. */
+export async function listIncidents(
+  sql: Sql,
+  { status, assignee }: IncidentFilter,
+  after: Position | undefined,
+  limit: number,
+): Promise<KnownIncident[]> {
+  // CONVERT lets a utf8mb3 column be compared with any text.
+  const conditions: [string, ...unknown[]][] = [['TRUE']];
+  if (after)
+    conditions.push([
+      '(created < ? OR (created = ? AND externalid < ?))',
+      after.createdAt,
+      after.createdAt,
+      after.number,
+    ]);
+  if (status === 'active') conditions.push(["live = 1 AND status <> 'Resolved'"]);
+  else if (status) conditions.push(['CONVERT(status USING utf8mb4) = ?', status]);
+  if (assignee) conditions.push(['LOCATE(LOWER(?), LOWER(CONVERT(assignee USING utf8mb4))) > 0', assignee.trim()]);
+  const rows = await sql.rows<IncidentRow>(
+    `SELECT * FROM remedy_incident WHERE ${conditions.map(([condition]) => condition).join(' AND ')}
+     ORDER BY created DESC, externalid DESC LIMIT ?`,
+    [...conditions.flatMap(([, ...values]) => values), limit],
+  );
+  return rows.map(toKnownIncident);
+}

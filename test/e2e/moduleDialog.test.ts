@@ -1,0 +1,157 @@
+import { expect } from 'chai';
+import type { Page } from 'playwright-core';
+import { waitFor } from '../../server/util/wait.js';
+import { eventPage, openDialog, problemList, submitDialog, textOf, useBrowser } from '../support/browser.js';
+import { every } from '../support/trouble.js';
+import { useWorld, VERSIONS } from '../support/world.js';
+
+const LABEL = 'label[for="remedy-checkbox"]';
+
+for (const version of VERSIONS) {
+  describe(`the update dialog on Zabbix ${version}`, () => {
+    const world = useWorld({ version, upTo: 'bridge' });
+    const browse = useBrowser(world);
+    const problem = async (properties?: object) => {
+      const trigger = await world.zabbix.trigger(properties);
+      return { trigger, eventid: await trigger.raise() };
+    };
+    const dialogOf = async ({ trigger, eventid }: any, username?: string) => {
+      const page = await browse(username);
+      await page.goto(problemList(trigger));
+      await openDialog(page, eventid);
+      return page;
+    };
+    const tick = async (page: Page) => {
+      await page.locator('#remedy-checkbox').waitFor();
+      await page.locator('#message').press('Tab');
+      while ((await page.evaluate('document.activeElement.id')) !== 'remedy-checkbox') await page.keyboard.press('Tab');
+      await page.keyboard.press('Space');
+    };
+    const messages = async (page: Page, last: RegExp) => {
+      await page.locator('.wrapper > output', { hasText: last }).waitFor();
+      return (await page.locator('.wrapper > output:visible').allInnerTexts()).map((text) => text.trim());
+    };
+
+    it('creates a ticket from the problem list, by keyboard', async () => {
+      const event = await problem({ host: 'db1', description: 'Disk full' });
+      const operator = await world.zabbix.user({ media: {}, name: 'Night', surname: 'Shift' });
+      const page = await dialogOf(event, operator.username);
+      expect(await textOf(page, LABEL)).to.equal('Create ticket');
+      expect(await page.locator('#remedy-header').count()).to.equal(0);
+      await tick(page);
+      await submitDialog(page, 'Please <b>look</b> & fix');
+      const { number, fields } = await world.incidentOf(event.eventid);
+      expect(await messages(page, /Ticket/)).to.deep.equal(['Event updated', `Ticket ${number} has been created.`]);
+      expect(fields).to.include({ Summary: 'db1: Disk full', Login_ID: operator.username });
+      expect(fields.Notes).to.include('Please <b>look</b> & fix').and.include('Night Shift');
+    });
+
+    it('touches no ticket when Zabbix refuses the update, or the box is not ticked', async () => {
+      const event = await problem();
+      const page = await dialogOf(event);
+      await tick(page);
+      await submitDialog(page, '');
+      await page.locator('.overlay-dialogue .msg-bad').waitFor();
+      await page.locator('#remedy-checkbox').uncheck();
+      await submitDialog(page, 'Just a comment');
+      expect(await messages(page, /updated/)).to.deep.equal(['Event updated']);
+      expect(await world.deliveries(event.eventid)).to.be.empty;
+    });
+
+    it('lets the update stand when the ticket fails, from a dashboard widget', async () => {
+      const event = await problem();
+      world.remedy.trouble = every('create', { type: 'fault', number: 1291053, text: 'No <i>such</i> group' });
+      const pages = [{ widgets: [{ type: 'problems', width: 24, height: 12 }] }];
+      const dashboardid = await world.zabbix.create('dashboard', { name: 'Wall', pages });
+      const page = await browse();
+      await page.goto(`zabbix.php?action=dashboard.view&dashboardid=${dashboardid}`);
+      await openDialog(page, event.eventid);
+      await tick(page);
+      await submitDialog(page, 'From the wall');
+      expect(await messages(page, /ticket failed/)).to.deep.equal([
+        'Event updated',
+        'The update stands, but the ticket failed: Remedy error 1291053: No <i>such</i> group',
+      ]);
+      expect(await world.zabbix.updates(event.eventid)).to.have.length(1);
+    });
+
+    it('says what will happen to a resolved and to a closed incident', async () => {
+      const ticket = await world.ticketed();
+      const label = async (Status: string) => {
+        world.desk.edit(ticket.number, { Status });
+        return textOf(await dialogOf(ticket), LABEL);
+      };
+      expect(await label('Resolved')).to.equal(`Update ticket ${ticket.number} and reopen it`);
+      expect(await label('Closed')).to.equal(`Create ticket (${ticket.number} is Closed)`);
+    });
+
+    it('is read-only without the severity, and absent without the media or for several events', async () => {
+      const [ticket, other] = [await world.ticketed(), await problem()];
+      const readOnly = await dialogOf(ticket, (await world.zabbix.user({ media: { severity: 32 } })).username);
+      expect(await textOf(readOnly, '#remedy-header')).to.include(ticket.number);
+      expect(await readOnly.locator('#remedy-checkbox').isDisabled()).to.equal(true);
+
+      const without = await dialogOf(ticket, (await world.zabbix.user()).username);
+      expect(await without.content()).to.not.match(/remedy/i);
+
+      const bulk = await browse();
+      await bulk.goto(problemList(ticket.trigger, other.trigger));
+      await bulk.locator('#all_eventids').check();
+      await bulk.getByRole('button', { name: 'Mass update' }).click();
+      await bulk.locator('#acknowledge_form').waitFor();
+      expect(await bulk.locator('#acknowledge_form input[name^="eventids"]').count()).to.equal(2);
+      expect(await bulk.locator('#remedy-offer, #remedy-header').count()).to.equal(0);
+    });
+
+    it("refuses a change that lacks Zabbix's request guard", async () => {
+      const { eventid } = await problem();
+      await world.zabbix.call('event.acknowledge', { eventids: eventid, action: 4, message: 'Recent' });
+      const page = await browse();
+      for (const action of ['remedy.acknowledge', 'remedy.retry']) {
+        const response = await page.request.post(`zabbix.php?action=${action}`, { form: { eventid, deliveryid: '1' } });
+        expect(await response.text()).to.include('Access denied');
+      }
+      expect(await world.deliveries(eventid)).to.be.empty;
+    });
+
+    it('makes one work note from the event page, which reloads, although the update operation fires too', async () => {
+      await world.addAction();
+      const event = await problem();
+      const { number, notes } = await world.incidentOf(event.eventid);
+      world.desk.edit(number, { Status: 'In Progress', Assignee: 'On-call' });
+      const page = await browse();
+      await page.goto(eventPage(event));
+      await openDialog(page, event.eventid);
+      expect(await textOf(page, '#remedy-header')).to.equal(`Ticket ${number} In Progress, On-call`);
+      expect(await textOf(page, LABEL)).to.equal(`Update ticket ${number}`);
+      expect(await page.locator(`${LABEL} a`).getAttribute('target')).to.equal('_blank');
+      world.remedy.latencyMs = 200;
+      await tick(page);
+      await Promise.all([page.waitForEvent('load'), submitDialog(page, 'Rebooting')]);
+      expect(await messages(page, /Ticket/)).to.deep.equal(['Event updated', `Ticket ${number} has been updated.`]);
+
+      const { acknowledgeid } = (await world.zabbix.updates(event.eventid)).find(
+        ({ message }) => message === 'Rebooting',
+      );
+      await waitFor("the action's update", async () => {
+        return (await world.deliveries(event.eventid)).some(
+          (row) => row.kind === 'update' && row.acknowledgeid === acknowledgeid,
+        );
+      });
+      await world.drained();
+      expect(notes.map(({ text }) => text.split('\n\n')[0])).to.deep.equal([
+        'Admin (Zabbix Administrator) updated the problem in Zabbix.\nRebooting',
+      ]);
+    });
+
+    it('gives one plain line when the bridge is down, and still updates', async () => {
+      const event = await problem();
+      await world.bridge.stop();
+      const page = await dialogOf(event);
+      await page.locator('#remedy-offer', { hasText: 'The Remedy bridge cannot be reached.' }).waitFor();
+      expect(await page.locator('#remedy-checkbox').count()).to.equal(0);
+      await submitDialog(page, 'Without a bridge');
+      expect(await messages(page, /updated/)).to.deep.equal(['Event updated']);
+    });
+  });
+}
