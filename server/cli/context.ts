@@ -6,7 +6,7 @@ import { KeyIndex } from '../store/candidates.js';
 import { Database } from '../store/database.js';
 import { requireMigrated } from '../store/migrations.js';
 import { documentCache, readState } from '../store/state.js';
-import type { Log } from '../util/log.js';
+import { NO_LOG, type Log } from '../util/log.js';
 import { Settings } from '../zabbix/settings.js';
 import { requireZabbixSchema } from '../zabbix/version.js';
 
@@ -19,6 +19,15 @@ export async function withDatabase<T>(config: Config, work: (database: Database)
   } finally {
     await database.close();
   }
+}
+
+/** For commands that only look: they log nothing, and store no WSDL. */
+export function withReadOnlyContext<T>(config: Config, work: (context: Context) => Promise<T>): Promise<T> {
+  return withDatabase(config, async (database) => {
+    const cache = { ...documentCache(database), save: () => Promise.resolve() };
+    const context = await openContext(config, database, NO_LOG, cache);
+    return work(context).finally(() => context.remedy.close());
+  });
 }
 
 export async function openContext(

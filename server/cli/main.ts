@@ -3,9 +3,11 @@ import { UserError } from '../util/errors.js';
 import { packageVersion } from '../util/packageFiles.js';
 import { acknowledgeCommand } from './acknowledge.js';
 import { demoCommand } from './demo.js';
+import { explainCommand } from './explain.js';
 import { installCommand } from './install.js';
 import { queryCommand } from './query.js';
 import { queueCommand } from './queue.js';
+import { rulesCommand } from './rules.js';
 import { serveCommand } from './serve.js';
 import { simulateCommand } from './simulate.js';
 
@@ -21,6 +23,8 @@ for (const create of [
   queryCommand,
   acknowledgeCommand,
   queueCommand,
+  explainCommand,
+  rulesCommand,
   simulateCommand,
   demoCommand,
 ]) {

@@ -5,9 +5,10 @@ import { packageVersion } from '../util/packageFiles.js';
 import { startBridge } from './bridge.js';
 import { openContext, withDatabase } from './context.js';
 import { command, configOption, stopRequested } from './options.js';
+import { logRuleProblems, reloadRules } from './reload.js';
 
 export function serveCommand(): Command {
-  return command('serve', 'Run the bridge.', 'serve --config config.yaml')
+  return command('serve', 'Run the bridge. SIGHUP reloads the rules.', 'serve --config config.yaml')
     .addOption(configOption())
     .action((options: { config: string }) => serve(options.config));
 }
@@ -19,6 +20,8 @@ async function serve(file: string): Promise<void> {
   await withDatabase(config, async (database) => {
     const context = await openContext(config, database, log);
     if (!context.settings.mediaType) log.warn(`Zabbix has no media type "${config.zabbix.mediaType}". Run install.`);
+    let reloading = logRuleProblems(context);
+    process.on('SIGHUP', () => void (reloading = reloading.then(() => reloadRules(context))));
     const bridge = await startBridge(context);
     log.info(`zabbix-remedy ${packageVersion()} is ready`, { media: config.listen.media, http: config.listen.http });
     await stop;

@@ -4,7 +4,7 @@ import type { FieldValue, FieldValues } from './incident.js';
 const SUMMARY_BYTES = 100;
 
 /** The fields of a create, as they are sent. */
-export function composeCreate(fields: FieldValues, marker: string, now: number): FieldValues {
+export function composeCreate(fields: FieldValues, marker: string | undefined, now: number): FieldValues {
   const incident = withText(fields, 'Summary', 'Notes', marker);
   // Rules may give a new incident a first work note.
   return 'Work_Info_Summary' in fields ? composeNote(incident, undefined, now) : incident;
@@ -17,7 +17,7 @@ export function composeNote(fields: FieldValues, marker: string | undefined, now
   return fields.Summary ? { ...whole, Summary: fitted(fields.Summary) } : whole;
 }
 
-export function composeReopen(fields: FieldValues, marker: string, now: number): FieldValues {
+export function composeReopen(fields: FieldValues, marker: string | undefined, now: number): FieldValues {
   return { Status: { value: 'Assigned' }, ...composeNote(fields, marker, now) };
 }
 

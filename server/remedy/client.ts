@@ -4,6 +4,7 @@ import { messageOf } from '../util/errors.js';
 import type { Log } from '../util/log.js';
 import { within } from '../util/wait.js';
 import type { Settings } from '../zabbix/settings.js';
+import { LINK_DOWN } from './classify.js';
 import { connectionOf, openRemedy } from './connect.js';
 import { Gate, type Urgency } from './gate.js';
 import { Link } from './link.js';
@@ -88,6 +89,13 @@ export class RemedyClient {
     if (this.link.takeProbe()) this.gate.run('operator', () => this.call('probe', probe)).catch(() => undefined);
   }
 
+  /** What the site offers. It can come from the last good copy, so it says nothing about the link. */
+  describe(): Promise<Site> {
+    const { remedy } = this;
+    if (typeof remedy === 'string') return Promise.reject(new RemedyError(remedy, LINK_DOWN));
+    return this.gate.run('operator', () => remedy.describe());
+  }
+
   /** Why Remedy cannot be used now, if it cannot. */
   async problemWithin(ms: number): Promise<string | undefined> {
     const problem = this.use('operator', probe).then(() => '', messageOf);
@@ -104,7 +112,7 @@ export class RemedyClient {
     const call = { started: this.now() };
     this.inFlight.add(call);
     try {
-      if (typeof remedy === 'string') throw new RemedyError(remedy, { kind: 'transient', scope: 'link' });
+      if (typeof remedy === 'string') throw new RemedyError(remedy, LINK_DOWN);
       const result = await work(remedy);
       link.answered(urgency === 'probe');
       return result;

@@ -4,6 +4,7 @@ import { parseArgs } from 'node:util';
 import { backlog } from './backlog.js';
 import { bystander } from './bystander.js';
 import { calls } from './calls.js';
+import { keys } from './keys.js';
 import type { Result } from './support.js';
 import { instantDesk, slowDesk } from './throughput.js';
 
@@ -13,6 +14,7 @@ const CASES: Record<string, (problems: number) => Promise<Result[]>> = {
   calls,
   bystander,
   backlog,
+  keys,
 };
 
 const { values, positionals } = parseArgs({

@@ -6,6 +6,7 @@ import { createHttpServer } from '../../server/protocol/httpServer.js';
 import { MAX_CONNECTIONS } from '../../server/protocol/limits.js';
 import { createTcpServer } from '../../server/protocol/tcpServer.js';
 import { attachWebSocket } from '../../server/protocol/webSocketServer.js';
+import { NO_LOG } from '../../server/util/log.js';
 import { waitFor } from '../../server/util/wait.js';
 import { frame, openWebSocket, sendRaw } from '../support/sockets.js';
 
@@ -16,7 +17,7 @@ describe('limits on connections', () => {
   const transport = (idleMs?: number): any => ({
     router: { answer: async () => ({ response: 'success' }) },
     budget: new Budget(),
-    log: { error: ignore, warn: ignore, debug: ignore },
+    log: NO_LOG,
     idleMs,
   });
   const start = async (server: Server) => {

@@ -1,16 +1,17 @@
 import { expect } from 'chai';
 import { Link } from '../../server/remedy/link.js';
 import { RemedyError, type Failure } from '../../server/remedy/remedyError.js';
+import { NO_LOG } from '../../server/util/log.js';
 
 describe('the link to Remedy', () => {
   let now = 0;
-  const quiet = { error() {}, warn() {}, info() {}, debug() {} };
+
   const error = (failure: Partial<Failure>) =>
     new RemedyError('Trouble', { kind: 'transient', scope: 'link', ...failure });
 
   /** The pauses between probes that all fail, while a delivery waits. */
   function pauses(failure: Partial<Failure>) {
-    const link = new Link(12_000, () => now, quiet);
+    const link = new Link(12_000, () => now, NO_LOG);
     return Array.from({ length: 50 }, () => {
       link.failed(error(failure));
       expect(() => link.admit(false)).to.throw('Trouble');
@@ -33,14 +34,14 @@ describe('the link to Remedy', () => {
   });
 
   it('leaves a refused account alone while nothing waits for it', () => {
-    const link = new Link(12_000, () => now, quiet);
+    const link = new Link(12_000, () => now, NO_LOG);
     link.failed(error({ scope: 'credentials' }));
     now += 60_000;
     expect(link.takeProbe()).to.equal(false);
   });
 
   it('stays up through refusals and a lone time-out, and holds calls back as not applied after several', () => {
-    const link = new Link(12_000, () => now, quiet);
+    const link = new Link(12_000, () => now, NO_LOG);
     const silence = error({ kind: 'unknown', scope: 'silence' });
     for (const failure of [silence, silence, error({ scope: 'call' }), silence, silence]) link.failed(failure);
     expect(link.failure).to.equal(undefined);

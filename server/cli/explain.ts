@@ -1,0 +1,45 @@
+import { Option, type Command } from 'commander';
+import { loadConfig, readRules } from '../config/config.js';
+import type { EventKind } from '../core/event.js';
+import { printExplanation } from './explain/explanation.js';
+import { explainEvent } from './explain/fromDatabase.js';
+import { explainFile } from './explain/fromFile.js';
+import { command, configOption, jsonOption } from './options.js';
+import { printJson } from './output.js';
+
+interface Options {
+  readonly config: string;
+  readonly rules?: string;
+  readonly event?: string;
+  readonly eventFile?: string;
+  readonly state: EventKind;
+  readonly json?: boolean;
+}
+
+export function explainCommand(): Command {
+  const examples = ['explain --config config.yaml --event 1201', 'explain --rules rules.yaml --event-file event.json'];
+  const state = new Option('--state <state>', 'with --event: which of its alerts').choices([
+    'problem',
+    'recovery',
+    'update',
+  ]);
+  return command('explain', 'Show what the rules make of an event. It changes nothing.', ...examples)
+    .addOption(configOption())
+    .option('--rules <file>', "the rules (default: the configuration's with --event, none with --event-file)")
+    .addOption(new Option('--event <eventid>', 'an event in Zabbix').conflicts('eventFile'))
+    .option('--event-file <file>', 'a flat JSON object of variables; needs no database')
+    .addOption(state.default('problem'))
+    .addOption(jsonOption())
+    .action(async (options: Options, self: Command) => {
+      const { event = '', eventFile, rules } = options;
+      if (!eventFile && !/^\d{1,20}$/.test(event)) self.error('error: give --event with an event ID, or --event-file');
+      const explanation = eventFile
+        ? await explainFile(readRules(rules), eventFile)
+        : await explainEvent(
+            { ...loadConfig(options.config), ...(rules && { rules }) },
+            String(BigInt(event)),
+            options.state,
+          );
+      (options.json ? printJson : printExplanation)(explanation);
+    });
+}
