@@ -16,10 +16,13 @@ USE zabbix;
 `;
 
 // The stock host polls whatever listens on the agent's port, and the map widget loads tiles from the Internet.
+// Without fresh statistics MariaDB takes the tables for empty, and some of Zabbix's queries then run for minutes.
 const AFTER_SCHEMA = `
 UPDATE hosts SET status = 1 WHERE host = 'Zabbix server';
 DELETE FROM widget WHERE type = 'geomap';
 COMMIT;
+SET @tables = (SELECT GROUP_CONCAT(table_name) FROM information_schema.tables WHERE table_schema = 'zabbix');
+EXECUTE IMMEDIATE CONCAT('ANALYZE TABLE ', @tables);
 `;
 
 async function createSystemTables(mariadb: Unpacked, dataDir: string, tempDir: string): Promise<void> {
