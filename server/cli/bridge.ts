@@ -15,9 +15,14 @@ import { listen } from '../protocol/listeners.js';
 import { Router } from '../protocol/router.js';
 import { adoptTickets } from '../store/adopt.js';
 import { prune } from '../store/prune.js';
+import { Announcements } from '../sync/announcements.js';
+import { Feed } from '../sync/feed.js';
+import { syncIfDue } from '../sync/round.js';
+import { Teller } from '../sync/teller.js';
 import { parseDuration } from '../util/duration.js';
 import { Loop } from '../util/loop.js';
 import { within } from '../util/wait.js';
+import { ZabbixApi } from '../zabbix/api.js';
 import { Settings } from '../zabbix/settings.js';
 
 export interface Bridge {
@@ -30,9 +35,14 @@ export async function startBridge(context: Context): Promise<Bridge> {
   const dispatcher = new Dispatcher(context);
   const scanner = new AlertScanner(context, () => dispatcher.wake());
   const intake = new Intake(context, scanner, dispatcher);
+  const feed = new Feed(context);
+  const announcements = new Announcements(context);
+  const api = ZabbixApi.of(config.zabbix);
+  const teller = new Teller(context, dispatcher, api);
   const router = new Router(context, {
     'media.query': (call) => query(context, call),
     'media.acknowledge': (call) => acknowledge(context, dispatcher, call),
+    'media.subscribe': (call) => feed.subscribe(call),
     'media.ticket': (call) => ticket(context, call),
     'media.tickets': (call) => tickets(context, call),
     'media.status': (call) => status(context, call),
@@ -51,6 +61,10 @@ export async function startBridge(context: Context): Promise<Bridge> {
       'GET /healthz': { answer: () => 'ok\n' },
       'POST /media': { answer: (body) => router.answer(body) },
       'POST /alert': { tokens, answer: (body) => acceptAlert(context, intake, parseRequest(body)) },
+      'POST /changed': {
+        tokens: [...tokens, ...(config.listen.notifyToken ? [config.listen.notifyToken] : [])],
+        answer: (body, query) => announcements.announce(query.get('incident') ?? parseRequest(body).incident),
+      },
       'POST /test': { tokens, answer: () => refreshSettings().then(() => testLinks(context)) },
     },
   );
@@ -60,6 +74,10 @@ export async function startBridge(context: Context): Promise<Bridge> {
   const loops = [
     new Loop('Reading the settings', 2000, log, () => database.synchronise().then(refreshSettings)),
     new Loop('Reporting to alerts', 500, log, () => reportToAlerts(database).then(soonIf)),
+    new Loop('Sync', 1000, log, () => syncIfDue(context, dispatcher)),
+    new Loop('Telling Zabbix', 250, log, () => teller.step()),
+    feed.loop,
+    announcements.loop,
     new Loop('Adopting tickets', 10_000, log, () => database.exclusive(adoptTickets).then(soonIf)),
     new Loop('Pruning', Math.max(1000, Math.min(keepMs, 60_000)), log, () => {
       return database.exclusive((tx) => prune(tx, keepMs)).then(soonIf);
@@ -72,7 +90,7 @@ export async function startBridge(context: Context): Promise<Bridge> {
       const background = Promise.all([scanner, ...loops].map((part) => part.stop()));
       await listeners.close(dispatcher.stop());
       await within(5000, background);
-      await context.remedy.close();
+      await Promise.all([context.remedy.close(), api?.close()]);
     },
   };
 }

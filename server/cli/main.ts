@@ -10,6 +10,7 @@ import { queueCommand } from './queue.js';
 import { rulesCommand } from './rules.js';
 import { serveCommand } from './serve.js';
 import { simulateCommand } from './simulate.js';
+import { watchCommand } from './watch.js';
 
 const FAILURE = 1;
 const USAGE = 2;
@@ -22,6 +23,7 @@ for (const create of [
   serveCommand,
   queryCommand,
   acknowledgeCommand,
+  watchCommand,
   queueCommand,
   explainCommand,
   rulesCommand,

@@ -93,6 +93,10 @@ export interface ConfigFile {
      * @minItems 1
      */
     addresses?: [string, ...string[]];
+    /**
+     * A second token, good for `POST /changed` alone, to give to Remedy.
+     */
+    notifyToken?: string;
   };
   /**
    * Where Remedy is, and what is particular to your site.

@@ -2,7 +2,7 @@ import { formatDuration } from '../util/duration.js';
 import { WARNING, type EventKind } from './event.js';
 import { DELETED, isFinal, RESOLVED } from './incident.js';
 
-export type Action = 'create' | 'reopen' | 'note' | 'attach' | 'suppress' | 'nothing';
+export type Action = 'create' | 'reopen' | 'note' | 'attach' | 'suppress' | 'resolve' | 'nothing';
 
 export interface Decision {
   readonly action: Action;

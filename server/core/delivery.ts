@@ -1,10 +1,11 @@
 import { digest } from '../util/digest.js';
 import type { Action } from './decision.js';
 import type { EventKind, EventVariables } from './event.js';
+import type { Incident } from './incident.js';
 import type { StoredKey } from './key.js';
 
-/** `audit` looks for a twin after a create was made again. */
-export type DeliveryKind = EventKind | 'audit';
+/** `audit` looks for a twin after a create was made again; `resolve` resolves an incident. */
+export type DeliveryKind = EventKind | 'audit' | 'resolve';
 export type DeliveryState = 'waiting' | 'ready' | 'running' | 'done' | 'failed' | 'dropped';
 
 export const PRIORITY = { normal: 0, uncertain: 1, operator: 2 } as const;
@@ -48,14 +49,7 @@ export interface Delivery extends Work {
 }
 
 /** An incident's state at the time `at`, which is 0 where we only know what we sent. */
-export interface Observation {
-  readonly number: string;
-  readonly status: string;
-  readonly assignee: string;
-  readonly group: string;
-  readonly fields: Readonly<Record<string, string | null>>;
-  readonly createdAt?: number;
-  readonly resolvedAt?: number;
+export interface Observation extends Incident {
   readonly at: number;
 }
 

@@ -42,3 +42,15 @@ export function isActive(status: string): boolean {
 export function withStatus(incident: Incident, status: string): Incident {
   return { ...incident, status, resolvedAt: undefined, fields: { ...incident.fields, Status: status } };
 }
+
+/** An incident as rules see it. */
+export function incidentVariables({ number, status, assignee, group, fields }: Incident): Record<string, string> {
+  const texts = Object.entries(fields).map(([name, value]) => [name, value ?? ''] as const);
+  return {
+    ...Object.fromEntries(texts),
+    Incident_Number: number,
+    Status: status,
+    Assignee: assignee,
+    Assigned_Group: group,
+  };
+}

@@ -7,6 +7,7 @@ import { parseDuration } from '../util/duration.js';
 import { messageOf, UserError } from '../util/errors.js';
 import { EventDelivery } from './deliverEvent.js';
 import { GiveWay, type Job } from './job.js';
+import { resolve } from './resolve.js';
 import { audit, lookForWrite } from './uncertain.js';
 
 /** Makes one attempt at a delivery. It never throws: every failure is an outcome. */
@@ -18,17 +19,17 @@ export async function attempt(job: Job): Promise<Outcome> {
 async function perform(job: Job): Promise<Outcome> {
   const { kind } = job.delivery;
   if (kind === 'audit') return audit(job);
-  const event = await EventDelivery.of(job);
-  const earlier = job.uncertain && (await lookForWrite(job, job.uncertain, event.key));
+  const work = kind === 'resolve' ? { key: undefined, run: () => resolve(job) } : await EventDelivery.of(job, kind);
+  const earlier = job.uncertain && (await lookForWrite(job, job.uncertain, work.key));
   if (earlier) return earlier;
   try {
-    return await event.run(kind);
+    return await work.run();
   } catch (error) {
     // Once a write is on its way, only Remedy's own word shows that it was not applied.
     const unknown = !(error instanceof RemedyError) || error.failure.kind === 'unknown';
     if (job.sent === undefined || !unknown) throw error;
     job.uncertain = { intent: job.sent, since: job.context.database.now() };
-    const looked = await lookForWrite(job, job.uncertain, event.key);
+    const looked = await lookForWrite(job, job.uncertain, work.key);
     if (looked?.state === 'done') return looked;
     const due = looked?.state === 'again' ? looked.due : job.context.database.now() + pause(job);
     return { state: 'again', due, uncertain: job.uncertain, reason: messageOf(error) };

@@ -6,6 +6,7 @@ import { storedKey, type StoredKey } from '../core/key.js';
 import { plan, type AttachRoute, type Explorer, type Judge, type Plan } from '../core/plan.js';
 import type { Evaluation } from '../rules/rules.js';
 import { deliveriesBefore } from '../store/candidates.js';
+import { ownUpdates } from '../store/changes.js';
 import { incidentToldOf } from '../store/progress.js';
 import { unique } from '../util/collections.js';
 import { findIncidents, readCandidate, sourceIds } from './explorer.js';
@@ -22,24 +23,27 @@ export function rlStatus(kind: string, alreadyLinked: boolean): string {
 export class EventDelivery implements Explorer {
   private constructor(
     private readonly job: Job,
+    private readonly kind: EventKind,
     private readonly variables: EventVariables,
     private readonly evaluation: Evaluation,
     private readonly rules = job.context.rules,
   ) {}
 
-  static async of(job: Job): Promise<EventDelivery> {
-    const { kind, links, variables: stored } = job.delivery;
+  static async of(job: Job, kind: EventKind): Promise<EventDelivery> {
+    const { links, variables: stored } = job.delivery;
     const variables = await job.context.settings.complete(stored);
     const RL_STATUS = rlStatus(kind, links.linked !== undefined);
-    return new EventDelivery(job, variables, job.context.rules.evaluate({ ...variables, RL_STATUS }));
+    return new EventDelivery(job, kind, variables, job.context.rules.evaluate({ ...variables, RL_STATUS }));
   }
 
   get key(): StoredKey | undefined {
     return storedKey(this.evaluation.key, this.rules.keyLength);
   }
 
-  async run(kind: EventKind): Promise<Outcome> {
-    const { job, evaluation } = this;
+  async run(): Promise<Outcome> {
+    const { job, kind, evaluation } = this;
+    if (await this.isEcho())
+      return { state: 'done', action: 'nothing', reason: 'The bridge itself made this change in Zabbix' };
     // The rules may have changed since the delivery took its lanes.
     if (evaluation.key !== '') await job.hold([laneOf('key', evaluation.key)]);
     const { links } = job.delivery;
@@ -81,6 +85,13 @@ export class EventDelivery implements Explorer {
       if (Status) job.observed.push(observation(number, withStatus(incident, Status.value), database.now()));
       return decided;
     });
+  }
+
+  private async isEcho(): Promise<boolean> {
+    if (this.kind !== 'update' && this.kind !== 'recovery') return false;
+    const { eventid, acknowledgeid } = this.job.delivery;
+    const own = await ownUpdates(this.job.context.database, eventid);
+    return own.some((update) => (this.kind === 'update' ? update.acknowledgeid === acknowledgeid : update.closes));
   }
 
   private async create(): Promise<string> {

@@ -81,8 +81,9 @@ export class Dispatcher extends EventEmitter<{ recorded: [readonly Attempt[]] }>
     if (lease) await this.context.database.exclusive((tx) => endLease(tx, lease.bridgeid)).catch(() => undefined);
   }
 
-  holdsLease(job: Job): boolean {
-    return isValid(this.lease, this.context.database.now()) && this.lease.bridgeid === job.bridgeid;
+  /** This bridge's ID, while its lease is sure to hold. */
+  get bridgeid(): string | undefined {
+    return isValid(this.lease, this.context.database.now()) ? this.lease.bridgeid : undefined;
   }
 
   async reserve(job: Job, lanes: readonly string[], intent: string | undefined): Promise<void> {

@@ -10,7 +10,7 @@ export class GiveWay extends Error {}
 export interface Runner {
   /** Commits the further lanes and the intent. Throws `GiveWay` unless the delivery is first in those lanes. */
   reserve(job: Job, lanes: readonly string[], intent: string | undefined): Promise<void>;
-  holdsLease(job: Job): boolean;
+  readonly bridgeid: string | undefined;
   readonly stopping: boolean;
 }
 
@@ -55,7 +55,7 @@ export class Job {
 
   /** Stops a write once the lease has run out, as it has for a bridge that was frozen. */
   readonly guard = (): void => {
-    if (!this.runner.holdsLease(this)) throw new GiveWay();
+    if (this.runner.bridgeid !== this.bridgeid) throw new GiveWay();
     this.sent = this.intent;
   };
 }

@@ -9,7 +9,7 @@ import {
   type Outcome,
 } from '../core/delivery.js';
 import type { StoredKey } from '../core/key.js';
-import { RemedyError } from '../remedy/remedyError.js';
+import { isRefusal } from '../remedy/remedyError.js';
 import { parseDuration } from '../util/duration.js';
 import { UserError } from '../util/errors.js';
 import { observation, type Job } from './job.js';
@@ -69,10 +69,6 @@ async function findNote(job: Job, number: string, key: StoredKey | undefined): P
   if (!found) return undefined;
   const reason = `The work note on ${number} was found by its marker after Remedy's reply was lost`;
   return { state: 'done', action: 'note', reason, ticket: { number, created: false, key } };
-}
-
-function isRefusal(error: unknown): error is RemedyError {
-  return error instanceof RemedyError && error.failure.kind === 'permanent';
 }
 
 /** A later look for a second incident with this delivery's marker. */

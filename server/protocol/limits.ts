@@ -6,6 +6,8 @@ export const MAX_EVENTS = 1000;
 export const MAX_NESTING = 16;
 /** JSON values in one request: parsing millions of tiny ones would take far more memory than their text. */
 export const MAX_VALUES = 50_000;
+/** Of the `id` that a reply echoes. */
+export const MAX_ID_LENGTH = 1024;
 /** For each listener. */
 export const MAX_CONNECTIONS = 512;
 /** How long a client may take to send its request. */

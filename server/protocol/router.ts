@@ -5,8 +5,15 @@ import type { Log } from '../util/log.js';
 import { within } from '../util/wait.js';
 import { authenticate, type User } from '../zabbix/users.js';
 import { parseRequest, type JsonObject } from './json.js';
-import { Refusal } from './limits.js';
+import { MAX_ID_LENGTH, Refusal } from './limits.js';
 import { checked } from './schemas.js';
+
+/** A client that stays connected, and can be sent messages that it did not ask for one by one. */
+export interface Peer {
+  send(message: object): void;
+  close(reason: string): void;
+  isOpen(): boolean;
+}
 
 /** A request that fits its schema and comes from a known user. */
 export interface Call<T = JsonObject> {
@@ -14,6 +21,7 @@ export interface Call<T = JsonObject> {
   readonly user: User;
   /** By this time the handler answers with what it has. */
   readonly deadline: number;
+  readonly peer?: Peer;
 }
 
 /** Returns the reply's keys beside `response`. */
@@ -35,14 +43,16 @@ export class Router {
   ) {}
 
   /** Never fails: whatever goes wrong is the reply. */
-  async answer(payload: Buffer): Promise<Reply> {
+  async answer(payload: Buffer, peer?: Peer): Promise<Reply> {
     const { log, config } = this.context;
     let echo = {};
     try {
       const request = parseRequest(payload);
+      if (JSON.stringify(request.id ?? '').length > MAX_ID_LENGTH)
+        throw new Refusal(`"id" is longer than ${MAX_ID_LENGTH} characters.`);
       if ('id' in request) echo = { id: request.id };
       const timeoutMs = parseDuration(config.protocol.timeout);
-      const result = await within(timeoutMs, this.handle(request, timeoutMs));
+      const result = await within(timeoutMs, this.handle(request, timeoutMs, peer));
       if (!result) throw new Refusal(`The bridge's database did not answer within ${config.protocol.timeout}.`);
       return { response: 'success', ...echo, ...result };
     } catch (error) {
@@ -50,7 +60,7 @@ export class Router {
     }
   }
 
-  private async handle(request: JsonObject, timeoutMs: number): Promise<object> {
+  private async handle(request: JsonObject, timeoutMs: number, peer?: Peer): Promise<object> {
     const { database } = this.context;
     const deadline = database.now() + timeoutMs - Math.min(500, timeoutMs / 4);
     const name = typeof request.request === 'string' ? request.request : undefined;
@@ -62,6 +72,6 @@ export class Router {
     const { sid } = checked<{ sid: string }>(name, request);
     const user = await authenticate(database, sid);
     if (typeof user === 'string') throw new Refusal(user);
-    return handler({ request: request as never, user, deadline });
+    return handler({ request: request as never, user, deadline, peer });
   }
 }

@@ -3,13 +3,14 @@ import type { Duplex } from 'node:stream';
 import { WebSocketServer, type WebSocket } from 'ws';
 import { messageOf } from '../util/errors.js';
 import { IDLE_MS, MAX_CONNECTIONS, MAX_REQUEST_BYTES } from './limits.js';
+import type { Peer } from './router.js';
 import type { Transport } from './tcpServer.js';
 
 /** They share the listener with the webhook, which must always find room. */
 const MAX_SOCKETS = MAX_CONNECTIONS / 2;
 const MAX_OPEN_REQUESTS = 32;
 /** A client that has left this much unread is cut off. */
-const MAX_UNSENT_BYTES = 1024 * 1024;
+const MAX_UNSENT_BYTES = 2 * 1024 * 1024;
 const POLICY = 1008;
 const TRY_LATER = 1013;
 
@@ -40,6 +41,12 @@ function serve(socket: WebSocket, stream: Duplex, { router, budget, idleMs = IDL
     else socket.send(JSON.stringify(message));
   };
 
+  const peer: Peer = {
+    send,
+    close: (reason) => socket.close(POLICY, reason),
+    isOpen: () => socket.readyState === socket.OPEN,
+  };
+
   // A client that has shown a session may stay for as long as it answers pings.
   const watchdog = setInterval(() => {
     if (!state.served && state.open === 0)
@@ -67,10 +74,10 @@ function serve(socket: WebSocket, stream: Duplex, { router, budget, idleMs = IDL
       return dismiss(socket, TRY_LATER, messageOf(error));
     }
     if (++state.open >= MAX_OPEN_REQUESTS) socket.pause();
-    void router.answer(data).then((reply) => {
+    void router.answer(data, peer).then((reply) => {
       held.clear();
       state.served ||= reply.response === 'success';
-      if (--state.open < MAX_OPEN_REQUESTS && socket.readyState === socket.OPEN) socket.resume();
+      if (--state.open < MAX_OPEN_REQUESTS && peer.isOpen()) socket.resume();
       send(reply);
     });
   });

@@ -31,3 +31,7 @@ export class RemedyError extends Error {
     super(message);
   }
 }
+
+export function isRefusal(error: unknown): error is RemedyError {
+  return error instanceof RemedyError && error.failure.kind === 'permanent';
+}

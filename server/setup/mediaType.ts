@@ -20,10 +20,9 @@ import { moveChanges } from './takeOver.js';
 
 type Parameters = Readonly<Record<string, string>>;
 
-/** Where the Zabbix server is to find the bridges. */
-export function bridgeUrls({ listen }: Config): string[] {
-  if (listen.urls?.length) return listen.urls;
-  return [`${listen.tls ? 'https' : 'http'}://${formatAddress(reachable(parseAddress(listen.http)))}`];
+/** This bridge's HTTP listener, as a client on the same machine reaches it. */
+export function ownUrl({ listen }: Config): string {
+  return `${listen.tls ? 'https' : 'http'}://${formatAddress(reachable(parseAddress(listen.http)))}`;
 }
 
 export async function findMediaType(api: ZabbixApi, name: string): Promise<Record<string, string> | undefined> {
@@ -90,7 +89,7 @@ function parametersFor(config: Config, existing: Parameters, patched: PatchedMed
       existing[parameter] || patched?.settings[name] || (existing[parameter] ?? fromFile(name)),
     ] as const;
   });
-  const urls = bridgeUrls(config);
+  const urls = config.listen.urls?.length ? config.listen.urls : [ownUrl(config)];
   // An administrator's list of bridges stays while it includes this one, and so does a macro.
   const listed = existing.bridge_url?.split(/[\s,]+/) ?? [];
   const keepUrls =

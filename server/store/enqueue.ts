@@ -66,7 +66,7 @@ async function withIncidentLanes(sql: Sql, deliveries: readonly NewDelivery[]): 
   return deliveries.map((delivery) => {
     const { linked, last } = links(delivery);
     const number = linked ?? last;
-    if (!number || delivery.kind === 'audit') return delivery;
+    if (!number || delivery.kind === 'audit' || delivery.kind === 'resolve') return delivery;
     return { ...delivery, lanes: unique([...delivery.lanes, laneOf('incident', number)]) };
   });
 }

@@ -1,8 +1,9 @@
 import type { Observation } from '../core/delivery.js';
-import { isFinal, RESOLVED } from '../core/incident.js';
+import { incidentVariables, isFinal, RESOLVED } from '../core/incident.js';
 import { indexBy, unique } from '../util/collections.js';
+import { addChanges } from './changes.js';
 import type { Sql, Transaction } from './database.js';
-import type { NewTicket } from './tickets.js';
+import { ticketsOfIncidents, type NewTicket } from './tickets.js';
 import { insertRows, rowsIn, runIn } from './values.js';
 
 /** What we last knew of an incident. */
@@ -48,6 +49,16 @@ export async function knownIncidents(sql: Sql, numbers: readonly string[]): Prom
   return indexBy(rows.map(toKnownIncident), ({ number }) => number);
 }
 
+/** The next incidents after `number` that can still change. */
+export async function liveIncidents(sql: Sql, number: string, limit: number): Promise<string[]> {
+  const rows = await sql.rows<{ externalid: string }>(
+    `SELECT externalid FROM remedy_incident FORCE INDEX (remedy_incident_1) WHERE live = 1 AND externalid > ?
+     ORDER BY externalid LIMIT ?`,
+    [number, limit],
+  );
+  return rows.map(({ externalid }) => externalid);
+}
+
 /** Starts to keep track of the incidents of these tickets. Call it before the tickets are added. */
 export async function registerIncidents(
   tx: Transaction,
@@ -77,7 +88,7 @@ export async function registerIncidents(
   );
 }
 
-/** Stores what was read of incidents that we keep track of, unless a later read is stored already. */
+/** Stores what was read of incidents that we keep track of, unless a later read is stored already, and queues any change for their events. */
 export async function observeIncidents(tx: Transaction, observed: readonly Observation[]): Promise<void> {
   const reads = observed.filter(({ at }) => at > 0).sort((a, b) => a.at - b.at);
   const latest = indexBy(reads, ({ number }) => number);
@@ -98,10 +109,32 @@ export async function observeIncidents(tx: Transaction, observed: readonly Obser
       return [now.number, now.status, now.assignee, now.group, Number(!isFinal(now.status)), 0, 0, now.at, resolved];
     }),
   );
+  await announce(tx, news);
   const ended = news.filter(({ before, now }) => isFinal(now.status) && !isFinal(before.status));
-  await runIn(
+  for (const table of ['remedy_key', 'remedy_resolution']) {
+    await runIn(
+      tx,
+      `DELETE FROM ${table} WHERE externalid IN (?)`,
+      ended.map(({ now }) => now.number),
+    );
+  }
+}
+
+const WATCHED = { Status: 'status', Assignee: 'assignee', Assigned_Group: 'group' } as const;
+
+async function announce(tx: Transaction, news: readonly { before: KnownIncident; now: Observation }[]): Promise<void> {
+  const changes = new Map<string, Record<string, string>>();
+  // The first read of an adopted incident shows how it stands, not that it has changed.
+  for (const { before, now } of news.filter(({ before }) => before.status !== '')) {
+    const changed = Object.entries(WATCHED)
+      .filter(([, key]) => before[key] !== now[key])
+      .map(([name]) => name);
+    if (changed.length === 0) continue;
+    changes.set(now.number, { ...incidentVariables(now), changed: changed.join(', '), RL_STATUS: 'MODIFIED' });
+  }
+  const tickets = await ticketsOfIncidents(tx, [...changes.keys()]);
+  await addChanges(
     tx,
-    'DELETE FROM remedy_key WHERE externalid IN (?)',
-    ended.map(({ now }) => now.number),
+    tickets.map(({ eventid, externalid }) => ({ eventid, variables: changes.get(externalid) ?? {} })),
   );
 }

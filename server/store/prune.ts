@@ -1,8 +1,12 @@
+import { lastChangeId } from './changes.js';
 import type { Transaction } from './database.js';
 import { readState } from './state.js';
 import { ids, runIn } from './values.js';
 
 const BATCH = 200;
+/** A change is needed for as long as the alert for our own update may still come. */
+const ECHO_MS = 7 * 86_400_000;
+const UNTOLD_MS = 30 * 86_400_000;
 
 /** Deletes one small batch of what is no longer needed. Returns whether there may be more. `ticket` is never pruned. */
 export async function prune(tx: Transaction, keepMs: number): Promise<boolean> {
@@ -24,5 +28,12 @@ export async function prune(tx: Transaction, keepMs: number): Promise<boolean> {
      WHERE NOT EXISTS (SELECT 1 FROM events e WHERE e.eventid = s.eventid) LIMIT ${BATCH}`,
   );
   await runIn(tx, 'DELETE FROM remedy_suppression WHERE eventid IN (?)', ids(orphans.map(({ eventid }) => eventid)));
-  return old.length === BATCH || orphans.length === BATCH;
+
+  // The newest change stays, so that the table never starts its IDs again under a subscriber.
+  const changes = await tx.run(
+    `DELETE c FROM remedy_change c JOIN (SELECT changeid FROM remedy_change ORDER BY changeid LIMIT ${BATCH}) oldest
+       ON oldest.changeid = c.changeid WHERE c.changeid < ? AND c.created < IF(c.told = 1, ?, ?)`,
+    [await lastChangeId(tx), tx.now() - Math.max(keepMs, ECHO_MS), tx.now() - UNTOLD_MS],
+  );
+  return [old.length, orphans.length, changes].includes(BATCH);
 }

@@ -1,11 +1,13 @@
-import { PRIORITY, type Delivery, type Outcome } from '../core/delivery.js';
-import { groupBy } from '../util/collections.js';
+import { PRIORITY, type Delivery, type Observation, type Outcome } from '../core/delivery.js';
+import { incidentVariables } from '../core/incident.js';
+import { groupBy, indexBy } from '../util/collections.js';
+import { addChanges } from './changes.js';
 import type { Transaction } from './database.js';
 import { enqueue } from './enqueue.js';
-import { observeIncidents, registerIncidents } from './incidents.js';
+import { knownIncidents, observeIncidents, registerIncidents } from './incidents.js';
 import { storeKeys } from './keys.js';
 import { lanesOf, leaveLanes, wakeLanes } from './lanes.js';
-import { addTickets } from './tickets.js';
+import { addTickets, type NewTicket } from './tickets.js';
 import { ids, insertRows, rowsIn, runIn } from './values.js';
 
 export interface Attempt {
@@ -95,7 +97,7 @@ async function recordEffects(tx: Transaction, attempts: readonly Attempt[]): Pro
 
   await registerIncidents(tx, tickets, observed);
   await observeIncidents(tx, observed);
-  await addTickets(tx, tickets);
+  await announceTickets(tx, await addTickets(tx, tickets), observed);
   await storeKeys(tx, tickets);
   await insertRows(
     tx,
@@ -108,4 +110,29 @@ async function recordEffects(tx: Transaction, attempts: readonly Attempt[]): Pro
     tx,
     done.flatMap(({ followUp }) => followUp ?? []),
   );
+}
+
+async function announceTickets(
+  tx: Transaction,
+  tickets: readonly NewTicket[],
+  observed: readonly Observation[],
+): Promise<void> {
+  const states = indexBy(observed, ({ number }) => number);
+  // A work note that was found by its marker comes without a read of its incident.
+  const known = await knownIncidents(
+    tx,
+    tickets.map(({ number }) => number).filter((number) => !states.has(number)),
+  );
+  const changes = tickets.map(({ eventid, number, created }) => {
+    const incident = states.get(number) ?? {
+      number,
+      status: '',
+      assignee: '',
+      group: '',
+      fields: {},
+      ...known.get(number),
+    };
+    return { eventid, variables: { ...incidentVariables(incident), RL_STATUS: created ? 'NEW' : 'ATTACHED' } };
+  });
+  await addChanges(tx, changes);
 }

@@ -38,7 +38,7 @@ export class Loop {
   private async run(): Promise<void> {
     let failure: string | undefined;
     while (!this.stopping) {
-      let pause = Math.min(this.intervalMs, 1000);
+      let pause = 1000;
       this.woken = false;
       try {
         pause = (await this.step()) ?? this.intervalMs;

@@ -1,7 +1,7 @@
 import { Agent, request } from 'undici';
 import type { Config } from '../config/config.js';
 import { readTextFile } from '../config/textFile.js';
-import { messageOf, UserError } from '../util/errors.js';
+import { codeOf, messageOf, UserError } from '../util/errors.js';
 
 const TIMEOUT_MS = 30_000;
 
@@ -14,6 +14,11 @@ export class ApiRefusal extends UserError {
     super(`Zabbix refused ${method}: ${detail}`);
   }
 }
+
+/** The call is sure not to have been carried out. */
+export class ApiUnreachable extends UserError {}
+
+const NOT_CONNECTED = /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|E(HOST|NET)UNREACH|UND_ERR_CONNECT_TIMEOUT)$|CERT/;
 
 interface Reply<T> {
   result?: T;
@@ -79,12 +84,15 @@ export class ZabbixApi {
       });
       [status, text] = [response.statusCode, await response.body.text()];
     } catch (error) {
-      throw new UserError(`Cannot reach ${where}: ${messageOf(error)}. Check zabbix.url.`);
+      const Failure =
+        method === 'apiinfo.version' || NOT_CONNECTED.test(codeOf(error) ?? '') ? ApiUnreachable : UserError;
+      throw new Failure(`Cannot reach ${where}: ${messageOf(error)}. Check zabbix.url.`);
     }
     const reply = parseReply<T>(text);
     if (reply?.error) throw new ApiRefusal(method, reply.error.data ?? reply.error.message ?? '');
     if (reply?.result === undefined) {
-      throw new UserError(
+      const refused = method === 'apiinfo.version' || (status >= 300 && status < 500) || status === 503;
+      throw new (refused ? ApiUnreachable : UserError)(
         `Instead of ${where}, something answered HTTP ${status}. Set zabbix.url to the frontend's address.`,
       );
     }

@@ -6,7 +6,7 @@ const BASE = 10_000_000;
 
 /** The backlog is written to Zabbix's tables as alerts that it gave up on, and taken in while Remedy is down. */
 function drain(backlog: number) {
-  return inWorld({ config: { remedy: { concurrency: 32 }, sync: { interval: '1h' } } }, async (world) => {
+  return inWorld({ config: { remedy: { concurrency: 32 }, sync: { interval: '30s' } } }, async (world) => {
     const { zabbix, remedy } = world;
     const until = async (query: string, found: boolean) => {
       while ((await zabbix.rows(query)).length > 0 !== found) await sleep(250);

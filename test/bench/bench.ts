@@ -6,6 +6,7 @@ import { bystander } from './bystander.js';
 import { calls } from './calls.js';
 import { keys } from './keys.js';
 import type { Result } from './support.js';
+import { sync } from './sync.js';
 import { instantDesk, slowDesk } from './throughput.js';
 
 const CASES: Record<string, (problems: number) => Promise<Result[]>> = {
@@ -15,6 +16,7 @@ const CASES: Record<string, (problems: number) => Promise<Result[]>> = {
   bystander,
   backlog,
   keys,
+  sync,
 };
 
 const { values, positionals } = parseArgs({

@@ -4,8 +4,7 @@ import { inWorld, LONG_MS, type Result } from './support.js';
 const PROBLEMS = 100;
 
 export function calls(): Promise<Result[]> {
-  // No sync round may add its calls to the count.
-  return inWorld({ config: { sync: { interval: '1h' } } }, async (world) => {
+  return inWorld({}, async (world) => {
     const { desk, remedy } = world;
     const storm = await world.zabbix.triggers('storm', PROBLEMS);
     const count = async (work: () => Promise<unknown>) => {

@@ -14,7 +14,7 @@ async function rate({ zabbix }: World, problems: number, desk: { started(): numb
 }
 
 function ours(problems: number, latencyMs: number) {
-  return inWorld({ config: { remedy: { concurrency: CONCURRENCY } } }, (world) => {
+  return inWorld({ config: { remedy: { concurrency: CONCURRENCY }, sync: { interval: '30s' } } }, (world) => {
     let started = 0;
     world.remedy.latencyMs = latencyMs;
     world.remedy.trouble = () => void (started ||= performance.now());

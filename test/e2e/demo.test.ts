@@ -16,6 +16,8 @@ describe('the demo', () => {
       const [, file] = await demo.printed(/Configuration +(\S+)/);
       expect((await fetch(zabbix)).status).to.equal(200);
 
+      expect(demo.stdout).to.include('has changed. Status: In Progress, assignee: Database on-call');
+
       expect(await demo.stop('SIGINT')).to.equal(0);
       expect(existsSync(file)).to.equal(false);
       expect(await fetch(zabbix).catch((error) => error.cause.code)).to.match(/ECONNREFUSED|UND_ERR_SOCKET/);

@@ -1,36 +1,14 @@
-import { once } from 'node:events';
-import { createServer, request } from 'node:http';
-import type { AddressInfo } from 'node:net';
 import { expect } from 'chai';
 import { exchange } from '../../server/protocol/tcpClient.js';
 import { freePort } from '../../server/sandbox/ports.js';
 import { packageText } from '../../server/util/packageFiles.js';
 import { waitFor } from '../../server/util/wait.js';
+import { startRelay } from '../support/relay.js';
 import { runWebhook } from '../support/webhook.js';
 import { BRIDGE_TOKEN, useWorld, VERSIONS } from '../support/world.js';
 
 const SECRET = 'p<&"w\'d';
 const ON_MEDIA_TYPE = { url: undefined, username: undefined, password: undefined, company: undefined };
-
-/** A server that notes each request and passes it on to `target`, as a proxy does. */
-async function startRelay(target: string) {
-  const seen: { url: string; body: string }[] = [];
-  const server = createServer((incoming, response) => {
-    const { pathname, search } = new URL(incoming.url!, target);
-    const entry = { url: incoming.url!, body: '' };
-    seen.push(entry);
-    incoming.on('data', (chunk) => (entry.body += chunk));
-    const { method, headers } = incoming;
-    incoming.pipe(
-      request(target + pathname + search, { method, headers }, (reply) => {
-        reply.pipe(response.writeHead(reply.statusCode!, reply.headers));
-      }),
-    );
-  });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  const origin = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
-  return { origin, seen, stop: () => server.close().closeAllConnections() };
-}
 
 for (const version of VERSIONS) {
   describe(`the media type on Zabbix ${version}`, () => {

@@ -20,7 +20,11 @@ export interface Scenario {
 /** Longer than a lease, so that the other bridge takes over. */
 const FREEZE_MS = 11_000;
 
-export const FAULT_CONFIG = { remedy: { timeout: '2s' }, delivery: { settle: '6s', maxBackoff: '2s' } };
+export const FAULT_CONFIG = {
+  remedy: { timeout: '2s' },
+  sync: { interval: '5s' },
+  delivery: { settle: '6s', maxBackoff: '2s' },
+};
 
 /** Runs two bridges through a storm while things break, and returns what is wrong in Remedy afterwards. */
 export async function runScenario(world: World, { seed, triggers, waves, blows, env }: Scenario) {

@@ -50,6 +50,23 @@ describe('limits on connections', () => {
     expect((await (await openWebSocket(`http://127.0.0.1:${port}`)).closed).reason).to.include('No valid request');
   });
 
+  it('cuts off a subscriber that does not read, rather than keep its messages', async () => {
+    let peer: any;
+    const subscribing = {
+      ...transport(),
+      router: { answer: async (_: Buffer, client: object) => ((peer = client), {}) },
+    };
+    const server = createHttpServer(subscribing, {});
+    attachWebSocket(server, subscribing);
+    const client = await openWebSocket(`http://127.0.0.1:${await start(server)}`);
+    await client.ask({});
+    client.socket.pause();
+    const message = { data: 'x'.repeat(100_000) };
+    for (let sent = 0; sent < 1000 && peer.isOpen(); sent++) peer.send(message);
+    expect(peer.isOpen()).to.equal(false);
+    client.socket.terminate();
+  });
+
   it('tells a client beyond the limit so, and serves again when there is room', async () => {
     const port = await start(createTcpServer(transport()));
     for (let count = 0; count < MAX_CONNECTIONS; count++) await open(port);

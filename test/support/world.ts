@@ -1,4 +1,4 @@
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { stringify } from 'yaml';
 import { exchange } from '../../server/protocol/tcpClient.js';
@@ -67,6 +67,19 @@ export class World {
     await this.zabbix?.stop();
   }
 
+  /** What is worth knowing when a test has failed. */
+  async diagnosis() {
+    const logs = ['zabbix_server.log', 'frontend.log'].map((name) =>
+      readFileSync(join(this.zabbix.sandbox.dir, name), 'utf8'),
+    );
+    const transactions = await this.zabbix.rows(
+      'SELECT trx_started, trx_state, trx_query FROM information_schema.innodb_trx',
+    );
+    return [this.bridge?.stderr ?? '', ...logs, JSON.stringify(transactions)]
+      .map((text) => text.slice(-3000))
+      .join('\n---\n');
+  }
+
   write(name: string, text: string | Buffer) {
     const file = join(this.zabbix.sandbox.dir, name);
     writeFileSync(file, text);
@@ -83,6 +96,8 @@ export class World {
       zabbix: { database: sandbox.databaseUrl, url: sandbox.url, token: sandbox.token },
       listen: { media: `127.0.0.1:${media}`, http: `127.0.0.1:${http}`, token: BRIDGE_TOKEN },
       remedy: { url, username, password, company: 'Example Ltd', networkGroup: 'Network devices' },
+      // No round comes between a test's calls unless the test asks for rounds.
+      sync: { interval: '1d' },
       rules: this.options.rules === undefined ? undefined : 'rules.yaml',
     };
     for (const [section, value] of [...Object.entries(this.options.config ?? {}), ...Object.entries(changes)]) {
@@ -207,7 +222,7 @@ export function useWorld(options?: WorldOptions) {
     await world.start();
   });
   afterEach(async function () {
-    if (this.currentTest?.isFailed()) console.error(world.bridge?.stderr.slice(-4000));
+    if (this.currentTest?.isFailed()) console.error(await world.diagnosis());
     Object.assign(world.remedy, { trouble: undefined, latencyMs: 0 });
     await world.remedy.up();
   });

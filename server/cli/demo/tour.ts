@@ -5,7 +5,8 @@ import { waitFor } from '../../util/wait.js';
 import type { Scene } from './stage.js';
 
 /** Takes one real problem through its life, and fails if a step does not show in Remedy. */
-export async function tour({ config, sandbox, simulator: { desk }, trigger }: Scene): Promise<void> {
+export async function tour({ config, sandbox, simulator, api, trigger }: Scene): Promise<void> {
+  const { desk } = simulator;
   let count = 0;
   const step = (text: string): void => console.log(`\n${++count}. ${text}`);
   const result = (text: string): void => console.log(`   ${text}`);
@@ -33,4 +34,13 @@ export async function tour({ config, sandbox, simulator: { desk }, trigger }: Sc
   result(reply);
   const { data } = JSON.parse(reply) as { data?: { externalid: string; status: string }[] };
   if (data?.[0]?.externalid !== number || data[0].status !== 'Assigned') throw new UserError('That reply is wrong.');
+
+  step('An agent takes the incident, and the problem in Zabbix says so.');
+  desk.edit(number, { Status: 'In Progress', Assignee: 'Database on-call' });
+  const message = await waitFor('the message in Zabbix', async () => {
+    const asked = { output: ['eventid'], eventids: [eventid], selectAcknowledges: ['message'] };
+    const [problem] = await api.call<{ acknowledges: { message: string }[] }[]>('problem.get', asked);
+    return problem?.acknowledges.find(({ message }) => message.includes('Database on-call'))?.message;
+  });
+  result(message);
 }

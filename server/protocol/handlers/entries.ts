@@ -1,4 +1,5 @@
 import type { Observation } from '../../core/delivery.js';
+import { DELETED } from '../../core/incident.js';
 import type { Context } from '../../delivery/context.js';
 import { observation } from '../../delivery/job.js';
 import { knownIncidents, observeIncidents } from '../../store/incidents.js';
@@ -64,7 +65,9 @@ export async function readIncidents(
   const error = (await within(deadline - database.now(), read().catch(messageOf))) ?? late;
   const fresh = indexBy(observed, ({ number }) => number);
   if (fresh.size > 0) {
-    const stored = database.exclusive((tx) => observeIncidents(tx, observed));
+    // That an incident is gone is stored only once a sync round has made sure of it.
+    const existing = observed.filter(({ status }) => status !== DELETED);
+    const stored = database.exclusive((tx) => observeIncidents(tx, existing));
     await within(
       Math.min(200, deadline - database.now()),
       stored.catch((cause) => log.warn(messageOf(cause))),

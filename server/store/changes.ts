@@ -1,0 +1,115 @@
+import type { EventVariables } from '../core/event.js';
+import { indexBy } from '../util/collections.js';
+import type { Sql, Transaction } from './database.js';
+import { asciiJson, ids, insertRows, rowsIn, runIn } from './values.js';
+
+/** News for one event, as the variables of its incident. */
+export interface NewChange {
+  readonly eventid: string;
+  readonly variables: EventVariables;
+}
+
+export interface Change extends NewChange {
+  readonly changeid: string;
+  readonly createdAt: number;
+  /** What we have sent to Zabbix, or were about to. */
+  readonly message?: string;
+}
+
+interface Row {
+  changeid: string;
+  eventid: string;
+  payload: string;
+  created: string;
+  message: Buffer | null;
+}
+
+/** A message in Zabbix holds no more. */
+const VALUE_LENGTH = 2048;
+const CLOSES = 1;
+
+/** The update that each change made in Zabbix. Nothing else tells it from one by the person whose token we use. */
+const OWN_UPDATE = `(SELECT MIN(a.acknowledgeid) FROM acknowledges a
+  WHERE a.eventid = c.eventid AND a.acknowledgeid > c.last_update AND LEFT(CAST(a.message AS BINARY), LENGTH(c.message)) = c.message)`;
+
+function toChange({ changeid, eventid, payload, created, message }: Row): Change {
+  const variables = JSON.parse(payload) as EventVariables;
+  return { changeid, eventid, variables, createdAt: Number(created), message: message?.toString() };
+}
+
+export async function addChanges(tx: Transaction, changes: readonly NewChange[]): Promise<void> {
+  const rows = changes.map(({ eventid, variables }) => {
+    const kept = Object.entries(variables).filter(([, value]) => value !== '');
+    return [
+      eventid,
+      asciiJson(Object.fromEntries(kept.map(([name, value]) => [name, value.slice(0, VALUE_LENGTH)]))),
+      tx.now(),
+    ];
+  });
+  await insertRows(tx, 'INSERT INTO remedy_change (eventid, payload, created) VALUES ?', rows);
+}
+
+export async function lastChangeId(sql: Sql): Promise<bigint> {
+  const [row] = await sql.rows<{ last: string | null }>('SELECT MAX(changeid) AS last FROM remedy_change');
+  return BigInt(row?.last ?? 0);
+}
+
+export async function changesAfter(sql: Sql, changeid: bigint, limit: number): Promise<Change[]> {
+  const query = 'SELECT * FROM remedy_change WHERE changeid > ? ORDER BY changeid LIMIT ?';
+  return (await sql.rows<Row>(query, [changeid, limit])).map(toChange);
+}
+
+/** The changes that are due to be told, each the oldest of its event. */
+export async function untoldChanges(sql: Sql, limit: number): Promise<Change[]> {
+  const rows = await sql.rows<Row>(
+    `SELECT * FROM remedy_change c FORCE INDEX (remedy_change_1) WHERE told = 0 AND due <= ? AND NOT EXISTS (
+       SELECT 1 FROM remedy_change b FORCE INDEX (remedy_change_2)
+       WHERE b.eventid = c.eventid AND b.changeid < c.changeid AND b.told = 0)
+     ORDER BY changeid LIMIT ?`,
+    [sql.now(), limit],
+  );
+  return rows.map(toChange);
+}
+
+/** Notes the message that is about to be sent, and keeps anybody from sending it again before `due`. */
+export async function noteTelling(
+  tx: Transaction,
+  { changeid, eventid }: Change,
+  message: string,
+  due: number,
+): Promise<void> {
+  await tx.run(
+    `UPDATE remedy_change SET message = ?, due = ?,
+       last_update = COALESCE(last_update, (SELECT MAX(acknowledgeid) FROM acknowledges WHERE eventid = ?), 0)
+     WHERE changeid = ?`,
+    [Buffer.from(message), due, BigInt(eventid), BigInt(changeid)],
+  );
+}
+
+export async function markTold(tx: Transaction, changeids: readonly string[]): Promise<void> {
+  await runIn(tx, 'UPDATE remedy_change SET told = 1 WHERE changeid IN (?)', ids(changeids));
+}
+
+export async function postponeChanges(tx: Transaction, changeids: readonly string[], due: number): Promise<void> {
+  await runIn(tx, `UPDATE remedy_change SET due = ${Math.round(due)} WHERE changeid IN (?)`, ids(changeids));
+}
+
+/** Those of these changes whose update Zabbix has. */
+export async function arrivedChanges(sql: Sql, changes: readonly Change[]): Promise<ReadonlyMap<string, unknown>> {
+  const rows = await rowsIn<{ changeid: string }>(
+    sql,
+    `SELECT changeid FROM remedy_change c WHERE changeid IN (?) AND ${OWN_UPDATE} IS NOT NULL`,
+    ids(changes.filter(({ message }) => message !== undefined).map(({ changeid }) => changeid)),
+  );
+  return indexBy(rows, ({ changeid }) => changeid);
+}
+
+/** The updates that the bridge has made to this problem. */
+export async function ownUpdates(sql: Sql, eventid: string): Promise<{ acknowledgeid: string; closes: boolean }[]> {
+  const rows = await sql.rows<{ acknowledgeid: string; action: number }>(
+    `SELECT u.acknowledgeid, u.action FROM remedy_change c JOIN acknowledges u ON u.eventid = c.eventid
+     WHERE c.eventid = ? AND c.message IS NOT NULL AND u.acknowledgeid = ${OWN_UPDATE}`,
+    ids([eventid]),
+  );
+  return rows.map(({ acknowledgeid, action }) => ({ acknowledgeid, closes: (action & CLOSES) !== 0 }));
+}

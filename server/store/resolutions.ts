@@ -1,0 +1,45 @@
+import { indexBy } from '../util/collections.js';
+import type { Sql, Transaction } from './database.js';
+import { insertRows, rowsIn } from './values.js';
+
+/** An incident on which every problem has recovered. */
+export interface Recovered {
+  readonly externalid: string;
+  /** Its newest problem. */
+  readonly eventid: string;
+  /** Its last recovery, and that one's time in seconds. */
+  readonly r_eventid: string;
+  readonly clock: number;
+}
+
+/** A new problem of one of an incident's triggers counts before it is linked: its alert may still be on its way. */
+export async function recoveredIncidents(sql: Sql, numbers: readonly string[]): Promise<Map<string, Recovered>> {
+  const rows = await rowsIn<Recovered>(
+    sql,
+    `SELECT t.externalid, MAX(t.eventid) AS eventid, MAX(r.eventid) AS r_eventid, MAX(r.clock) AS clock FROM ticket t
+     LEFT JOIN event_recovery er ON er.eventid = t.eventid LEFT JOIN events r ON r.eventid = er.r_eventid
+     LEFT JOIN problem p ON p.source = 0 AND p.object = 0 AND p.objectid = t.triggerid AND p.r_eventid IS NULL
+     WHERE t.externalid IN (?) GROUP BY t.externalid HAVING COUNT(p.eventid) = 0 AND COUNT(r.eventid) > 0`,
+    numbers,
+  );
+  return indexBy(rows, ({ externalid }) => externalid);
+}
+
+/** Those for whose last recovery nothing has been queued yet. */
+export async function notYetResolved(sql: Sql, incidents: readonly Recovered[]): Promise<Recovered[]> {
+  const rows = await rowsIn<Recovered>(
+    sql,
+    'SELECT externalid, r_eventid FROM remedy_resolution WHERE externalid IN (?)',
+    incidents.map(({ externalid }) => externalid),
+  );
+  const queued = indexBy(rows, ({ externalid }) => externalid);
+  return incidents.filter(({ externalid, r_eventid }) => queued.get(externalid)?.r_eventid !== r_eventid);
+}
+
+export async function noteResolutions(tx: Transaction, incidents: readonly Recovered[]): Promise<void> {
+  await insertRows(
+    tx,
+    'INSERT INTO remedy_resolution (externalid, r_eventid) VALUES ? ON DUPLICATE KEY UPDATE r_eventid = VALUES(r_eventid)',
+    incidents.map(({ externalid, r_eventid }) => [externalid, r_eventid]),
+  );
+}

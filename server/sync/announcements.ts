@@ -1,0 +1,44 @@
+import type { Context } from '../delivery/context.js';
+import { Refusal } from '../protocol/limits.js';
+import { knownIncidents } from '../store/incidents.js';
+import { chunks } from '../util/collections.js';
+import { Loop } from '../util/loop.js';
+import { BATCH, refresh } from './refresh.js';
+
+/** A Remedy filter can call before its own change is committed, so each incident is read again this much later. */
+const SECOND_READ_MS = 3000;
+
+/** Remedy's word that an incident has changed. It only makes us read: what we believe is the read. */
+export class Announcements {
+  readonly loop: Loop;
+  private readonly fresh = new Set<string>();
+  private readonly again = new Map<string, number>();
+
+  constructor(private readonly context: Context) {
+    this.loop = new Loop('Reading announced incidents', 1000, context.log, () => this.read());
+  }
+
+  /** Returns at once, so that Remedy's workflow never waits for our call back to it. */
+  async announce(number: unknown): Promise<{ known: boolean }> {
+    if (typeof number !== 'string' || !/^[!-~]{1,255}$/.test(number)) {
+      throw new Refusal('Name the incident as {"incident": "INC000000000123"}, or as ?incident=INC000000000123.');
+    }
+    const known = (await knownIncidents(this.context.database, [number])).has(number);
+    if (known) {
+      this.fresh.add(number);
+      this.again.set(number, this.context.database.now() + SECOND_READ_MS);
+      this.loop.wake();
+    }
+    return { known };
+  }
+
+  // What fails here is left to the next round.
+  private async read(): Promise<void> {
+    for (const [number, due] of this.again) {
+      if (due <= this.context.database.now() && this.again.delete(number)) this.fresh.add(number);
+    }
+    const numbers = [...this.fresh];
+    this.fresh.clear();
+    for (const part of chunks(numbers, BATCH)) await refresh(this.context, part, 'delivery');
+  }
+}

@@ -1,0 +1,59 @@
+import { laneOf, markerOf, PRIORITY, type NewDelivery, type Observation } from '../core/delivery.js';
+import { isActive } from '../core/incident.js';
+import type { Context } from '../delivery/context.js';
+import { sparedBecause } from '../delivery/resolve.js';
+import { RuleError } from '../rules/ruleError.js';
+import { enqueue } from '../store/enqueue.js';
+import { knownIncidents } from '../store/incidents.js';
+import { noteResolutions, notYetResolved, recoveredIncidents, type Recovered } from '../store/resolutions.js';
+import { indexBy } from '../util/collections.js';
+
+/** Queues the resolution of those of these incidents whose time has come. Returns whether there were any. */
+export async function queueResolutions(context: Context, observed: readonly Observation[]): Promise<boolean> {
+  const { database } = context;
+  const { autoResolve } = context.rules;
+  if (!autoResolve) return false;
+  const active = indexBy(
+    observed.filter(({ status }) => isActive(status)),
+    ({ number }) => number,
+  );
+  const recovered = [...(await recoveredIncidents(database, [...active.keys()])).values()];
+  const ripe = await notYetResolved(
+    database,
+    recovered.filter(({ clock }) => clock * 1000 + autoResolve.holdMs <= database.now()),
+  );
+  const known = await knownIncidents(
+    database,
+    ripe.map(({ externalid }) => externalid),
+  );
+
+  // A spared incident is looked at again in each round.
+  const due = ripe.filter(({ externalid }) => {
+    const incident = active.get(externalid);
+    if (!incident || (known.get(externalid)?.imported && !autoResolve.imported)) return false;
+    try {
+      return sparedBecause(context, autoResolve, incident) === undefined;
+    } catch (error) {
+      // The delivery meets the same error, and fails in the open.
+      return error instanceof RuleError;
+    }
+  });
+  if (due.length === 0) return false;
+  await database.exclusive(async (tx) => {
+    await enqueue(
+      tx,
+      due.map((incident) => resolution(context, incident)),
+    );
+    await noteResolutions(tx, due);
+  });
+  return true;
+}
+
+function resolution({ instance }: Context, { externalid, eventid, r_eventid }: Recovered): NewDelivery {
+  return {
+    marker: markerOf(instance, 'resolve', externalid, r_eventid),
+    ...{ kind: 'resolve', eventid, triggerid: '0', priority: PRIORITY.normal },
+    variables: { incident: externalid, recovery: r_eventid, subject: `Resolve ${externalid}` },
+    lanes: [laneOf('incident', externalid)],
+  };
+}

@@ -1,0 +1,134 @@
+import type { Context } from '../delivery/context.js';
+import type { Dispatcher } from '../delivery/dispatcher.js';
+import { forRules } from '../delivery/resolve.js';
+import { RuleError } from '../rules/ruleError.js';
+import type { ZabbixUpdate } from '../rules/rules.js';
+import {
+  arrivedChanges,
+  markTold,
+  noteTelling,
+  postponeChanges,
+  untoldChanges,
+  type Change,
+} from '../store/changes.js';
+import { backlogExceeds } from '../store/progress.js';
+import { ApiRefusal, ApiUnreachable, type ZabbixApi } from '../zabbix/api.js';
+import { readEvents } from '../zabbix/events.js';
+import { canSee, fitMessage, updateProblem } from '../zabbix/updateProblem.js';
+import { onDuty } from './duty.js';
+
+const BATCH = 50;
+/** While Remedy is working off a backlog, Zabbix's frontend gets only this many calls a second from us. */
+const BATCH_IN_STORM = 3;
+/** After a call without an answer: time for Zabbix to finish it, so that we can see whether it did. */
+const SETTLE_MS = 30_000;
+const REFUSED_MS = 60_000;
+
+interface Telling {
+  readonly change: Change;
+  readonly update: ZabbixUpdate;
+}
+
+/** Tells problems what has happened to their incidents, each change once. Without the API, changes are passed over. */
+export class Teller {
+  constructor(
+    private readonly context: Context,
+    private readonly dispatcher: Dispatcher,
+    private readonly api: ZabbixApi | undefined,
+  ) {}
+
+  /** Returns the pause before the next step, where that is not the usual one. */
+  async step(): Promise<number | undefined> {
+    const { database, config, remedy } = this.context;
+    if ((await untoldChanges(database, 1)).length === 0) return undefined;
+    const stillOnDuty = await onDuty(database, this.dispatcher, 'tell');
+    if (!stillOnDuty) return undefined;
+    const storm = this.api && !remedy.link.failure && (await backlogExceeds(database, config.remedy.concurrency));
+    const changes = await untoldChanges(database, storm ? BATCH_IN_STORM : BATCH);
+    const tellings = await this.prepare(changes);
+
+    const told = changes.filter((change) => !tellings.some((telling) => telling.change === change));
+    const unsent = new Set(tellings.map(({ change }) => change));
+    await database.exclusive(async (tx) => {
+      if (!stillOnDuty()) return;
+      for (const { change, update } of tellings) await noteTelling(tx, change, update.message, tx.now() + SETTLE_MS);
+    });
+    try {
+      for (const telling of tellings) {
+        if (!this.api || !stillOnDuty()) break;
+        if (await this.tell(this.api, telling, unsent)) told.push(telling.change);
+      }
+    } finally {
+      await database.exclusive(async (tx) => {
+        await markTold(
+          tx,
+          told.map(({ changeid }) => changeid),
+        );
+        if (stillOnDuty() || this.dispatcher.stopping)
+          await postponeChanges(
+            tx,
+            [...unsent].map(({ changeid }) => changeid),
+            0,
+          );
+      });
+    }
+    return storm ? 1000 : 0;
+  }
+
+  /** Leaves out the changes that need no call. */
+  private async prepare(changes: readonly Change[]): Promise<Telling[]> {
+    if (!this.api) return [];
+    const { database } = this.context;
+    const arrived = await arrivedChanges(database, changes);
+    const events = await readEvents(
+      database,
+      changes.map(({ eventid }) => eventid),
+    );
+    return changes.flatMap((change) => {
+      if (arrived.has(change.changeid) || events.get(change.eventid)?.isRecovery !== false) return [];
+      const update = this.updateFor(change);
+      const idle = !update.acknowledge && !update.close && update.severity === undefined;
+      // The message is how we know our own update again, so there always is one, and it stays the same.
+      const message = change.message ?? (fitMessage(update.message) || (idle ? '' : plainMessage(change)));
+      return message ? [{ change, update: { ...update, message } }] : [];
+    });
+  }
+
+  private updateFor(change: Change): ZabbixUpdate {
+    try {
+      return this.context.rules.updateZabbix(forRules(this.context, change.variables));
+    } catch (error) {
+      if (!(error instanceof RuleError)) throw error;
+      this.context.log.error(`updateZabbix failed, so only the status is told: ${error.message}`, {
+        eventid: change.eventid,
+      });
+      return { message: plainMessage(change), acknowledge: false, close: false };
+    }
+  }
+
+  /** Returns whether the change is done with. It stays in `unsent` where Zabbix is sure not to have it. */
+  private async tell(api: ZabbixApi, { change, update }: Telling, unsent: Set<Change>): Promise<boolean> {
+    const { database, log } = this.context;
+    const { eventid, changeid } = change;
+    try {
+      await updateProblem(api, eventid, update);
+      log.info(`Told Zabbix: ${update.message}`, { eventid });
+    } catch (error) {
+      if (!(error instanceof ApiRefusal)) {
+        if (!(error instanceof ApiUnreachable)) unsent.delete(change);
+        throw error;
+      }
+      const visible = await canSee(api, eventid);
+      log.warn(`${error.message} ${visible ? 'It will be tried again.' : 'The change is passed over.'}`, { eventid });
+      if (visible) await database.exclusive((tx) => postponeChanges(tx, [changeid], tx.now() + REFUSED_MS));
+      unsent.delete(change);
+      return !visible;
+    }
+    unsent.delete(change);
+    return true;
+  }
+}
+
+function plainMessage({ variables }: Change): string {
+  return `Remedy incident ${variables.Incident_Number} is ${variables.Status}.`;
+}

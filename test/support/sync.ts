@@ -1,0 +1,18 @@
+import { waitFor } from '../../server/util/wait.js';
+import type { World } from './world.js';
+
+/** Waits until so many sync rounds that began after now have ended. */
+export async function syncRounds(world: World, count = 1) {
+  for (let since = Date.now(); count > 0; count--) {
+    since = await waitFor('a sync round', async () => {
+      const [row] = await world.zabbix.rows("SELECT value FROM remedy_state WHERE name = 'sync:complete'");
+      return Number(row?.value) > since && Number(row.value);
+    });
+  }
+}
+
+/** Waits until Zabbix has been told every change that is known. */
+export function told(world: World, timeoutMs?: number) {
+  const untold = async () => (await world.zabbix.rows('SELECT 1 FROM remedy_change WHERE told = 0 LIMIT 1')).length;
+  return waitFor('the changes to be told', async () => (await untold()) === 0, timeoutMs);
+}
