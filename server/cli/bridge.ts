@@ -6,6 +6,7 @@ import { reportToAlerts } from '../delivery/reporter.js';
 import { Budget } from '../protocol/budget.js';
 import { acknowledge } from '../protocol/handlers/acknowledge.js';
 import { retry, status } from '../protocol/handlers/administration.js';
+import { createMetrics } from '../protocol/handlers/metrics.js';
 import { query } from '../protocol/handlers/query.js';
 import { ticket } from '../protocol/handlers/ticket.js';
 import { tickets } from '../protocol/handlers/tickets.js';
@@ -59,6 +60,7 @@ export async function startBridge(context: Context): Promise<Bridge> {
     { router, budget: new Budget(), log },
     {
       'GET /healthz': { answer: () => 'ok\n' },
+      'GET /metrics': { answer: createMetrics(context, dispatcher) },
       'POST /media': { answer: (body) => router.answer(body) },
       'POST /alert': { tokens, answer: (body) => acceptAlert(context, intake, parseRequest(body)) },
       'POST /changed': {

@@ -1,35 +1,63 @@
-import type { Command } from 'commander';
+import { Option, type Command } from 'commander';
 import { loadConfig, type Config } from '../config/config.js';
-import { alertingChanges, type Alerting } from '../setup/alerting.js';
+import { SEVERITIES } from '../core/event.js';
+import { ALERTING_NAMES, alertingChanges, findAlerting } from '../setup/alerting.js';
 import { mediaTypeChanges } from '../setup/mediaType.js';
 import { moduleChanges } from '../setup/module.js';
-import { migrate } from '../store/migrations.js';
-import { UserError } from '../util/errors.js';
-import { ZabbixApi } from '../zabbix/api.js';
-import { withDatabase } from './context.js';
-import { command, configOption } from './options.js';
+import { tableChanges } from '../setup/tables.js';
+import { templateChanges } from '../setup/template.js';
+import { makeChanges, withChangeOptions, type ChangeOptions } from './changes.js';
+import { command } from './options.js';
 
-export function installCommand(): Command {
-  return command('install', 'Set up the tables and the media type. Safe to repeat.', 'install --config config.yaml')
-    .addOption(configOption())
-    .option('--frontend-dir <dir>', "the frontend's root, to install the module in")
-    .action((options: { config: string; frontendDir?: string }) => install(loadConfig(options.config), options));
+export interface InstallOptions extends ChangeOptions {
+  readonly hostGroup?: readonly string[];
+  readonly loginId?: string;
+  readonly minSeverity?: string;
+  readonly template?: boolean;
 }
 
-export async function install(
-  config: Config,
-  { alerting, frontendDir }: { alerting?: Omit<Alerting, 'mediaType'>; frontendDir?: string },
-): Promise<void> {
-  const api = ZabbixApi.of(config.zabbix);
-  if (!api) throw new UserError('install needs zabbix.url and zabbix.token.');
-  await withDatabase(config, async (database) => {
-    await migrate(database);
-    const changes = await mediaTypeChanges(config, database, api);
-    if (alerting) changes.push(...(await alertingChanges(api, { ...alerting, mediaType: config.zabbix.mediaType })));
-    if (frontendDir) changes.push(...(await moduleChanges(config, api, frontendDir)));
-    for (const change of changes) {
-      console.log(change.description);
-      await change.apply();
+export function installCommand(): Command {
+  const description =
+    "Set up the tables and the media type, and on request the action and the module. Safe to repeat: it keeps an administrator's edits.";
+  const example = 'install --host-group "Linux servers" --login-id noc --frontend-dir /usr/share/zabbix';
+  return withChangeOptions(command('install', description, example))
+    .option('--host-group <name...>', "create a user and an action that send these groups' problems to Remedy")
+    .option('--login-id <id>', 'with --host-group: the Remedy Login ID of the customer on those incidents')
+    .addOption(
+      new Option('--min-severity <name>', 'with --host-group: the lowest severity to send (default: warning)').choices(
+        SEVERITIES,
+      ),
+    )
+    .option('--template', 'import the template that monitors the bridge')
+    .action((options: InstallOptions & { config: string }, self: Command) => {
+      const { hostGroup, loginId, minSeverity } = options;
+      if (hostGroup && !loginId) self.error('error: --host-group needs --login-id');
+      if (!hostGroup && (loginId ?? minSeverity)) self.error('error: --login-id and --min-severity need --host-group');
+      return install(loadConfig(options.config), options);
+    });
+}
+
+export function install(config: Config, options: InstallOptions): Promise<void> {
+  const { hostGroup: hostGroups, loginId = '', minSeverity = 'warning', frontendDir } = options;
+  return makeChanges(config, options, async (database, api) => {
+    const changes = [...(await tableChanges(database)), ...(await mediaTypeChanges(config, database, api))];
+    if (hostGroups) {
+      const alerting = {
+        mediaType: config.zabbix.mediaType,
+        hostGroups,
+        loginId,
+        minSeverity: SEVERITIES.indexOf(minSeverity),
+      };
+      changes.push(...(await alertingChanges(api, alerting)));
+      if ((await findAlerting(api)).actionid) {
+        const { action, userGroup } = ALERTING_NAMES;
+        console.error(
+          `The action "${action}" exists, and stays as it is. For other host groups, edit it and the rights of the user group "${userGroup}".`,
+        );
+      }
     }
+    if (frontendDir) changes.push(...(await moduleChanges(config, api, frontendDir)));
+    if (options.template) changes.push(...(await templateChanges(api)));
+    return changes;
   });
 }

@@ -1,43 +1,9 @@
-import { Command, CommanderError } from 'commander';
+import { CommanderError } from 'commander';
 import { UserError } from '../util/errors.js';
-import { packageVersion } from '../util/packageFiles.js';
-import { acknowledgeCommand } from './acknowledge.js';
-import { demoCommand } from './demo.js';
-import { explainCommand } from './explain.js';
-import { installCommand } from './install.js';
-import { queryCommand } from './query.js';
-import { queueCommand } from './queue.js';
-import { rulesCommand } from './rules.js';
-import { serveCommand } from './serve.js';
-import { simulateCommand } from './simulate.js';
-import { watchCommand } from './watch.js';
+import { createProgram } from './program.js';
 
 const FAILURE = 1;
 const USAGE = 2;
-
-const program = new Command('zabbix-remedy')
-  .description('Turns Zabbix problems into BMC Remedy incidents and keeps both in step.')
-  .version(packageVersion());
-for (const create of [
-  installCommand,
-  serveCommand,
-  queryCommand,
-  acknowledgeCommand,
-  watchCommand,
-  queueCommand,
-  explainCommand,
-  rulesCommand,
-  simulateCommand,
-  demoCommand,
-]) {
-  program.addCommand(create());
-}
-
-function configure(command: Command): void {
-  command.exitOverride().showHelpAfterError('Add --help for usage.');
-  command.commands.forEach(configure);
-}
-configure(program);
 
 // A reader such as `head` may go away before we are done.
 process.stdout.on('error', () => process.exit());
@@ -45,7 +11,7 @@ process.stdout.on('error', () => process.exit());
 process.stderr.on('error', () => undefined);
 
 try {
-  await program.parseAsync();
+  await createProgram().parseAsync();
 } catch (error) {
   if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : USAGE;
   else {

@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import type { Command } from 'commander';
 import { loadConfig } from '../config/config.js';
 import { createLog } from '../util/log.js';
@@ -14,6 +15,8 @@ export function serveCommand(): Command {
 }
 
 async function serve(file: string): Promise<void> {
+  // Left to itself, V8 lets the heap grow to several times what is in use before it collects.
+  setFlagsFromString('--heap-growing-percent=30');
   const config = loadConfig(file);
   const log = createLog(config.log.level);
   const stop = stopRequested();

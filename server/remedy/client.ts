@@ -11,8 +11,11 @@ import { Link } from './link.js';
 import { incidentLink, midTierLink } from './links.js';
 import type { DocumentCache, Remedy, Site } from './remedy.js';
 import { RemedyError } from './remedyError.js';
+import { timed, type CallListener } from './timed.js';
 
 const FIRST_CALL_MS = 1000;
+const IDLE_MS = 20_000;
+const IDLE_WHILE_DOWN_MS = 900_000;
 
 /** Shows that Remedy takes our account, by reading an incident that does not exist. */
 export async function probe(remedy: Remedy): Promise<Site> {
@@ -24,6 +27,7 @@ export async function probe(remedy: Remedy): Promise<Site> {
 /** The one way to Remedy: it follows the settings, limits the calls in flight, and spares a Remedy that is down. */
 export class RemedyClient {
   link: Link;
+  onCall?: CallListener;
   private readonly gate: Gate;
   /** The adapter, or why there is none. */
   private remedy: Remedy | string = 'Remedy is not set up yet.';
@@ -32,6 +36,7 @@ export class RemedyClient {
   private firstCall?: Promise<unknown>;
   private readonly inFlight = new Set<{ readonly started: number }>();
   private lastMs = 0;
+  private calledAt = 0;
 
   constructor(
     private readonly config: Config,
@@ -50,7 +55,10 @@ export class RemedyClient {
     const warn = (message: string): void => this.log.warn(message);
     const old = this.remedy;
     try {
-      this.remedy = typeof connection === 'string' ? connection : openRemedy(connection, { cache: this.cache, warn });
+      this.remedy =
+        typeof connection === 'string'
+          ? connection
+          : timed(openRemedy(connection, { cache: this.cache, warn }), (...call) => this.onCall?.(...call));
     } catch (error) {
       this.remedy = messageOf(error);
     }
@@ -86,7 +94,13 @@ export class RemedyClient {
 
   /** Probes a link that is down, if it is time to. It does not wait: a probe that hangs must not delay the next. */
   tend(): void {
-    if (this.link.takeProbe()) this.gate.run('operator', () => this.call('probe', probe)).catch(() => undefined);
+    if (this.link.takeProbe()) this.startProbe();
+  }
+
+  /** Without calls, nobody would notice that Remedy has gone. A refused account is tried far less often. */
+  probeIfIdle(): void {
+    const idleMs = this.link.failure ? IDLE_WHILE_DOWN_MS : IDLE_MS;
+    if (this.now() - this.calledAt > idleMs && this.link.mayCall()) this.startProbe();
   }
 
   /** What the site offers. It can come from the last good copy, so it says nothing about the link. */
@@ -110,6 +124,7 @@ export class RemedyClient {
     const { link, remedy } = this;
     if (urgency !== 'probe') link.admit(urgency === 'operator');
     const call = { started: this.now() };
+    this.calledAt = call.started;
     this.inFlight.add(call);
     try {
       if (typeof remedy === 'string') throw new RemedyError(remedy, LINK_DOWN);
@@ -123,6 +138,11 @@ export class RemedyClient {
       this.inFlight.delete(call);
       if (urgency !== 'background') this.lastMs = this.now() - call.started;
     }
+  }
+
+  private startProbe(): void {
+    this.calledAt = this.now();
+    this.gate.run('operator', () => this.call('probe', probe)).catch(() => undefined);
   }
 
   private newLink(): Link {

@@ -31,9 +31,14 @@ export class Link {
     private readonly log: Log,
   ) {}
 
+  /** False during a wait that Remedy asked for. */
+  mayCall(): boolean {
+    return this.now() >= this.waitUntil;
+  }
+
   /** Throws while the link is down. An operator may try all the same, where that does no harm. */
   admit(operator: boolean): void {
-    if (!this.failure || (operator && !this.refused && this.now() >= this.waitUntil)) return;
+    if (!this.failure || (operator && !this.refused && this.mayCall())) return;
     this.wanted = true;
     throw this.failure;
   }
@@ -51,7 +56,7 @@ export class Link {
     this.proven = true;
     this.silences = 0;
     // A call that was already under way does not lift a wait that Remedy asked for.
-    if (this.now() < this.waitUntil) return;
+    if (!this.mayCall()) return;
     if (!probe) this.pauses = 0;
     if (this.failure) this.log.info('Remedy answers again');
     this.failure = undefined;

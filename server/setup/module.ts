@@ -73,11 +73,15 @@ export async function moduleChanges(config: Config, api: ZabbixApi, frontendDir:
   ];
 }
 
-/** The module for this Zabbix. Its assets go in a folder named after their content, so no browser keeps old ones. */
-export async function moduleFiles(api: ZabbixApi): Promise<Files> {
+/** A browser may keep a script for long, so the assets go in a folder that is named after their content. */
+export function moduleAssetsDir(): string {
+  return `assets/${digest(...Object.entries(readTree(packagePath('mediatype/module/assets'))).flat()).slice(0, 12)}`;
+}
+
+async function moduleFiles(api: ZabbixApi): Promise<Files> {
   const { 'manifest.json': manifest = '', ...source } = readTree(packagePath('mediatype/module'));
   const shipped = Object.entries(source).filter(([path]) => !path.endsWith('.d.ts'));
-  const assets = `assets/${digest(...shipped.flat()).slice(0, 12)}`;
+  const assets = moduleAssetsDir();
   const completed = {
     manifest_version: (await api.atLeast(6, 4)) ? 2 : 1,
     version: packageVersion(),

@@ -28,3 +28,11 @@ export async function incidentToldOf(sql: Sql, { eventid, acknowledgeid }: Deliv
   );
   return row?.externalid;
 }
+
+/** The newest incident that a delivery created, among the recent ones. */
+export async function lastCreated(sql: Sql): Promise<{ marker: string; externalid: string } | undefined> {
+  const [row] = await sql.rows<{ marker: string; externalid: string }>(
+    "SELECT marker, externalid FROM remedy_delivery WHERE action = 'create' ORDER BY deliveryid DESC LIMIT 1",
+  );
+  return row;
+}

@@ -15,6 +15,7 @@ import { backlogExceeds } from '../store/progress.js';
 import { ApiRefusal, ApiUnreachable, type ZabbixApi } from '../zabbix/api.js';
 import { readEvents } from '../zabbix/events.js';
 import { canSee, fitMessage, updateProblem } from '../zabbix/updateProblem.js';
+import { holdsAllCharacters } from '../zabbix/version.js';
 import { onDuty } from './duty.js';
 
 const BATCH = 50;
@@ -79,6 +80,7 @@ export class Teller {
   private async prepare(changes: readonly Change[]): Promise<Telling[]> {
     if (!this.api) return [];
     const { database } = this.context;
+    const allCharacters = await holdsAllCharacters(database);
     const arrived = await arrivedChanges(database, changes);
     const events = await readEvents(
       database,
@@ -89,7 +91,8 @@ export class Teller {
       const update = this.updateFor(change);
       const idle = !update.acknowledge && !update.close && update.severity === undefined;
       // The message is how we know our own update again, so there always is one, and it stays the same.
-      const message = change.message ?? (fitMessage(update.message) || (idle ? '' : plainMessage(change)));
+      const message =
+        change.message ?? (fitMessage(update.message, allCharacters) || (idle ? '' : plainMessage(change)));
       return message ? [{ change, update: { ...update, message } }] : [];
     });
   }

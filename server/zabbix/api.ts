@@ -67,6 +67,12 @@ export class ZabbixApi {
     }
   }
 
+  /** Whether the frontend's web server has this file. */
+  async serves(path: string): Promise<boolean> {
+    const options = { method: 'HEAD', dispatcher: this.dispatcher, signal: AbortSignal.timeout(TIMEOUT_MS) } as const;
+    return (await request(new URL(path, this.endpoint), options)).statusCode === 200;
+  }
+
   close(): Promise<void> {
     return this.dispatcher.destroy();
   }

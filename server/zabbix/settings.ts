@@ -26,7 +26,10 @@ export class Settings {
   ) {}
 
   static async read(sql: Sql, config: Config): Promise<Settings> {
-    const types = await readMediaTypes(sql);
+    return Settings.of(sql, config, await readMediaTypes(sql));
+  }
+
+  static async of(sql: Sql, config: Config, types: readonly MediaType[]): Promise<Settings> {
     const mediaType = types.find(({ name }) => name === config.zabbix.mediaType);
     const values = {} as Record<SettingName, Setting>;
     for (const name of SETTING_NAMES) {

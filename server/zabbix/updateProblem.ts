@@ -7,7 +7,8 @@ const BITS = { close: 1, acknowledge: 2, message: 4, severity: 8 };
 const MESSAGE_BYTES = 1700;
 const REASON_BYTES = 250;
 
-export function fitMessage(message: string): string {
+export function fitMessage(text: string, allCharacters: boolean): string {
+  const message = allCharacters ? text : text.replace(/[\u{10000}-\u{10ffff}]/gu, '\uFFFD');
   return cutText(Buffer.from(message).toString().replaceAll('\0', '').trim(), MESSAGE_BYTES).trim();
 }
 

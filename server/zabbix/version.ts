@@ -20,3 +20,16 @@ export async function requireZabbixSchema(sql: Sql): Promise<string> {
   if (version < ZABBIX_6_0) throw new UserError(`This is Zabbix ${name}. The bridge needs 6.0 or later.`);
   return name;
 }
+
+/** The database server's version, and whether this connection is encrypted. */
+export async function describeServer(sql: Sql): Promise<string> {
+  const [server] = await sql.rows<{ version: string }>('SELECT VERSION() AS version');
+  const [cipher] = await sql.rows<{ Value: string }>("SHOW SESSION STATUS LIKE 'Ssl_cipher'");
+  return `${server?.version}${cipher?.Value ? ', over TLS' : ''}`;
+}
+
+/** An older installation's database cannot hold characters beyond U+FFFF, and Zabbix then refuses a text that has one. */
+export async function holdsAllCharacters(sql: Sql): Promise<boolean> {
+  const [row] = await sql.rows<{ name: string }>('SELECT @@character_set_database AS name');
+  return row?.name === 'utf8mb4';
+}

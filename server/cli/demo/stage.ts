@@ -4,7 +4,6 @@ import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { stringify } from 'yaml';
 import { loadConfig, type Config } from '../../config/config.js';
-import { WARNING } from '../../core/event.js';
 import { TrapperTrigger } from '../../sandbox/monitored.js';
 import { freePort } from '../../sandbox/ports.js';
 import { availableVersions, startSandbox, type Sandbox, type ZabbixVersion } from '../../sandbox/sandbox.js';
@@ -45,10 +44,7 @@ export class Stage {
     const file = join(sandbox.dir, 'zabbix-remedy.yaml');
     await writeFile(file, stringify(await configuration(sandbox, simulator)), { mode: 0o600 });
     const config = loadConfig(file);
-    await install(config, {
-      frontendDir: sandbox.frontendDir,
-      alerting: { hostGroups: [GROUP], minSeverity: WARNING, loginId: 'noc' },
-    });
+    await install(config, { frontendDir: sandbox.frontendDir, hostGroup: [GROUP], loginId: 'noc' });
     const trigger = await monitorHost(sandbox, api, config);
 
     const database = new Database(config.zabbix);

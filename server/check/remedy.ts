@@ -1,0 +1,116 @@
+import type { Config } from '../config/config.js';
+import { probe } from '../remedy/client.js';
+import { connectionOf, openRemedy } from '../remedy/connect.js';
+import type { Remedy, RemedyConnection, Site } from '../remedy/remedy.js';
+import { RemedyError } from '../remedy/remedyError.js';
+import { checkDefaults, problemsWithSite } from '../remedy/rulesCheck.js';
+import type { Rules } from '../rules/rules.js';
+import type { Sql } from '../store/database.js';
+import { lastCreated } from '../store/progress.js';
+import { messageOf, UserError } from '../util/errors.js';
+import { SETTING_NAMES } from '../zabbix/mediaTypeDefinition.js';
+import type { Settings } from '../zabbix/settings.js';
+import { Off, type Findings } from './finding.js';
+
+const LINKS = ['Remedy address', 'Remedy TLS', 'Remedy login', 'Fields', 'Marker search', 'Work notes'];
+const UNUSED_MARKER = `ZR-${'0'.repeat(20)}`;
+const NO_CACHE = { load: () => Promise.resolve(undefined), save: () => Promise.resolve() };
+
+export async function checkRemedy(
+  findings: Findings,
+  config: Config,
+  sql: Sql,
+  settings: Settings,
+  rules?: Rules,
+): Promise<void> {
+  const opened: { remedy: Remedy; connection: RemedyConnection }[] = [];
+  await findings.test('Settings', () => {
+    const connection = connectionOf(config.remedy, settings);
+    if (typeof connection === 'string') throw new UserError(connection);
+    opened.push({ connection, remedy: openRemedy(connection, { cache: NO_CACHE, warn: () => undefined }) });
+    return SETTING_NAMES.map((name) => `${name}: ${settings.values[name].source}`).join(', ');
+  });
+  if (!opened[0]) return findings.skip(LINKS, 'the settings');
+  const { remedy, connection } = opened[0];
+  try {
+    const site = await checkConnection(findings, remedy, connection);
+    if (!site) return;
+    if (rules) await findings.test('Fields', () => checkFields(rules, site));
+    else findings.skip(['Fields'], 'the rules');
+    const last = await lastCreated(sql).catch(() => undefined);
+    await findings.test('Marker search', () => checkMarkerSearch(remedy, last));
+    await findings.test('Work notes', async () => {
+      const lists = (await remedy.hasNote(last?.externalid ?? 'INC000000000000', UNUSED_MARKER)) !== undefined;
+      return lists
+        ? 'They can be listed.'
+        : new Off('Remedy does not list them, so a work note whose reply is lost may repeat.');
+    });
+  } finally {
+    await remedy.close();
+  }
+}
+
+/** One attempt shows how far the connection gets, and costs a wrong password a single try. */
+async function checkConnection(
+  findings: Findings,
+  remedy: Remedy,
+  connection: RemedyConnection,
+): Promise<Site | undefined> {
+  const { origin, protocol } = new URL(connection.url);
+  const result = await probe(remedy).catch((error: Error) => error);
+  const refusedLogin = result instanceof RemedyError && result.failure.scope === 'credentials';
+  const failing = !(result instanceof Error)
+    ? -1
+    : refusedLogin
+      ? 2
+      : /certificate|\bTLS\b|\bSSL\b/i.test(result.message)
+        ? 1
+        : 0;
+  const tls = connection.verifyTls
+    ? 'The certificate is valid.'
+    : new Off('The certificate is not checked, as remedy.verifyTls is false.');
+  const stages = [
+    { fine: origin, fix: 'Check remedy.url and remedy.proxy.' },
+    {
+      fine: protocol === 'https:' ? tls : new Off('The address is http, so the password travels in the clear.'),
+      fix: "Set remedy.ca to the CA's PEM file, and use the certificate's name in remedy.url.",
+    },
+    { fine: `As ${connection.username}`, fix: 'Correct remedy.username and remedy.password.' },
+  ];
+  for (const [at, { fine, fix }] of stages.entries()) {
+    const name = LINKS[at] ?? '';
+    await findings.test(name, () =>
+      at === failing ? Promise.reject(new UserError(`${messageOf(result)} ${fix}`)) : fine,
+    );
+    if (at === failing) return void findings.skip(LINKS.slice(at + 1), `the ${name}`);
+  }
+  return result as Site;
+}
+
+function checkFields(rules: Rules, site: Site): string | Off {
+  const problems = problemsWithSite(rules, site);
+  if (problems.length > 0) throw new UserError(problems.join(' '));
+  if (!site.create)
+    return new Off(`Remedy does not list the fields of ${site.createTarget}, so the rules are not checked against it.`);
+  const { leftOut, refused } = checkDefaults(rules, site.create);
+  if (refused.length > 0) throw new UserError(`${refused.join(' ')} Set such a field under create in the rules.`);
+  const lacking = leftOut.length > 0 ? ` It lacks ${leftOut.join(', ')}, which the bridge leaves out.` : '';
+  return `${site.createTarget} takes the mapping.${lacking}`;
+}
+
+async function checkMarkerSearch(
+  remedy: Remedy,
+  last: { marker: string; externalid: string } | undefined,
+): Promise<string> {
+  const stakes =
+    "Without it, a lost reply cannot be cleared up. The account must be able to search the incidents' notes.";
+  const found = await remedy.findByMarker(last?.marker ?? UNUSED_MARKER).catch((error: unknown) => {
+    throw new UserError(`${messageOf(error)} ${stakes}`);
+  });
+  if (last && found.length > 0) return `It finds ${last.externalid}.`;
+  // An agent may have rewritten the notes, and then nothing can be told from this incident.
+  if (last && (await remedy.get(last.externalid))?.fields.Notes?.includes(last.marker)) {
+    throw new UserError(`The search does not find ${last.externalid}, whose notes hold ${last.marker}. ${stakes}`);
+  }
+  return 'Remedy accepts it. Check again once the bridge has created an incident to find.';
+}

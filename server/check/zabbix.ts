@@ -1,0 +1,117 @@
+import type { Config } from '../config/config.js';
+import { exchange } from '../protocol/tcpClient.js';
+import { findMediaType, isCurrent, ownUrl } from '../setup/mediaType.js';
+import { findModule, MODULE_ID, moduleAssetsDir } from '../setup/module.js';
+import type { Sql } from '../store/database.js';
+import { formatAddress, parseAddress, reachable } from '../util/address.js';
+import { UserError } from '../util/errors.js';
+import { ApiRefusal, ZabbixApi } from '../zabbix/api.js';
+import { expandMacros } from '../zabbix/macros.js';
+import type { Settings } from '../zabbix/settings.js';
+import { authenticate } from '../zabbix/users.js';
+import { checkActions } from './actions.js';
+import { Off, type Findings } from './finding.js';
+
+const INSTALL = 'Run: zabbix-remedy install';
+
+export async function checkZabbix(
+  findings: Findings,
+  config: Config,
+  sql: Sql,
+  settings: Settings | undefined,
+): Promise<void> {
+  let api: ZabbixApi | undefined;
+  await findings.test('Zabbix API', async () => {
+    const candidate = ZabbixApi.of(config.zabbix);
+    if (!candidate) {
+      return new Off(
+        'Without zabbix.url and zabbix.token, changes in Remedy are not written to problems, and install cannot run.',
+      );
+    }
+    const detail = await checkApi(candidate, config, settings && sql);
+    api = candidate;
+    return detail;
+  });
+  if (settings) await findings.test('Media type', () => checkMediaType(config, sql, settings, api));
+  else findings.skip(['Media type'], 'the database');
+
+  const working = api;
+  if (working && settings?.mediaType)
+    await findings.test('Actions', () => checkActions(working, settings.mediatypeids));
+  else findings.skip(['Actions'], 'the Zabbix API and the media type');
+  if (working) await findings.test('Module', () => checkModule(working, config));
+  else findings.skip(['Module'], 'the Zabbix API');
+  await findings.test('Bridge', () => checkBridge(config));
+  await working?.close();
+}
+
+async function checkApi(api: ZabbixApi, config: Config, sql: Sql | undefined): Promise<string> {
+  await api.call('event.get', { output: ['eventid'], eventids: [] }).catch((error: unknown) => {
+    if (!(error instanceof ApiRefusal)) throw error;
+    throw new UserError(`${error.message} Set zabbix.token to an enabled API token of a super admin.`);
+  });
+  const user = sql && (await authenticate(sql, config.zabbix.token ?? ''));
+  if (typeof user === 'string') {
+    throw new UserError(
+      'The frontend takes zabbix.token, but the database lacks it. zabbix.url and zabbix.database must be of one Zabbix.',
+    );
+  }
+  if (user && !user.superAdmin)
+    throw new UserError(`zabbix.token is of ${user.username}, who is no super admin. Use a super admin's.`);
+  return `${await api.version()}${user ? `, as ${user.username}` : ''}`;
+}
+
+async function checkMediaType(
+  config: Config,
+  sql: Sql,
+  { mediaType }: Settings,
+  api: ZabbixApi | undefined,
+): Promise<string> {
+  const name = `"${config.zabbix.mediaType}"`;
+  if (!mediaType) throw new UserError(`Zabbix has no media type ${name}. ${INSTALL}`);
+  if (!mediaType.enabled) throw new UserError(`${name} is disabled. ${INSTALL}`);
+  const parameter = (key: string): Promise<string> =>
+    expandMacros(sql, mediaType.parameters[key] ?? '').catch(() => '');
+  if ((await parameter('bridge_token')) !== config.listen.token) {
+    throw new UserError(
+      `The bridge_token of ${name} is not listen.token. Correct it, or its macro. Or ${INSTALL.toLowerCase()}`,
+    );
+  }
+  if (api && !isCurrent((await findMediaType(api, mediaType.name))?.script)) {
+    throw new UserError(`The script of ${name} is not that of this version. ${INSTALL}`);
+  }
+  const urls = (await parameter('bridge_url')).split(/[\s,]+/).filter(Boolean);
+  const own = new URL(ownUrl(config));
+  // A name can lead here in ways that we cannot see, but a list of other ports on this very address cannot.
+  if (
+    urls.every(
+      (url) => !URL.canParse(url) || (new URL(url).hostname === own.hostname && new URL(url).origin !== own.origin),
+    )
+  ) {
+    throw new UserError(`The bridge_url of ${name} does not lead to this bridge, ${own.origin}. ${INSTALL}`);
+  }
+  return `${name} sends to ${urls.join(', ')}`;
+}
+
+async function checkModule(api: ZabbixApi, config: Config): Promise<string | Off> {
+  const module = await findModule(api);
+  const install = `${INSTALL} --frontend-dir /usr/share/zabbix`;
+  if (!module) return new Off(`Not installed, so Zabbix's pages show no tickets. ${install}`);
+  if (module.status !== '1') throw new UserError(`The module is disabled. ${install}`);
+  if (!(await api.serves(`modules/${MODULE_ID}/${moduleAssetsDir()}/main.js`))) {
+    throw new UserError(
+      `The frontend at ${config.zabbix.url} does not serve this version's module. On its machine, ${install.toLowerCase()}`,
+    );
+  }
+  return `Enabled, with the bridge at ${module.config.bridges?.join(', ')}`;
+}
+
+async function checkBridge({ listen }: Config): Promise<string | Off> {
+  const address = reachable(parseAddress(listen.media));
+  const reply = await exchange(address, '{}', 5000).catch(() => undefined);
+  if (reply === undefined)
+    return new Off(`Nothing answers at ${formatAddress(address)}. Start it: zabbix-remedy serve`);
+  if (!reply.includes('media.query'))
+    throw new UserError(`Another program listens on ${listen.media}. Change listen.media.`);
+  return `Running at ${formatAddress(address)}`;
+}

@@ -1,0 +1,51 @@
+import type { Command } from 'commander';
+import { checkDatabase } from '../check/database.js';
+import { Findings, type Finding } from '../check/finding.js';
+import { checkRemedy } from '../check/remedy.js';
+import { checkZabbix } from '../check/zabbix.js';
+import { loadConfig, readRules, type Config } from '../config/config.js';
+import type { Rules } from '../rules/rules.js';
+import { Database } from '../store/database.js';
+import { printable } from '../util/log.js';
+import { Settings } from '../zabbix/settings.js';
+import { command, configOption, jsonOption } from './options.js';
+import { printJson } from './output.js';
+
+export function checkCommand(): Command {
+  return command('check', 'Test every link and setting. It changes nothing.', 'check --config config.yaml')
+    .addOption(configOption())
+    .addOption(jsonOption())
+    .action(async (options: { config: string; json?: boolean }) => {
+      const findings = new Findings(options.json ? () => undefined : printFinding);
+      await check(findings, options.config);
+      if (options.json) printJson(findings.all);
+      if (findings.all.some(({ status }) => status === 'failed')) process.exitCode = 1;
+    });
+}
+
+function printFinding({ name, status, detail }: Finding): void {
+  const label = status === 'failed' ? 'FAILED' : status;
+  console.log(`${label.padEnd(8)}${name.padEnd(16)}${printable(detail.replaceAll('\n', ' '))}`);
+}
+
+async function check(findings: Findings, file: string): Promise<void> {
+  const loaded: { config?: Config; database?: Database; rules?: Rules } = {};
+  await findings.test('Configuration', () => {
+    loaded.config = loadConfig(file);
+    loaded.database = new Database(loaded.config.zabbix);
+    return file;
+  });
+  const { config, database } = loaded;
+  if (!config || !database) return;
+  try {
+    await findings.test('Rules', () => {
+      loaded.rules = readRules(config.rules);
+      return config.rules ?? 'No rules file: the default mapping applies.';
+    });
+    const settings = await checkDatabase(findings, config, database);
+    await checkZabbix(findings, config, database, settings);
+    await checkRemedy(findings, config, database, settings ?? (await Settings.of(database, config, [])), loaded.rules);
+  } finally {
+    await database.close();
+  }
+}

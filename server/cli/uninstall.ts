@@ -1,0 +1,19 @@
+import type { Command } from 'commander';
+import { loadConfig } from '../config/config.js';
+import { removalChanges } from '../setup/removal.js';
+import { purge } from '../setup/tables.js';
+import { makeChanges, withChangeOptions, type ChangeOptions } from './changes.js';
+import { command } from './options.js';
+
+export function uninstallCommand(): Command {
+  const example = 'uninstall --frontend-dir /usr/share/zabbix --dry-run';
+  return withChangeOptions(command('uninstall', 'Remove what install set up. Tickets and the queue are kept.', example))
+    .option('--purge', 'also drop the tables, with all tickets and deliveries')
+    .action((options: ChangeOptions & { config: string; purge?: boolean }) => {
+      const config = loadConfig(options.config);
+      return makeChanges(config, options, async (database, api) => [
+        ...(await removalChanges(config, database, api, options.frontendDir)),
+        ...(options.purge ? [purge(database)] : []),
+      ]);
+    });
+}
