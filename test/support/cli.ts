@@ -8,7 +8,8 @@ export const BIN = packagePath('bin/zabbix-remedy.js');
 export interface RunOptions {
   env?: Record<string, string>;
   cwd?: string;
-  input?: string;
+  /** Keeps its standard input open. */
+  interactive?: boolean;
 }
 
 /** A program that a test has started, with all that it has printed. */
@@ -18,9 +19,9 @@ export class Program {
   readonly child;
   readonly exited: Promise<number | null>;
 
-  constructor(command: string, args: string[], { env, cwd, input = '' }: RunOptions = {}) {
+  constructor(command: string, args: string[], { env, cwd, interactive }: RunOptions = {}) {
     this.child = spawn(command, args, { env: { ...process.env, ...env }, cwd });
-    this.child.stdin.on('error', () => undefined).end(input);
+    if (!interactive) this.child.stdin.end();
     this.child.stdout.setEncoding('utf8').on('data', (text) => (this.stdout += text));
     this.child.stderr.setEncoding('utf8').on('data', (text) => (this.stderr += text));
     const reap = () => this.child.kill('SIGKILL');

@@ -10,3 +10,13 @@ export function codeBlocks(page: string, language: string) {
   }
   return blocks;
 }
+
+/** The lines of a page's shell blocks that run our command. */
+export function commandLines(page: string) {
+  const lines = codeBlocks(page, 'sh').flatMap(({ code }) => code.replaceAll('\\\n', '').split('\n'));
+  return lines.filter((line) => line.startsWith('zabbix-remedy '));
+}
+
+export function wordsOf(line: string) {
+  return [...line.replace(/ +[#>] .*/, '').matchAll(/"([^"]*)"|\S+/g)].map(([word, quoted]) => quoted ?? word);
+}

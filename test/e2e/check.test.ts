@@ -1,0 +1,117 @@
+import { expect } from 'chai';
+import { freePort } from '../../server/sandbox/ports.js';
+import { startSimulator } from '../../server/simulator/simulator.js';
+import { makeCertificates } from '../support/certificates.js';
+import { cli } from '../support/cli.js';
+import { every } from '../support/trouble.js';
+import { useWorld } from '../support/world.js';
+
+describe('check', () => {
+  const world = useWorld({ config: { remedy: { company: undefined } } });
+
+  /** The findings by name, for the usual configuration with these changes. */
+  async function check(changes: Record<string, any> = {}) {
+    const { file } = await world.configure(changes, world.setup);
+    const { code, stdout } = await cli(['check', '--json', '--config', file]);
+    const findings: any[] = JSON.parse(stdout);
+    const failed = findings.filter(({ status }) => status === 'failed');
+    expect(code).to.equal(failed.length > 0 ? 1 : 0);
+    const line = (name: string) =>
+      findings.filter((finding) => finding.name === name).map(({ status, detail }) => `${status}: ${detail}`)[0];
+    return { line, stdout, failed: failed.map(({ name }) => name) };
+  }
+
+  it('passes a working set-up, names the source of each setting, and changes nothing', async () => {
+    await world.install('--frontend-dir', world.zabbix.sandbox.frontendDir);
+    await world.zabbix.setParameters({ remedy_company: 'Example Ltd' });
+    const { number } = await world.ticketed();
+    const before = JSON.stringify(world.desk.all());
+    const { line, failed } = await check();
+    expect(failed).to.be.empty;
+    expect(line('Settings')).to.include('password: file, proxy: not set, company: media type');
+    expect(line('Marker search')).to.equal(`ok: It finds ${number}.`);
+    for (const name of ['Grants', 'Actions', 'Module', 'Bridge', 'Fields', 'Work notes'])
+      expect(line(name)).to.match(/^ok/);
+    expect(JSON.stringify(world.desk.all())).to.equal(before);
+    expect((await world.cli('check')).stdout).to.match(/^ok +Zabbix version +7\.0$/m);
+  });
+
+  it('says what is off without a token, and passes', async () => {
+    const { line, failed } = await check({ zabbix: { token: undefined } });
+    expect(failed).to.be.empty;
+    expect(line('Zabbix API')).to.match(/^off: .*not written to problems/);
+  });
+
+  const mistakes: [string, () => object | Promise<object>, string][] = [
+    ['Configuration', () => ({ remedy: { concurency: 1 } }), 'Did you mean "concurrency"'],
+    [
+      'Database',
+      () => ({ zabbix: { database: world.zabbix.sandbox.databaseUrl.replace(/:\w+@/, ':hunter2@') } }),
+      'Correct zabbix.database',
+    ],
+    ['Zabbix API', () => ({ zabbix: { token: 'hunter2' } }), 'Set zabbix.token'],
+    ['Zabbix API', () => ({ zabbix: { url: world.remedy.origin } }), 'Set zabbix.url'],
+    ['Media type', () => ({ listen: { token: 'hunter2' } }), 'is not listen.token'],
+    ['Rules', () => ({ rules: world.write('bad.yaml', 'key: "[hots]"') }), 'bad.yaml:1'],
+    ['Fields', () => ({ rules: world.write('bad.yaml', 'create: {Urgency: Critical}') }), 'Allowed: 1-Critical'],
+    [
+      'Remedy address',
+      async () => ({ remedy: { url: `http://127.0.0.1:${await freePort()}/arsys/services/ARService?server=a` } }),
+      'Check remedy.url',
+    ],
+    ['Remedy login', () => ({ remedy: { password: 'hunter2' } }), 'Remedy error 623'],
+  ];
+  for (const [name, changes, fix] of mistakes) {
+    it(`fails at ${name} alone, with "${fix}"`, async () => {
+      const { line, failed, stdout } = await check(await changes());
+      expect(failed).to.deep.equal([name]);
+      expect(line(name)).to.include(fix);
+      expect(stdout).to.not.include('hunter2');
+    });
+  }
+
+  it('tells an untrusted certificate from a wrong address', async () => {
+    const { ca, ...tls } = await makeCertificates();
+    const secure = await startSimulator({ tls });
+    try {
+      const untrusted = await check({ remedy: { url: secure.url } });
+      expect([untrusted.failed, untrusted.line('Remedy address')]).to.deep.equal([
+        ['Remedy TLS'],
+        `ok: ${secure.origin}`,
+      ]);
+      expect((await check({ remedy: { url: secure.url, ca: world.write('ca.pem', ca) } })).line('Remedy TLS')).to.match(
+        /^ok/,
+      );
+    } finally {
+      await secure.stop();
+    }
+  });
+
+  it('finds a marker search that is refused, or that silently finds nothing', async () => {
+    for (const [number, text] of [
+      [1587, 'Remedy error 1587'],
+      [302, 'does not find'],
+    ] as const) {
+      world.remedy.trouble = every('list', { type: 'fault', number, text: 'No' });
+      expect((await check()).line('Marker search'))
+        .to.match(/^failed/)
+        .and.include(text);
+    }
+  });
+
+  it('finds an action without its recovery or update operation, and the lack of any', async () => {
+    const [{ actionid }] = await world.zabbix.call('action.get', { filter: { name: 'Send problems to Remedy' } });
+    await world.zabbix.call('action.update', {
+      actionid,
+      recovery_operations: [{ operationtype: 11, opmessage: {} }],
+      update_operations: [],
+    });
+    expect((await check()).line('Actions'))
+      .to.match(/^failed: .* has no update operation/)
+      .and.not.include('no recovery');
+    await world.zabbix.call('action.update', { actionid, recovery_operations: [] });
+    expect((await check()).line('Actions')).to.include('has no recovery operation');
+    await world.zabbix.call('action.update', { actionid, status: 1 });
+    expect((await check()).line('Actions')).to.include('No enabled trigger action');
+  });
+});
