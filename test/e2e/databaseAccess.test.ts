@@ -50,7 +50,8 @@ describe('the database account', () => {
     const trigger = await zabbix.trigger({ description: 'Fire' });
     const eventid = await trigger.raise();
     const incident = await world.incidentOf(eventid);
-    await world.acknowledge(eventid, { subject: 'Fire 🔥' });
+    await world.alert(eventid, { kind: 'update', subject: 'Fire 🔥' });
+    await world.drained();
     expect(incident.notes[0].summary).to.equal('Fire 🔥');
     world.desk.edit(incident.number, { Assignee: 'On-call 🔥' });
     expect(await world.alert(await (await zabbix.trigger({ host: 'lab' })).raise())).to.include({
