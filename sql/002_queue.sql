@@ -74,7 +74,7 @@ CREATE TABLE IF NOT EXISTS remedy_alert (
 -- What we last knew of each incident.
 CREATE TABLE IF NOT EXISTS remedy_incident (
   externalid     VARCHAR(255) NOT NULL,
-  status         VARCHAR(64)  NOT NULL,
+  status         VARCHAR(255) NOT NULL,
   assignee       VARCHAR(255) NOT NULL,
   assigned_group VARCHAR(255) NOT NULL,
   -- 0 once the incident is closed, cancelled or deleted

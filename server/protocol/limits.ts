@@ -2,7 +2,6 @@
 export const MAX_REQUEST_BYTES = 16 * 1024 * 1024;
 /** Of all unfinished requests together. */
 export const MAX_BUFFERED_BYTES = 4 * MAX_REQUEST_BYTES;
-export const MAX_EVENTS = 1000;
 export const MAX_NESTING = 16;
 /** JSON values in one request: parsing millions of tiny ones would take far more memory than their text. */
 export const MAX_VALUES = 50_000;

@@ -5,7 +5,7 @@ import { codeOf, messageOf } from '../util/errors.js';
 import { parseProxy } from './proxy.js';
 import type { RemedyConnection, WriteGuard } from './remedy.js';
 
-export const MAX_REPLY_BYTES = 8 * 1024 * 1024;
+const MAX_REPLY_BYTES = 8 * 1024 * 1024;
 
 /**
  * A write on a connection that the server is just closing has an unknown outcome, and servers do not keep to the idle

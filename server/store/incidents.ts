@@ -122,12 +122,17 @@ export async function observeIncidents(tx: Transaction, observed: readonly Obser
 
 const WATCHED = { Status: 'status', Assignee: 'assignee', Assigned_Group: 'group' } as const;
 
+/** What is left of a text in our columns, even in a utf8mb3 database. The rest would look changed at every read. */
+function asStored(text: string): string {
+  return text.replace(/[\u{10000}-\u{10ffff}]/gu, '?').slice(0, 255);
+}
+
 async function announce(tx: Transaction, news: readonly { before: KnownIncident; now: Observation }[]): Promise<void> {
   const changes = new Map<string, Record<string, string>>();
   // The first read of an adopted incident shows how it stands, not that it has changed.
   for (const { before, now } of news.filter(({ before }) => before.status !== '')) {
     const changed = Object.entries(WATCHED)
-      .filter(([, key]) => before[key] !== now[key])
+      .filter(([, key]) => asStored(before[key]) !== asStored(now[key]))
       .map(([name]) => name);
     if (changed.length === 0) continue;
     changes.set(now.number, { ...incidentVariables(now), changed: changed.join(', '), RL_STATUS: 'MODIFIED' });
