@@ -19,6 +19,7 @@ const ACCOUNT_REFUSED = new Set([149, 623, 9093]);
 /** The mid tier gave up on the server, which may have gone on. It reads after a write, so time-outs of reads count. */
 const INTERRUPTED = new Set([91, 92, 93, 94]);
 const BAD_QUALIFICATION = new Set([313, 314, 1587, 1588, 4558]);
+const OUTAGE_STATUSES = new Set([401, 407, 408, 429, 502, 503, 504]);
 
 /** A reply was cut off at the size limit, so asking for less may work. */
 export class OversizedReply extends RemedyError {}
@@ -82,9 +83,12 @@ export class Classifier {
   }
 }
 
-/** Whether an error number says that the server is out of reach or refuses us, whatever was asked. */
-export function isOutage(number: number): boolean {
-  return number === SERVER_UNREACHABLE || INTERRUPTED.has(number) || ACCOUNT_REFUSED.has(number);
+/** Whether a reply says that the server is out of reach or refuses us, whatever was asked. */
+export function isOutage(status: number, number: number | undefined): boolean {
+  if (OUTAGE_STATUSES.has(status)) return true;
+  return (
+    number !== undefined && (number === SERVER_UNREACHABLE || INTERRUPTED.has(number) || ACCOUNT_REFUSED.has(number))
+  );
 }
 
 function isWrite(purpose: Purpose): boolean {
@@ -111,6 +115,8 @@ function ofFault(number: number | undefined, purpose: Purpose): Failure {
 function ofStatus(status: number, purpose: Purpose): Failure {
   if (status === 401) return { kind: 'transient', scope: 'credentials' };
   if (status === 413) return { kind: isWrite(purpose) ? 'permanent' : 'transient', scope: 'call' };
+  // Over REST a qualification travels in the URL, and one that is too long says nothing about other calls.
+  if ((status === 414 || status === 431) && purpose === 'search') return { kind: 'permanent', scope: 'call' };
   if ((status >= 300 && status < 500) || status === 501 || status === 503) return LINK_DOWN;
   return inDoubt(purpose, 'silence');
 }

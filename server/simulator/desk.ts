@@ -8,6 +8,8 @@ export interface StoredNote {
 
 export interface StoredIncident {
   number: string;
+  /** The database's key. It looks like a number, and is that of another incident. */
+  entryId: string;
   /** By SOAP element name. */
   fields: Fields;
   notes: StoredNote[];
@@ -33,6 +35,7 @@ const DEFAULTS: Readonly<Fields> = {
 export class Desk {
   private readonly incidents = new Map<string, StoredIncident>();
   private opened = 0;
+  private entries = 1;
 
   constructor(readonly now: () => number = Date.now) {}
 
@@ -47,8 +50,14 @@ export class Desk {
 
   /** `Incident_Number` may choose the number. */
   open(fields: Readonly<Fields> = {}): StoredIncident {
-    const number = fields.Incident_Number || `INC${String(++this.opened).padStart(12, '0')}`;
-    const incident = { number, fields: { ...DEFAULTS }, notes: [], createdAt: this.now() };
+    const number = fields.Incident_Number || numbered(++this.opened);
+    const incident = {
+      number,
+      entryId: numbered(++this.entries),
+      fields: { ...DEFAULTS },
+      notes: [],
+      createdAt: this.now(),
+    };
     this.incidents.set(number, incident);
     this.edit(number, { ...fields, Incident_Number: number });
     return incident;
@@ -82,6 +91,10 @@ export class Desk {
     if (!incident) throw new Error(`The simulator has no incident ${number}.`);
     return incident;
   }
+}
+
+function numbered(count: number): string {
+  return `INC${String(count).padStart(12, '0')}`;
 }
 
 /** Impact and urgency begin with their rank. */

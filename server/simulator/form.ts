@@ -6,6 +6,9 @@ const YES_NO = ['Yes', 'No'];
 
 export const STATUSES = ['New', 'Assigned', 'In Progress', 'Pending', 'Resolved', 'Closed', 'Cancelled'];
 
+/** A field that this site has added. No web service has it, so it goes by the form's name. */
+export const SITE_FIELD = 'Support Tier';
+
 /** Selection fields, each with its values in the order in which a qualification compares them. */
 export const CHOICES: Readonly<Record<string, readonly string[]>> = {
   Status: STATUSES,
@@ -41,6 +44,7 @@ export const CHOICES: Readonly<Record<string, readonly string[]>> = {
   Work_Info_Locked: YES_NO,
   Work_Info_View_Access: ['Internal', 'Public'],
   VIP: YES_NO,
+  [SITE_FIELD]: ['First line', 'Second line', 'Vendor'],
 };
 
 const tiers = (stem: string): string[] => [1, 2, 3].map((tier) => `${stem}${tier}`);
@@ -84,6 +88,23 @@ export const STORED = [
   ...READABLE,
   ...['Incident_Number', 'Resolution_Method', 'CI_Name', 'Login_ID', 'Customer_Company', 'CSC_INC', 'Service_Class'],
 ];
+
+/** Fields that only the REST API reaches. An incident has them once they are set. */
+export const REST_ONLY = ['Assignee_Login_ID', SITE_FIELD];
+
+/** Where the form's name is not the element's with spaces for underscores. */
+const FORM_NAMES: Readonly<Record<string, string>> = {
+  Summary: 'Description',
+  Notes: 'Detailed Decription',
+  Product_Model_Version: 'Product Model/Version',
+  Closure_Product_Model_Version: 'Closure Product Model/Version',
+};
+
+/** What the incident form calls a field. */
+export function formName(element: string): string {
+  const keepsUnderscores = /^(HPD_|z1D_|ServiceCI|CSC_|Status_)/.test(element);
+  return FORM_NAMES[element] ?? (keepsUnderscores ? element : element.replaceAll('_', ' '));
+}
 
 /** A field has one way of being unset: `null` for a selection, the empty text for any other. */
 export function storedValue(name: string, value: string | null): string | null {

@@ -1,5 +1,5 @@
 import type { Desk, StoredIncident, StoredNote } from './desk.js';
-import { CHOICES, Refusal, STORED } from './form.js';
+import { CHOICES, formName, Refusal, REST_ONLY, STORED } from './form.js';
 import { type Comparison, type Literal, parseQualification, type Qualification } from './qualification.js';
 
 export interface NoteEntry {
@@ -22,14 +22,6 @@ type Columns<Row> = ReadonlyMap<string, Column<Row>>;
 
 const NUMBER_FIELDS = ['Incident Number', '1000000161'];
 
-/** Where the form's name is not the element's with spaces for underscores. */
-const FORM_NAMES: Readonly<Record<string, readonly string[]>> = {
-  Incident_Number: NUMBER_FIELDS,
-  Summary: ['Description'],
-  Notes: ['Detailed Decription'],
-  Status: ['Status', '7'],
-};
-
 function incidentColumn(element: string): Column<StoredIncident> {
   const choices = CHOICES[element];
   if (!choices) return { type: 'text', read: ({ fields }) => fields[element] || null };
@@ -46,13 +38,10 @@ function dateColumn<Row>(time: (row: Row) => number | undefined): Column<Row> {
   };
 }
 
-function formNames(element: string): readonly string[] {
-  const keepsUnderscores = /^(HPD_|z1D_|ServiceCI|CSC_|Status_)/.test(element);
-  return FORM_NAMES[element] ?? [keepsUnderscores ? element : element.replaceAll('_', ' ')];
-}
-
 const INCIDENT_COLUMNS: Columns<StoredIncident> = new Map([
-  ...STORED.flatMap((element) => formNames(element).map((name) => [name, incidentColumn(element)] as const)),
+  ...[...STORED, ...REST_ONLY].map((element) => [formName(element), incidentColumn(element)] as const),
+  ['1000000161', incidentColumn('Incident_Number')],
+  ['7', incidentColumn('Status')],
   ['Submit Date', dateColumn((incident) => incident.createdAt)],
   ['Reported Date', dateColumn((incident) => incident.createdAt)],
   ['Last Resolved Date', dateColumn((incident) => incident.resolvedAt)],

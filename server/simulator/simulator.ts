@@ -7,14 +7,18 @@ import { messageOf } from '../util/errors.js';
 import { type Condition, type ConditionName, CONDITIONS } from './conditions.js';
 import { Desk } from './desk.js';
 import { Refusal } from './form.js';
+import { RestFace } from './rest/face.js';
+import { restForms } from './rest/forms.js';
+import { Tokens } from './rest/tokens.js';
 import { SOAP_PATH, SoapFace } from './soap/face.js';
 import { publishedServices } from './soap/services.js';
-import { type Answer, type ApiCall, type Operation, play, type Trouble } from './trouble.js';
+import { type Answer, type ApiCall, type LogIn, type Operation, play, type Trouble } from './trouble.js';
 import { routeWeb } from './web/routes.js';
 
 export type { Operation, Trouble };
 
 const MAX_REQUEST_BYTES = 32 * 1024 * 1024;
+const TOKEN_MS = 3_600_000;
 
 export interface SimulatorOptions {
   host?: string;
@@ -22,15 +26,19 @@ export interface SimulatorOptions {
   port?: number;
   username?: string;
   password?: string;
-  /** Whether the specification's create service is published beside the stock one. */
+  /** Whether the specification's create service is published beside the stock one, and REST has its fields. */
   monitorService?: boolean;
   listsNotes?: boolean;
+  /** Whether the REST API lists a form's fields. */
+  listsFields?: boolean;
+  /** How long a REST token lasts; an hour by default. */
+  tokenMs?: number;
   tls?: { cert: string; key: string };
   now?: () => number;
 }
 
 export interface Simulator {
-  /** Also the web page. */
+  /** The REST API, and the web page. */
   origin: string;
   /** The SOAP endpoint. */
   url: string;
@@ -38,13 +46,18 @@ export interface Simulator {
   password: string;
   /** How long each call waits before it is carried out. */
   latencyMs: number;
-  /** Asked as each call arrives. `text` is the request's body. */
+  /** Asked as each call arrives. `text` is the request's body or, for a REST read, its qualification. */
   trouble?: (call: { operation: Operation; text: string }) => Trouble | undefined;
-  /** Calls that arrived, whatever became of them. Fetching a WSDL is not a call. */
+  /** Calls that arrived, whatever became of them. Fetching a WSDL or a field list is not a call, nor is a login. */
   calls: Record<Operation, number>;
+  /** The REST tokens that were given out. */
+  logins: number;
   refusedLogins: number;
   peakInFlight: number;
   resetCounters(): void;
+  expireTokens(): void;
+  /** The tokens that have neither expired nor been given back. */
+  liveTokens(): number;
   desk: Desk;
   /** Breaks the open connections and refuses new ones. */
   down(): Promise<void>;
@@ -68,26 +81,36 @@ class HttpSimulator implements Simulator {
   trouble?: Simulator['trouble'];
   condition: ConditionName = 'normal';
   calls = noCalls();
+  logins = 0;
   refusedLogins = 0;
   peakInFlight = 0;
   readonly desk: Desk;
 
   private readonly server: Server;
   private readonly soap: SoapFace;
+  private readonly rest: RestFace;
+  private readonly tokens: Tokens;
   private readonly sockets = new Set<Socket>();
   private readonly timers = new Set<NodeJS.Timeout>();
   private port: number;
   private inFlight = 0;
 
   constructor(private readonly options: SimulatorOptions) {
-    const { monitorService = true, listsNotes = true, tls } = options;
+    const { monitorService = true, listsNotes = true, listsFields = true, tokenMs = TOKEN_MS, tls } = options;
     this.username = options.username ?? 'zabbix';
     this.password = options.password ?? 'remedy';
     this.port = options.port ?? 0;
     this.desk = new Desk(options.now);
-    this.soap = new SoapFace(publishedServices({ monitorService, listsNotes }), this.desk, (username, password) =>
-      this.logIn(username, password),
-    );
+    const logIn: LogIn = (username, password) => this.logIn(username, password);
+    this.soap = new SoapFace(publishedServices({ monitorService, listsNotes }), this.desk, logIn);
+    this.tokens = new Tokens(tokenMs, this.desk.now);
+    this.rest = new RestFace(restForms(this.desk, { monitorService, listsNotes }), this.tokens, {
+      listsFields,
+      logIn: (username, password) => {
+        logIn(username, password);
+        this.logins++;
+      },
+    });
     this.server = tls ? createTlsServer(tls) : createServer();
     this.server.on('request', (request, response) => {
       this.serve(request, response).catch((error: unknown) => send(response, { status: 500, body: messageOf(error) }));
@@ -100,8 +123,17 @@ class HttpSimulator implements Simulator {
 
   resetCounters(): void {
     this.calls = noCalls();
+    this.logins = 0;
     this.refusedLogins = 0;
     this.peakInFlight = 0;
+  }
+
+  expireTokens(): void {
+    this.tokens.expireAll();
+  }
+
+  liveTokens(): number {
+    return this.tokens.live();
   }
 
   async up(): Promise<void> {
@@ -138,8 +170,8 @@ class HttpSimulator implements Simulator {
     if (body === undefined) return send(response, { status: 413, body: 'The request is too large' });
     const { method = 'GET', headers } = request;
     const incoming = { method, headers, body, url: new URL(request.url ?? '/', this.origin) };
-    const routed = this.soap.route(incoming) ?? routeWeb(incoming, this);
-    if ('operation' in routed) await this.perform(routed, body, response);
+    const routed = this.soap.route(incoming) ?? this.rest.route(incoming) ?? routeWeb(incoming, this);
+    if ('operation' in routed) await this.perform(routed, body || (incoming.url.searchParams.get('q') ?? ''), response);
     else send(response, routed);
   }
 

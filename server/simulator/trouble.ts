@@ -20,6 +20,9 @@ export interface Incoming {
   readonly body: string;
 }
 
+/** Throws a `Refusal` unless these are the account's. */
+export type LogIn = (username: string, password: string) => void;
+
 export interface Answer {
   readonly status: number;
   readonly headers?: Readonly<Record<string, string>>;

@@ -1,6 +1,7 @@
 import type { Fault } from '../classify.js';
+import { dropForbidden } from '../text.js';
 import type { Operation } from './wsdl.js';
-import { child, dropForbidden, ENVELOPE_NS, escapeXml, INSTANCE_NS, parseXml, type XmlElement } from './xml.js';
+import { child, ENVELOPE_NS, escapeXml, INSTANCE_NS, parseXml, type XmlElement } from './xml.js';
 
 /*
  * Envelopes are written and read here and not by `soap`, which passes CDATA and forbidden characters through,

@@ -4,6 +4,7 @@ import { parseProxy } from '../proxy.js';
 import { quoteWithout } from '../quote.js';
 import type { RemedyConnection, WriteGuard } from '../remedy.js';
 import { RemedyError } from '../remedyError.js';
+import { parseRemedyUrl } from '../url.js';
 import { readBody, readFault, type Values, writeEnvelope } from './envelope.js';
 import type { Operation } from './wsdl.js';
 import { child, type XmlElement } from './xml.js';
@@ -25,10 +26,7 @@ export class MidTier {
   private readonly http: HttpTransport;
 
   constructor(private readonly connection: RemedyConnection) {
-    const url = URL.canParse(connection.url) ? new URL(connection.url) : undefined;
-    if (!url || !/^https?:$/.test(url.protocol)) {
-      throw new RemedyError(`The Remedy URL is not an http or https address. ${URL_FORM}`, LINK_DOWN);
-    }
+    const url = parseRemedyUrl(connection.url, URL_FORM);
     const secrets = [connection.password, ...(parseProxy(connection.proxy)?.secrets ?? [])];
     this.url = url;
     this.http = new HttpTransport(url, connection);

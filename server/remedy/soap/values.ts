@@ -1,15 +1,12 @@
-import { type FieldValues, type Incident, isActive, RESOLVED } from '../../core/incident.js';
+import type { FieldValues, Incident } from '../../core/incident.js';
 import { requireValidFields } from '../fieldCheck.js';
 import { RemedyError } from '../remedyError.js';
+import { reopens } from '../reopening.js';
+import { withoutBlankSummary } from '../text.js';
 import type { Values } from './envelope.js';
 import type { InputElement, Operation } from './wsdl.js';
-import { dropForbidden } from './xml.js';
 
 type Value = Values[string];
-
-/** Remedy refuses a blank incident summary, and drops a note with one. */
-const SUMMARIES = new Set(['Summary', 'Work_Info_Summary']);
-const NO_SUMMARY = '(no subject)';
 
 /** What to send for a new incident, or for any other call that starts from nothing. */
 export function freshValues(operation: Operation, fields: FieldValues): Values {
@@ -24,13 +21,12 @@ export function freshValues(operation: Operation, fields: FieldValues): Values {
 /** What to send so that `fields` change and the rest of the incident stays, although Modify overwrites everything. */
 export function modifyValues(operation: Operation, incident: Incident, fields: FieldValues): Values {
   requireValidFields(operation.catalog, fields);
-  const reopens = incident.status === RESOLVED && isActive(fields.Status?.value || RESOLVED);
 
   return eachElement(operation, (element) => {
     if (element.name === 'Incident_Number') return incident.number;
     const value = givenValue(element, fields);
     if (value !== undefined) return value || cleared(element);
-    if (reopens && element.name === 'Status_Reason') return cleared(element);
+    if (element.name === 'Status_Reason' && reopens(incident, fields)) return cleared(element);
     const read = incident.fields[element.name];
     return read === undefined ? noValue(element) : unchanged(element, read);
   });
@@ -51,7 +47,7 @@ function eachElement(operation: Operation, valueOf: (element: InputElement) => V
 function givenValue({ name, required }: InputElement, fields: FieldValues): string | undefined {
   const field = fields[name];
   if (!field || (field.value === '' && field.origin === undefined && !required)) return undefined;
-  return SUMMARIES.has(name) && !dropForbidden(field.value).trim() ? NO_SUMMARY : field.value;
+  return withoutBlankSummary(name, field.value);
 }
 
 function noValue(element: InputElement): Value {

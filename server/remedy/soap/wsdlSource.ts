@@ -6,8 +6,6 @@ import { RemedyError } from '../remedyError.js';
 import { readBody, readFault, splitFault } from './envelope.js';
 import type { MidTier } from './midTier.js';
 
-/** Statuses that say nothing about the service that was asked for. */
-const OUTAGE_STATUSES = new Set([401, 407, 408, 429, 502, 503, 504]);
 const WSDL_ROOT = /<(?:[\w.-]+:)?definitions\s/;
 
 /** Gives the text of a service's WSDL. Fails with a transient `RemedyError`. */
@@ -38,7 +36,7 @@ export function midTierSource(midTier: () => MidTier): WsdlSource {
       ? classifier.fault(fault, 'read', reply)
       : classifier.stranger(reply, 'read', 'a WSDL');
     const { number } = fault ?? splitFault(reply.text);
-    const outage = OUTAGE_STATUSES.has(reply.status) || (number !== undefined && isOutage(number));
+    const outage = isOutage(reply.status, number);
     throw new (outage ? RemedyError : SeemsUnpublished)(`Cannot load the WSDL of ${service}. ${message}`, {
       ...failure,
       scope: failure.scope === 'credentials' ? 'credentials' : 'link',

@@ -1,11 +1,11 @@
 import { SaxesParser } from 'saxes';
+import { dropForbidden } from '../text.js';
 
 export const ENVELOPE_NS = 'http://schemas.xmlsoap.org/soap/envelope/';
 export const INSTANCE_NS = 'http://www.w3.org/2001/XMLSchema-instance';
 
 const MAX_DEPTH = 32;
 const MAX_ELEMENTS = 50_000;
-const FORBIDDEN = /[^\t\n\r\x20-\uD7FF\uE000-\uFFFD\u{10000}-\u{10FFFF}]/gu;
 // A parser turns a literal carriage return into a line feed.
 const ESCAPES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;', '\r': '&#13;' };
 
@@ -16,11 +16,6 @@ export interface XmlElement {
   readonly children: XmlElement[];
   /** Untrimmed. */
   text: string;
-}
-
-/** Leaves out the characters that XML 1.0 cannot carry in any form, so text never grows. */
-export function dropForbidden(text: string): string {
-  return text.replace(FORBIDDEN, '');
 }
 
 export function escapeXml(text: string): string {

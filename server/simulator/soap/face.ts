@@ -2,7 +2,7 @@ import { child, ENVELOPE_NS, parseXml, type XmlElement } from '../../remedy/soap
 import { messageOf } from '../../util/errors.js';
 import type { Desk } from '../desk.js';
 import { Refusal } from '../form.js';
-import type { Answer, ApiCall, Incoming } from '../trouble.js';
+import type { Answer, ApiCall, Incoming, LogIn } from '../trouble.js';
 import { readInput, writeFault, writeResult } from './messages.js';
 import { OPERATIONS } from './operations.js';
 import { LOGIN, type ServiceSpec } from './services.js';
@@ -11,9 +11,6 @@ import { writeWsdl } from './wsdl.js';
 const SERVER = 'ars';
 const ENDPOINT = '/arsys/services/ARService';
 export const SOAP_PATH = `${ENDPOINT}?server=${SERVER}`;
-
-/** Throws a `Refusal` unless these are the account's. */
-export type LogIn = (username: string, password: string) => void;
 
 /** The mid tier's web services in front of the desk. */
 export class SoapFace {

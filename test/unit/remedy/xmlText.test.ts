@@ -1,6 +1,7 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { dropForbidden, escapeXml, parseXml } from '../../../server/remedy/soap/xml.js';
+import { escapeXml, parseXml } from '../../../server/remedy/soap/xml.js';
+import { dropForbidden } from '../../../server/remedy/text.js';
 
 describe('Text in XML', () => {
   it('loses only the characters that XML forbids', () => {

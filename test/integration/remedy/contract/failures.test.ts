@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import type { Trouble } from '../../../../server/simulator/simulator.js';
 import { waitFor } from '../../../../server/util/wait.js';
-import { contract, failure, incidentFields, MARKER, noteFields, unguarded } from '../support/harness.js';
+import { contract, failure, incidentFields, MARKER, noteFields, REST, unguarded } from '../support/harness.js';
 
 const fault = (number: number | undefined, text = 'Fehlertext'): Trouble => ({ type: 'fault', number, text });
 const http = (status: number, body?: string, headers?: Record<string, string>): Trouble => ({
@@ -55,7 +55,9 @@ contract('failures', (h) => {
         await failure(h.remedy.hasNote(incident.number, MARKER), read),
       ];
       for (const { message } of errors) expect(message).to.include(named);
-      expect(h.simulator.calls).to.include({ create: 1, modify: 1 });
+      // These two are how REST says that a token has expired.
+      const sent = h.adapter === REST && ['401', 'error 623'].includes(name) ? 2 : 1;
+      expect(h.simulator.calls).to.include({ create: sent, modify: sent });
     });
   }
 

@@ -2,7 +2,7 @@ import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect } from 'chai';
-import { REFRESH_MS } from '../../../../server/remedy/soap/keptService.js';
+import { REFRESH_MS } from '../../../../server/remedy/kept.js';
 import { failure, Harness } from '../support/harness.js';
 import { type Canned, type Gateway, soapFault, startGateway } from '../support/servers.js';
 

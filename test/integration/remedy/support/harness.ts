@@ -2,6 +2,7 @@ import { expect } from 'chai';
 import type { FieldValues } from '../../../../server/core/incident.js';
 import type { AdapterServices, Remedy, RemedyConnection } from '../../../../server/remedy/remedy.js';
 import { RemedyError } from '../../../../server/remedy/remedyError.js';
+import { RestRemedy } from '../../../../server/remedy/rest/restRemedy.js';
 import { SoapRemedy } from '../../../../server/remedy/soap/soapRemedy.js';
 import { type Simulator, type SimulatorOptions, startSimulator } from '../../../../server/simulator/simulator.js';
 
@@ -17,7 +18,13 @@ export const SOAP: Adapter = {
   open: (connection, services, now) => new SoapRemedy(connection, services, now),
 };
 
-const ADAPTERS = [SOAP];
+export const REST: Adapter = {
+  name: 'REST',
+  url: (simulator) => simulator.origin,
+  open: (connection, services, now) => new RestRemedy(connection, services, now),
+};
+
+const ADAPTERS = [SOAP, REST];
 
 export const MARKER = 'ZR-0123456789abcdef0123';
 export const unguarded = (): void => {};
@@ -32,7 +39,7 @@ export class Harness {
   time = 0;
   private readonly cleanups: (() => Promise<unknown>)[] = [];
 
-  constructor(private readonly adapter: Adapter = SOAP) {
+  constructor(readonly adapter: Adapter = SOAP) {
     beforeEach(() => {
       this.warnings = [];
       this.documents.clear();

@@ -17,8 +17,10 @@ export interface Canned {
 }
 
 export interface Seen {
+  readonly method: string;
   readonly path: string;
   readonly action?: string;
+  readonly authorization?: string;
   readonly body: string;
 }
 
@@ -32,7 +34,14 @@ export interface Gateway {
 
 export async function startGateway(harness: Harness): Promise<Gateway> {
   const server = createServer(async (request, response) => {
-    const seen = { path: request.url!, action: request.headers.soapaction?.toString(), body: await text(request) };
+    const { soapaction, authorization } = request.headers;
+    const seen = {
+      method: request.method!,
+      path: request.url!,
+      action: soapaction?.toString(),
+      authorization,
+      body: await text(request),
+    };
     gateway.seen.push(seen);
     const canned = gateway.answer?.(seen);
     if (canned) response.writeHead(canned.status ?? 200, canned.headers).end(canned.body);

@@ -1,0 +1,120 @@
+// How incidents and work notes are looked up, whichever API carries the question.
+import type { Incident } from '../core/incident.js';
+import { byNumber, escapeQualification } from '../core/qualification.js';
+import { unique } from '../util/collections.js';
+import { type Classifier, NO_SUCH_ENTRY, OversizedReply } from './classify.js';
+import type { Remedy } from './remedy.js';
+import { isRefusal, RemedyError } from './remedyError.js';
+
+const PAGE_SIZE = 100;
+/** More than one match is already a duplicate. */
+const MAX_MARKED = 100;
+/** Ends the search on a server that ignores where a page starts. */
+const MAX_NOTES = 10_000;
+
+type Searcher = Pick<Remedy, 'search'>;
+
+export interface Page<Entry> {
+  readonly entries: readonly Entry[];
+  /** The server says that there are more, as one does that allows fewer on a page than were asked for. */
+  readonly more?: boolean;
+}
+
+/** The entries that match one qualification. */
+export interface Listing<Entry> {
+  readonly pageable: boolean;
+  page(start: number, size: number): Promise<Page<Entry>>;
+}
+
+/** The first `limit` entries. A page is asked for only when the one before is used up. */
+async function* entriesOf<Entry>(listing: Listing<Entry>, limit: number): AsyncGenerator<Entry> {
+  for (let start = 0, size = PAGE_SIZE; start < limit;) {
+    const wanted = Math.min(size, limit - start);
+    let page: Page<Entry> | undefined;
+    try {
+      page = await listing.page(start, wanted).catch(noneIfNoEntry);
+    } catch (error) {
+      if (!(error instanceof OversizedReply) || !listing.pageable || wanted === 1) throw error;
+      size = Math.ceil(wanted / 4);
+      continue;
+    }
+    const entries = page?.entries.slice(0, limit - start) ?? [];
+    yield* entries;
+    if (!listing.pageable || entries.length === 0 || (entries.length < wanted && !page?.more)) return;
+    start += entries.length;
+  }
+}
+
+export async function listIncidents<Entry>(
+  listing: Listing<Entry>,
+  limit: number,
+  read: (entry: Entry) => Incident,
+): Promise<Incident[]> {
+  const found: Incident[] = [];
+  for await (const entry of entriesOf(listing, limit)) found.push(read(entry));
+  return found;
+}
+
+/** A hundred numbers to a search, or fewer where their qualification would not fit. */
+export async function searchByNumbers(
+  remedy: Searcher,
+  numbers: readonly string[],
+  fits: (qualification: string) => boolean = () => true,
+): Promise<Incident[]> {
+  const waiting = unique(numbers).map(byNumber);
+  const found: Incident[] = [];
+  while (waiting.length > 0) {
+    let size = Math.min(PAGE_SIZE, waiting.length);
+    while (size > 1 && !fits(waiting.slice(0, size).join(' OR '))) size--;
+    found.push(...(await remedy.search(waiting.splice(0, size).join(' OR '), size)));
+  }
+  return found;
+}
+
+export async function searchByMarker(remedy: Searcher, marker: string): Promise<Incident[]> {
+  // The form's field is spelt so. Whether LIKE minds case depends on the database, hence the second look.
+  const matches = await remedy.search(`'Detailed Decription' LIKE "%${escapeQualification(marker)}%"`, MAX_MARKED);
+  return matches.filter(({ fields }) => fields.Notes === undefined || fields.Notes?.includes(marker));
+}
+
+/** Whether any of the notes passes the test; `undefined` where asking again would not tell either. */
+export async function someNote<Note>(
+  notes: Listing<Note>,
+  test: (note: Note) => boolean,
+  warn: (message: string) => void,
+): Promise<boolean | undefined> {
+  try {
+    for await (const note of entriesOf(notes, MAX_NOTES)) if (test(note)) return true;
+    return false;
+  } catch (error) {
+    if (!(error instanceof OversizedReply) && !isRefusal(error)) throw error;
+    warn(`Cannot list work notes, so one whose reply is lost may be repeated. ${error.message}`);
+    return undefined;
+  }
+}
+
+export function toIncident(
+  fields: Incident['fields'],
+  classifier: Classifier,
+  number = fields.Incident_Number?.trim(),
+): Incident {
+  if (!number || !fields.Status) throw classifier.incomplete(number ? 'Status' : 'Incident_Number', 'read');
+  return {
+    number,
+    status: fields.Status,
+    assignee: fields.Assignee ?? '',
+    group: fields.Assigned_Group ?? '',
+    fields,
+    createdAt: toTime(fields.Submit_Date) ?? toTime(fields.Reported_Date),
+    resolvedAt: toTime(fields.Last_Resolved_Date),
+  };
+}
+
+export function noneIfNoEntry(error: unknown): undefined {
+  if (error instanceof RemedyError && error.failure.number === NO_SUCH_ENTRY) return undefined;
+  throw error;
+}
+
+function toTime(text: string | null | undefined): number | undefined {
+  return Date.parse(text ?? '') || undefined;
+}

@@ -1,0 +1,97 @@
+import { type Classifier, isOutage, LINK_DOWN, type Purpose } from '../classify.js';
+import type { HttpReply } from '../http.js';
+import type { Page } from '../reading.js';
+import type { RemedyConnection, WriteGuard } from '../remedy.js';
+import { RemedyError } from '../remedyError.js';
+import { dropForbidden } from '../text.js';
+import { type ListedField, readEntry, readFieldList, readPage, type Values } from './replies.js';
+import { Session } from './session.js';
+
+/** Servers commonly take 8 KB for the URL and the headers together, and the token is among those. */
+const MAX_QUALIFICATION_BYTES = 6000;
+const ACCEPT = { accept: 'application/json' };
+
+export interface Query {
+  readonly qualification: string;
+  readonly offset?: number;
+  readonly limit: number;
+  /** All by default. */
+  readonly fields?: readonly string[];
+}
+
+export interface Write {
+  readonly form: string;
+  readonly values: Values;
+  readonly guard: WriteGuard;
+}
+
+/** The server answers, but not with a field list. Older ones have none. */
+export class NoFieldList extends RemedyError {}
+
+export function fitsInUrl(qualification: string): boolean {
+  return new URLSearchParams({ q: qualification }).toString().length <= MAX_QUALIFICATION_BYTES;
+}
+
+/** The entries and fields of a server's forms. */
+export class EntryApi {
+  readonly classifier: Classifier;
+  private readonly session: Session;
+
+  constructor(connection: RemedyConnection) {
+    this.session = new Session(connection);
+    this.classifier = this.session.classifier;
+  }
+
+  /** No match is an empty page, so a 404 is never that. */
+  async list(form: string, { qualification, offset, limit, fields }: Query, purpose: Purpose): Promise<Page<Values>> {
+    const query = new URLSearchParams({
+      q: dropForbidden(qualification),
+      ...(offset !== undefined && { offset: String(offset) }),
+      limit: String(limit),
+      ...(fields && { fields: `values(${fields.join(',')})` }),
+    });
+    const path = `${pathOf('entry', form)}?${query}`;
+    const reply = await this.session.send(purpose, { method: 'GET', path, headers: ACCEPT });
+    const page = reply.status === 200 ? readPage(reply.text) : undefined;
+    if (!page) throw this.session.failure(reply, purpose, `entries of ${form}`);
+    return page;
+  }
+
+  /** Gives the new entry's value in the field `wanted`, if the reply has it. */
+  async add(write: Write, purpose: Purpose, wanted?: string): Promise<string | undefined> {
+    const query = wanted ? `?${new URLSearchParams({ fields: `values(${wanted})` })}` : '';
+    const reply = await this.write('POST', pathOf('entry', write.form) + query, write, purpose);
+    const entry = reply.status === 200 || reply.status === 201 ? readEntry(reply.text) : undefined;
+    if (!entry && reply.status !== 201) throw this.session.failure(reply, purpose, `a new entry of ${write.form}`);
+    return (wanted && entry?.[wanted]) || undefined;
+  }
+
+  async set(id: string, write: Write): Promise<void> {
+    const reply = await this.write('PUT', pathOf('entry', write.form, id), write, 'modify');
+    const applied = reply.status === 204 || (reply.status === 200 && readEntry(reply.text));
+    if (!applied) throw this.session.failure(reply, 'modify', `word of the change to ${write.form}`);
+  }
+
+  async fields(form: string): Promise<ListedField[]> {
+    const reply = await this.session.send('read', { method: 'GET', path: pathOf('fields', form), headers: ACCEPT });
+    const fields = reply.status === 200 ? readFieldList(reply.text) : undefined;
+    if (fields) return fields;
+    const error = this.session.failure(reply, 'read', `the fields of ${form}`);
+    const { number, scope } = error.failure;
+    if (isOutage(reply.status, number) || (number !== undefined && scope === 'link')) throw error;
+    throw new NoFieldList(error.message, LINK_DOWN);
+  }
+
+  close(): Promise<void> {
+    return this.session.close();
+  }
+
+  private write(method: 'POST' | 'PUT', path: string, { values, guard }: Write, purpose: Purpose): Promise<HttpReply> {
+    const headers = { ...ACCEPT, 'content-type': 'application/json; charset=utf-8' };
+    return this.session.send(purpose, { method, path, headers, body: JSON.stringify({ values }), guard });
+  }
+}
+
+function pathOf(...segments: string[]): string {
+  return `/arsys/v1/${segments.map((segment) => encodeURIComponent(segment).replaceAll('%3A', ':')).join('/')}`;
+}

@@ -1,0 +1,9 @@
+import { LINK_DOWN } from './classify.js';
+import { RemedyError } from './remedyError.js';
+
+/** `advice` says how this API's URL is written. */
+export function parseRemedyUrl(text: string, advice: string): URL {
+  const url = URL.canParse(text) ? new URL(text) : undefined;
+  if (url && /^https?:$/.test(url.protocol)) return url;
+  throw new RemedyError(`The Remedy URL is not an http or https address. ${advice}`, LINK_DOWN);
+}

@@ -1,0 +1,130 @@
+import type { Desk, StoredIncident } from '../desk.js';
+import { type Fields, formName, READABLE, Refusal, REST_ONLY } from '../form.js';
+import { type Page, searchIncidents, searchNotes } from '../search.js';
+import { change, noSuchEntry, submit } from '../workflow.js';
+
+const ID_LENGTH = 15;
+
+/** A form behind the REST API. Its methods take and give values by SOAP element name. */
+export interface RestForm {
+  readonly name: string;
+  readonly role: 'create' | 'incident' | 'workLog';
+  /** Element names by the form's own. */
+  readonly elements: ReadonlyMap<string, string>;
+  readonly list?: (qualification: string, page: Page) => Fields[];
+  readonly add?: (values: Fields) => Fields;
+  readonly set?: (id: string, values: Fields) => void;
+}
+
+export function restForms(desk: Desk, site: { monitorService: boolean; listsNotes: boolean }): RestForm[] {
+  return [createForm(desk, site.monitorService), incidentForm(desk), workLogForm(desk, site.listsNotes)];
+}
+
+function elementsOf(regular: readonly string[], irregular: Readonly<Record<string, string>> = {}): Map<string, string> {
+  const renamed = new Set(Object.values(irregular));
+  const named = regular.filter((element) => !renamed.has(element)).map((each) => [formName(each), each] as const);
+  return new Map([...named, ...Object.entries(irregular)]);
+}
+
+function createForm(desk: Desk, monitorFields: boolean): RestForm {
+  const underscored = ['First_Name', 'Last_Name', 'Login_ID', 'Service_Type'];
+  if (monitorFields) underscored.push('CSC_INC', 'Service_Class');
+  let staged = 0;
+  return {
+    name: 'HPD:IncidentInterface_Create',
+    role: 'create',
+    elements: elementsOf(['Request_ID', 'Incident_Number', 'CI_Name', ...READABLE, ...REST_ONLY], {
+      ...Object.fromEntries(underscored.map((name) => [name, name])),
+      Company: 'Customer_Company',
+      Detailed_Decription: 'Notes',
+      z1D_Action: 'Action',
+      z1D_WorklogDetails: 'Work_Info_Summary',
+      z1D_Details: 'Work_Info_Notes',
+      z1D_Activity_Type: 'Work_Info_Type',
+      z1D_ActivityDate_tab: 'Work_Info_Date',
+      z1D_CommunicationSource: 'Work_Info_Source',
+      z1D_Secure_Log: 'Work_Info_Locked',
+      z1D_View_Access: 'Work_Info_View_Access',
+    }),
+    add({ Action, ...values }) {
+      if (Action !== 'CREATE') throw new Refusal(306, `The action must be CREATE; z1D_Action: ${Action ?? ''}`);
+      const { number } = submit(desk, values);
+      return { ...values, Request_ID: String(++staged).padStart(ID_LENGTH, '0'), Incident_Number: number };
+    },
+  };
+}
+
+function incidentForm(desk: Desk): RestForm {
+  const kept = ['Request_ID', 'Entry_ID', 'Incident_Number', 'Submit_Date', 'Reported_Date', 'Last_Resolved_Date'];
+  return {
+    name: 'HPD:IncidentInterface',
+    role: 'incident',
+    elements: elementsOf([...kept, ...READABLE, 'Resolution_Method', ...REST_ONLY]),
+    list: (qualification, page) => searchIncidents(desk, qualification, page).map(incidentEntry),
+    set(id, values) {
+      const parts = id.split('|');
+      if (parts.some((part) => part.length > ID_LENGTH)) throw new Refusal(101, `The entry ID is too long; ${id}`);
+      const incident = desk.all().find(({ entryId }) => parts.every((part) => part === entryId));
+      if (!incident) throw noSuchEntry();
+      const fixed = kept.find((element) => element in values);
+      if (fixed) throw new Refusal(330, `The field cannot be written; ${formName(fixed)}`);
+      change(desk, incident.number, values);
+    },
+  };
+}
+
+function incidentEntry({ entryId, fields, createdAt, resolvedAt }: StoredIncident): Fields {
+  return {
+    ...fields,
+    Request_ID: `${entryId}|${entryId}`,
+    Entry_ID: entryId,
+    Submit_Date: dateTime(createdAt),
+    Reported_Date: dateTime(createdAt),
+    Last_Resolved_Date: resolvedAt === undefined ? null : dateTime(resolvedAt),
+  };
+}
+
+function workLogForm(desk: Desk, readable: boolean): RestForm {
+  let written = 0;
+  return {
+    name: 'HPD:WorkLog',
+    role: 'workLog',
+    elements: elementsOf(['Incident_Number'], {
+      Description: 'Work_Info_Summary',
+      'Detailed Description': 'Work_Info_Notes',
+      'Work Log Type': 'Work_Info_Type',
+      'Work Log Date': 'Work_Info_Date',
+      'Communication Source': 'Work_Info_Source',
+      'Secure Work Log': 'Work_Info_Locked',
+      'View Access': 'Work_Info_View_Access',
+    }),
+    list(qualification, page) {
+      if (!readable) throw new Refusal(353, 'The account may not read the form; HPD:WorkLog');
+      return searchNotes(desk, qualification, page).map(({ number, note }) => ({
+        Incident_Number: number,
+        Work_Info_Summary: note.summary,
+        Work_Info_Notes: note.text,
+        Work_Info_Date: dateTime(note.at),
+      }));
+    },
+    add({ Incident_Number, ...note }) {
+      if (!note.Work_Info_Summary) throw new Refusal(326, 'A work note needs a value in this field; Description');
+      const defaults = {
+        Work_Info_Date: dateTime(desk.now()),
+        Work_Info_Source: 'Other',
+        Work_Info_Locked: 'No',
+        Work_Info_View_Access: 'Internal',
+      };
+      change(desk, Incident_Number ?? '', { ...defaults, ...note });
+      return {
+        ...note,
+        Incident_Number: Incident_Number ?? null,
+        Request_ID: `WLG${String(++written).padStart(12, '0')}`,
+      };
+    },
+  };
+}
+
+function dateTime(ms: number): string {
+  return new Date(ms).toISOString().replace(/\.\d+Z$/, '.000+0000');
+}
