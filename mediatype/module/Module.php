@@ -21,7 +21,7 @@ class Module extends BaseModule {
 	public function init(): void {
 		Bridge::configure($this->getConfig());
 
-		if (Access::hasMedia()) {
+		if (Access::hasMedia() && Access::mayListProblems()) {
 			$item = (new CMenuItem('Remedy tickets'))->setAction('remedy.tickets');
 			APP::Component()->get('menu.main')->findOrAdd(_('Monitoring'))->getSubMenu()->insertAfter(_('Problems'), $item);
 		}

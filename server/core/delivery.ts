@@ -59,8 +59,10 @@ export type Outcome = { readonly observed?: readonly Observation[] } & (
       readonly state: 'done';
       readonly action: Action;
       readonly reason: string;
-      /** The incident that the event now belongs to. */
-      readonly ticket?: { readonly number: string; readonly created: boolean; readonly key?: StoredKey };
+      /** The incident that was written to. */
+      readonly number?: string;
+      /** Present where the event now belongs to that incident. */
+      readonly ticket?: { readonly created: boolean; readonly key?: StoredKey };
       readonly suppressedBy?: string;
       readonly followUp?: NewDelivery;
     }
@@ -86,6 +88,11 @@ export interface Progress {
 
 export function isFinished(state: DeliveryState): boolean {
   return state === 'done' || state === 'failed' || state === 'dropped';
+}
+
+/** Whether the delivery brings its event to an incident, rather than telling of a later change. */
+export function announcesProblem(kind: DeliveryKind): boolean {
+  return kind === 'problem' || kind === 'manual';
 }
 
 /** The reference that we leave in Remedy. It holds no character that is special in a qualification. */

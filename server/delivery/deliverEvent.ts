@@ -1,5 +1,6 @@
 import { composeCreate, composeNote, composeReopen } from '../core/compose.js';
-import { CREATE_INTENT, laneOf, type Outcome } from '../core/delivery.js';
+import { announcesProblem, CREATE_INTENT, laneOf, type DeliveryKind, type Outcome } from '../core/delivery.js';
+import type { Action } from '../core/decision.js';
 import type { EventKind, EventVariables } from '../core/event.js';
 import { withStatus, type FieldValues } from '../core/incident.js';
 import { storedKey, type StoredKey } from '../core/key.js';
@@ -15,8 +16,8 @@ import { laneOfQualifier } from './newDelivery.js';
 import { auditOf } from './uncertain.js';
 
 /** NEW while an event comes to an incident, MODIFIED for whatever follows. */
-export function rlStatus(kind: string, alreadyLinked: boolean): string {
-  return !alreadyLinked && (kind === 'problem' || kind === 'manual') ? 'NEW' : 'MODIFIED';
+export function rlStatus(kind: DeliveryKind, alreadyLinked: boolean): string {
+  return !alreadyLinked && announcesProblem(kind) ? 'NEW' : 'MODIFIED';
 }
 
 /** Decides what an event's delivery means for Remedy, and does it. */
@@ -55,8 +56,11 @@ export class EventDelivery implements Explorer {
     const followUp = job.uncertain?.intent === CREATE_INTENT ? auditOf(job) : undefined;
     const done = { state: 'done', action, reason, followUp } as const;
     if (action === 'suppress') return { ...done, suppressedBy: kind === 'problem' ? suppressedBy : undefined };
-    if (action === 'create') return { ...done, ticket: { number: await this.create(), created: true, key: this.key } };
-    return action === 'nothing' || !number ? done : { ...done, ticket: { number, created: false, key: this.key } };
+    if (action === 'create') return { ...done, number: await this.create(), ticket: { created: true, key: this.key } };
+    if (action === 'nothing') return done;
+    // A mere comment must not tie a problem to its trigger's last incident: the routes are still to have their say.
+    const belongs = action === 'attach' || announcesProblem(kind);
+    return { ...done, number, ticket: belongs ? { created: false, key: this.key } : undefined };
   }
 
   async *find(route: AttachRoute): AsyncGenerator<string> {
@@ -79,7 +83,7 @@ export class EventDelivery implements Explorer {
         return { ...decided, reason: `${number} has this update already` };
       }
       const compose = decided.action === 'reopen' ? composeReopen : composeNote;
-      const fields = compose(this.fields('update', number), job.delivery.marker, database.now());
+      const fields = compose(this.fields(decided.action, number), job.delivery.marker, database.now());
       await remedy.modify(incident, fields, job.guard);
       const { Status } = fields;
       if (Status) job.observed.push(observation(number, withStatus(incident, Status.value), database.now()));
@@ -105,10 +109,12 @@ export class EventDelivery implements Explorer {
     return number;
   }
 
-  private fields(section: 'create' | 'update', number?: string): FieldValues {
+  private fields(action: Action, number?: string): FieldValues {
     const { kind, links } = this.job.delivery;
     const RL_STATUS = rlStatus(kind, number !== undefined && number === links.linked);
-    return this.rules.evaluate({ ...this.variables, RL_STATUS }).fields(section);
+    return this.rules
+      .evaluate({ ...this.variables, RL_STATUS, action })
+      .fields(action === 'create' ? 'create' : 'update');
   }
 
   // An earlier event that the route names may still be on its way to an incident.

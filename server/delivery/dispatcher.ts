@@ -180,8 +180,8 @@ export class Dispatcher extends EventEmitter<{ recorded: [readonly Attempt[]] }>
 
 function logOutcome(log: Log, outcome: Outcome, details: LogDetails): void {
   if (outcome.state === 'done') {
-    const { action, reason, ticket } = outcome;
-    log.info(`${action}: ${reason}`, { ...details, action, incident: ticket?.number });
+    const { action, reason, number } = outcome;
+    log.info(`${action}: ${reason}`, { ...details, action, incident: number });
   } else if (outcome.state === 'failed') log.error(`failed: ${outcome.reason}`, details);
   else if (outcome.reason)
     log.warn(`${outcome.uncertain ? 'outcome unknown' : 'to be retried'}: ${outcome.reason}`, details);

@@ -20,7 +20,8 @@ export async function preview(
   const { kind, links } = event;
   const { rules } = context;
   const variables = await context.settings.complete(event.variables);
-  const evaluate = (linked: boolean): Evaluation => rules.evaluate({ ...variables, RL_STATUS: rlStatus(kind, linked) });
+  const evaluate = (linked: boolean, action = ''): Evaluation =>
+    rules.evaluate({ ...variables, RL_STATUS: rlStatus(kind, linked), action });
   const use: UseRemedy = (work) => context.remedy.use('operator', work);
   const routes = evaluate(links.linked !== undefined).routes();
   const result = await plan(
@@ -31,5 +32,8 @@ export async function preview(
       tried,
     },
   );
-  return { plan: result, evaluation: evaluate(result.number !== undefined && result.number === links.linked) };
+  return {
+    plan: result,
+    evaluation: evaluate(result.number !== undefined && result.number === links.linked, result.action),
+  };
 }

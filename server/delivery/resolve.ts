@@ -4,7 +4,7 @@ import { DELETED, incidentVariables, isActive, withStatus, type FieldValues, typ
 import type { Remedy } from '../remedy/remedy.js';
 import { isRefusal } from '../remedy/remedyError.js';
 import type { AutoResolve, Variables } from '../rules/rules.js';
-import { recoveredIncidents } from '../store/resolutions.js';
+import { forgetResolution, recoveredIncidents } from '../store/resolutions.js';
 import type { Context } from './context.js';
 import { observation, type Job } from './job.js';
 
@@ -24,9 +24,14 @@ export async function resolve(job: Job): Promise<Outcome> {
   const { incident: number = '', recovery } = delivery.variables;
   const { autoResolve } = context.rules;
   const nothing = (reason: string): Outcome => ({ state: 'done', action: 'nothing', reason });
-  if (!autoResolve) return nothing('The rules no longer resolve incidents');
+  // A later sync round may queue it again.
+  const notYet = async (reason: string): Promise<Outcome> => {
+    await context.database.exclusive((tx) => forgetResolution(tx, number));
+    return nothing(reason);
+  };
+  if (!autoResolve) return notYet('The rules no longer resolve incidents');
   if ((await recoveredIncidents(context.database, [number])).get(number)?.r_eventid !== recovery) {
-    return nothing(`A problem has come back on ${number}`);
+    return notYet(`A problem has come back on ${number}`);
   }
 
   await job.hold([], number);
@@ -36,7 +41,7 @@ export async function resolve(job: Job): Promise<Outcome> {
     job.observed.push(observation(number, incident, at));
     if (!incident || !isActive(incident.status)) return nothing(`${number} is ${incident?.status ?? DELETED} already`);
     const spared = sparedBecause(context, autoResolve, incident);
-    if (spared !== undefined) return nothing(`${number} is spared: ${spared}`);
+    if (spared !== undefined) return notYet(`${number} is spared: ${spared}`);
 
     const fields = autoResolve.fields(forRules(context, incidentVariables(incident)));
     try {
@@ -44,11 +49,11 @@ export async function resolve(job: Job): Promise<Outcome> {
     } catch (error) {
       if (!isRefusal(error)) throw error;
       await noteInstead(job, remedy, number, fields, error.message);
-      return { state: 'done', action: 'note', reason: `${number} could not be resolved: ${error.message}` };
+      return { state: 'done', action: 'note', number, reason: `${number} could not be resolved: ${error.message}` };
     }
     const status = fields.Status?.value ?? incident.status;
     job.observed.push(observation(number, withStatus(incident, status), context.database.now()));
-    return { state: 'done', action: 'resolve', reason: `Every problem on ${number} has recovered` };
+    return { state: 'done', action: 'resolve', number, reason: `Every problem on ${number} has recovered` };
   });
 }
 

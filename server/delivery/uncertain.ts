@@ -1,5 +1,6 @@
 // What to do about a write that Remedy may or may not have applied: look for its marker.
 import {
+  announcesProblem,
   CREATE_INTENT,
   laneOf,
   markerOf,
@@ -54,7 +55,8 @@ async function findIncident(job: Job, key: StoredKey | undefined): Promise<Outco
     state: 'done',
     action: 'create',
     reason: `${incident.number} was found by its marker after Remedy's reply was lost`,
-    ticket: { number: incident.number, created: true, key },
+    number: incident.number,
+    ticket: { created: true, key },
     // A first attempt cannot have a twin; a later one may follow a create that is still to turn up.
     followUp: found.length > 1 || (job.sent !== undefined && job.delivery.uncertain) ? auditOf(job) : undefined,
   };
@@ -68,7 +70,8 @@ async function findNote(job: Job, number: string, key: StoredKey | undefined): P
     });
   if (!found) return undefined;
   const reason = `The work note on ${number} was found by its marker after Remedy's reply was lost`;
-  return { state: 'done', action: 'note', reason, ticket: { number, created: false, key } };
+  const ticket = announcesProblem(job.delivery.kind) ? { created: false, key } : undefined;
+  return { state: 'done', action: 'note', reason, number, ticket };
 }
 
 /** A later look for a second incident with this delivery's marker. */

@@ -42,7 +42,10 @@ async function bind(server: Server, key: string, address: string): Promise<void>
   try {
     await once(server.listen(parseAddress(address)), 'listening');
   } catch (error) {
-    const cause = codeOf(error) === 'EADDRINUSE' ? 'another program uses that port' : messageOf(error);
+    const cause =
+      codeOf(error) === 'EADDRINUSE'
+        ? 'another program uses that port, perhaps a bridge that is running already'
+        : messageOf(error);
     throw new UserError(`Cannot listen on ${address}: ${cause}. Change ${key}.`);
   }
 }

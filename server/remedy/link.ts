@@ -4,6 +4,8 @@ import { RemedyError } from './remedyError.js';
 
 /** One call without an answer may be that call's own trouble. */
 const SILENCES = 3;
+/** How long, and through how many failures, the link stays up after a probe has revived it. */
+const GRACE = { ms: 2000, failures: 50 };
 export const LONGEST_RETRY_AFTER_MS = 3_600_000;
 
 /** A call that was not made, because the link is down. Its message is that of the last real failure. */
@@ -24,6 +26,7 @@ export class Link {
   private pauses = 0;
   private silences = 0;
   private wanted = false;
+  private grace = { until: 0, failures: 0 };
 
   constructor(
     private readonly maxBackoffMs: number,
@@ -59,6 +62,7 @@ export class Link {
     if (!this.mayCall()) return;
     if (!probe) this.pauses = 0;
     if (this.failure) this.log.info('Remedy answers again');
+    if (this.failure && probe) this.grace = { until: this.now() + GRACE.ms, failures: GRACE.failures };
     this.failure = undefined;
   }
 
@@ -67,6 +71,9 @@ export class Link {
     if (scope === 'call') return this.answered(probe);
     if (scope === 'silence' && ++this.silences < SILENCES && !this.failure) return;
     const wasUp = !this.failure;
+    // Otherwise the delivery that took the link down could do so again each time, before any other has had a turn.
+    const harmless = scope !== 'credentials' && retryAfterMs === 0;
+    if (wasUp && harmless && this.now() < this.grace.until && --this.grace.failures > 0) return;
     this.failure = new HeldBack(error.message, { kind: 'transient', scope });
     if (wasUp) this.log.warn(`Remedy is not available: ${error.message}`);
     if (wasUp || this.refused) this.postpone();

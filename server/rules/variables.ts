@@ -14,7 +14,7 @@ const INVENTORY_FIELDS = words(`
 /** Every event variable but `tags.<name>`, where any name goes. */
 export const eventVariableNames: readonly string[] = [
   ...words(`
-    eventid triggerid title subject message severity nseverity state clockMs sendto cause.eventid RL_STATUS
+    eventid triggerid title subject message severity nseverity state clockMs sendto cause.eventid RL_STATUS action
     host host.name host.groups host.inNetworkGroup
     remedy.company remedy.networkReconId remedy.serverReconId remedy.networkCI remedy.serverCI
   `),

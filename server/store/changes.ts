@@ -87,7 +87,7 @@ export async function noteTelling(
 }
 
 export async function markTold(tx: Transaction, changeids: readonly string[]): Promise<void> {
-  await runIn(tx, 'UPDATE remedy_change SET told = 1 WHERE changeid IN (?)', ids(changeids));
+  await runIn(tx, `UPDATE remedy_change SET told = 1, due = ${tx.now()} WHERE changeid IN (?)`, ids(changeids));
 }
 
 export async function postponeChanges(tx: Transaction, changeids: readonly string[], due: number): Promise<void> {

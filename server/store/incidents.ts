@@ -3,7 +3,7 @@ import { incidentVariables, isFinal, RESOLVED } from '../core/incident.js';
 import { indexBy, unique } from '../util/collections.js';
 import { addChanges } from './changes.js';
 import type { Sql, Transaction } from './database.js';
-import { ticketsOfIncidents, type NewTicket } from './tickets.js';
+import { ticketsToTell, type NewTicket } from './tickets.js';
 import { insertRows, rowsIn, runIn } from './values.js';
 
 /** What we last knew of an incident. */
@@ -137,7 +137,7 @@ async function announce(tx: Transaction, news: readonly { before: KnownIncident;
     if (changed.length === 0) continue;
     changes.set(now.number, { ...incidentVariables(now), changed: changed.join(', '), RL_STATUS: 'MODIFIED' });
   }
-  const tickets = await ticketsOfIncidents(tx, [...changes.keys()]);
+  const tickets = await ticketsToTell(tx, [...changes.keys()]);
   await addChanges(
     tx,
     tickets.map(({ eventid, externalid }) => ({ eventid, variables: changes.get(externalid) ?? {} })),

@@ -32,7 +32,7 @@ export async function prune(tx: Transaction, keepMs: number): Promise<boolean> {
   // The newest change stays, so that the table never starts its IDs again under a subscriber.
   const changes = await tx.run(
     `DELETE c FROM remedy_change c JOIN (SELECT changeid FROM remedy_change ORDER BY changeid LIMIT ${BATCH}) oldest
-       ON oldest.changeid = c.changeid WHERE c.changeid < ? AND c.created < IF(c.told = 1, ?, ?)`,
+       ON oldest.changeid = c.changeid WHERE c.changeid < ? AND IF(c.told = 1, c.due < ?, c.created < ?)`,
     [await lastChangeId(tx), tx.now() - Math.max(keepMs, ECHO_MS), tx.now() - UNTOLD_MS],
   );
   return [old.length, orphans.length, changes].includes(BATCH);

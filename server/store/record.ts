@@ -71,7 +71,7 @@ async function updateDeliveries(tx: Transaction, attempts: readonly Attempt[]): 
       again?.due ?? tx.now(),
       delivery.attempts + (outcome.reason === undefined ? 0 : 1),
       ...[uncertain?.intent ?? null, uncertain?.since ?? null],
-      ...[done?.action ?? '', done?.ticket?.number ?? '', (outcome.reason ?? '').slice(0, 2048)],
+      ...[done?.action ?? '', done?.number ?? '', (outcome.reason ?? '').slice(0, 2048)],
     ];
   });
   await insertRows(
@@ -90,8 +90,8 @@ async function recordEffects(tx: Transaction, attempts: readonly Attempt[]): Pro
   const done = attempts.flatMap(({ delivery, outcome }) =>
     outcome.state === 'done' ? [{ delivery, ...outcome }] : [],
   );
-  const tickets = done.flatMap(({ delivery: { eventid, triggerid }, ticket }) =>
-    ticket ? [{ ...ticket, eventid, triggerid }] : [],
+  const tickets = done.flatMap(({ delivery: { eventid, triggerid }, number, ticket }) =>
+    ticket && number ? [{ ...ticket, number, eventid, triggerid }] : [],
   );
   const observed = attempts.flatMap(({ outcome }) => outcome.observed ?? []);
 

@@ -7,22 +7,34 @@ export interface Recovered {
   readonly externalid: string;
   /** Its newest problem. */
   readonly eventid: string;
-  /** Its last recovery, and that one's time in seconds. */
+  /** Its last recovery. */
   readonly r_eventid: string;
+  /** When the hold time starts, in seconds: at that recovery, or at a later ticket. */
   readonly clock: number;
 }
 
-/** A new problem of one of an incident's triggers counts before it is linked: its alert may still be on its way. */
 export async function recoveredIncidents(sql: Sql, numbers: readonly string[]): Promise<Map<string, Recovered>> {
-  const rows = await rowsIn<Recovered>(
+  const rows = await rowsIn<Recovered & { recovered: number }>(
     sql,
-    `SELECT t.externalid, MAX(t.eventid) AS eventid, MAX(r.eventid) AS r_eventid, MAX(r.clock) AS clock FROM ticket t
+    `SELECT t.externalid, MAX(t.eventid) AS eventid, MAX(r.eventid) AS r_eventid, MAX(r.clock) AS recovered,
+       GREATEST(MAX(r.clock), MAX(t.clock)) AS clock FROM ticket t
      LEFT JOIN event_recovery er ON er.eventid = t.eventid LEFT JOIN events r ON r.eventid = er.r_eventid
-     LEFT JOIN problem p ON p.source = 0 AND p.object = 0 AND p.objectid = t.triggerid AND p.r_eventid IS NULL
+     LEFT JOIN problem p ON p.eventid = t.eventid AND p.r_eventid IS NULL
      WHERE t.externalid IN (?) GROUP BY t.externalid HAVING COUNT(p.eventid) = 0 AND COUNT(r.eventid) > 0`,
     numbers,
   );
-  return indexBy(rows, ({ externalid }) => externalid);
+  // A trigger's next problem counts before it has a ticket: its alert may still be on its way.
+  const unlinked = await rowsIn<{ externalid: string; clock: number }>(
+    sql,
+    `SELECT t.externalid, MAX(p.clock) AS clock FROM (SELECT DISTINCT externalid, triggerid FROM ticket WHERE externalid IN (?)) t
+     JOIN problem p ON p.source = 0 AND p.object = 0 AND p.objectid = t.triggerid AND p.r_eventid IS NULL
+     WHERE NOT EXISTS (SELECT 1 FROM ticket o WHERE o.eventid = p.eventid)
+       AND NOT EXISTS (SELECT 1 FROM remedy_suppression s WHERE s.eventid = p.eventid) GROUP BY t.externalid`,
+    rows.map(({ externalid }) => externalid),
+  );
+  const back = indexBy(unlinked, ({ externalid }) => externalid);
+  const quiet = rows.filter(({ externalid, recovered }) => (back.get(externalid)?.clock ?? 0) < recovered);
+  return indexBy(quiet, ({ externalid }) => externalid);
 }
 
 /** Those for whose last recovery nothing has been queued yet. */
@@ -42,4 +54,8 @@ export async function noteResolutions(tx: Transaction, incidents: readonly Recov
     'INSERT INTO remedy_resolution (externalid, r_eventid) VALUES ? ON DUPLICATE KEY UPDATE r_eventid = VALUES(r_eventid)',
     incidents.map(({ externalid, r_eventid }) => [externalid, r_eventid]),
   );
+}
+
+export async function forgetResolution(tx: Transaction, number: string): Promise<void> {
+  await tx.run('DELETE FROM remedy_resolution WHERE externalid = ?', [number]);
 }

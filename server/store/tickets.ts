@@ -28,11 +28,24 @@ function ticketsOf(sql: Sql, events: readonly EventRef[]): Promise<Row[]> {
   );
 }
 
-/** Newest event first. */
-export function ticketsOfIncidents(sql: Sql, numbers: readonly string[]): Promise<Row[]> {
-  const query =
-    'SELECT DISTINCT eventid, triggerid, externalid FROM ticket WHERE externalid IN (?) ORDER BY eventid DESC';
-  return rowsIn<Row>(sql, query, numbers);
+/** The tickets of each incident's newest events, newest first. */
+export async function newestTickets(sql: Sql, numbers: readonly string[], limit: number): Promise<Row[]> {
+  const query = `SELECT DISTINCT eventid, triggerid, externalid FROM ticket WHERE externalid = ? ORDER BY eventid DESC LIMIT ${limit}`;
+  return (await rowsForEach<Row>(sql, query, numbers)).sort((a, b) => Number(BigInt(b.eventid) - BigInt(a.eventid)));
+}
+
+/**
+ * The tickets whose problems are told of a change: the open ones, and the last that ended of each trigger. With all of them, a
+ * flapping trigger would cost more at each flap.
+ */
+export function ticketsToTell(sql: Sql, numbers: readonly string[]): Promise<Pick<Row, 'eventid' | 'externalid'>[]> {
+  return rowsIn(
+    sql,
+    `SELECT t.externalid, MAX(t.eventid) AS eventid FROM ticket t
+     LEFT JOIN problem p ON p.eventid = t.eventid AND p.r_eventid IS NULL
+     WHERE t.externalid IN (?) GROUP BY t.externalid, t.triggerid, p.eventid`,
+    numbers,
+  );
 }
 
 /** Reads the links of these events at once, and returns a way to look each up. */

@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { laneOf, markerOf, PRIORITY, type NewDelivery, type Observation } from '../core/delivery.js';
 import { isActive } from '../core/incident.js';
 import type { Context } from '../delivery/context.js';
@@ -51,7 +52,7 @@ export async function queueResolutions(context: Context, observed: readonly Obse
 
 function resolution({ instance }: Context, { externalid, eventid, r_eventid }: Recovered): NewDelivery {
   return {
-    marker: markerOf(instance, 'resolve', externalid, r_eventid),
+    marker: markerOf(instance, 'resolve', externalid, randomUUID()),
     ...{ kind: 'resolve', eventid, triggerid: '0', priority: PRIORITY.normal },
     variables: { incident: externalid, recovery: r_eventid, subject: `Resolve ${externalid}` },
     lanes: [laneOf('incident', externalid)],

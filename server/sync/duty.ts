@@ -1,20 +1,22 @@
 import type { Dispatcher } from '../delivery/dispatcher.js';
 import type { Database } from '../store/database.js';
-import { dutyHolder, takeDuty, type Duty } from '../store/duties.js';
+import { releaseDuty, takeDuty, type Duty } from '../store/duties.js';
 
 /**
- * Takes a duty if it is free. Returns a check that stays true for as long as this bridge is sure to hold it, or
- * `undefined` if another bridge does.
+ * Does `work` unless another bridge is at it. The duty is free again afterwards, so that it cannot stay with a bridge
+ * that fails at it. `work` gets a check that stays true for as long as this bridge is sure to hold the duty.
  */
-export async function onDuty(
+export async function whileOnDuty<T>(
   database: Database,
   dispatcher: Dispatcher,
   duty: Duty,
-): Promise<(() => boolean) | undefined> {
+  work: (stillOnDuty: () => boolean) => Promise<T>,
+): Promise<T | undefined> {
   const { bridgeid } = dispatcher;
-  if (bridgeid === undefined) return undefined;
-  const holder = await dutyHolder(database, duty);
-  const holds =
-    holder === undefined ? await database.exclusive((tx) => takeDuty(tx, duty, bridgeid)) : holder === bridgeid;
-  return holds ? () => dispatcher.bridgeid === bridgeid && !dispatcher.stopping : undefined;
+  if (bridgeid === undefined || !(await database.exclusive((tx) => takeDuty(tx, duty, bridgeid)))) return undefined;
+  try {
+    return await work(() => dispatcher.bridgeid === bridgeid && !dispatcher.stopping);
+  } finally {
+    await database.exclusive((tx) => releaseDuty(tx, duty, bridgeid));
+  }
 }

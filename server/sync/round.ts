@@ -6,7 +6,7 @@ import { liveIncidents } from '../store/incidents.js';
 import { readState, writeState } from '../store/state.js';
 import { parseDuration } from '../util/duration.js';
 import { queueResolutions } from './autoResolve.js';
-import { onDuty } from './duty.js';
+import { whileOnDuty } from './duty.js';
 import { BATCH, refresh } from './refresh.js';
 
 const STARTED = 'sync:started';
@@ -16,12 +16,23 @@ const POLL_MS = 1000;
 
 /** Reads every incident that can still change, if a round is due and this bridge is the one to make it. */
 export async function syncIfDue(context: Context, dispatcher: Dispatcher): Promise<number> {
-  const { database, config, log } = context;
-  const started = database.now();
-  const wait = Number((await readState(database, STARTED)) ?? 0) + parseDuration(config.sync.interval) - started;
+  const { database, config, remedy } = context;
+  const untilDue = async (): Promise<number> => {
+    // A bridge that cannot reach Remedy lets the others go first.
+    const interval = parseDuration(config.sync.interval) + (remedy.link.failure ? 2 * POLL_MS : 0);
+    return Number((await readState(database, STARTED)) ?? 0) + interval - database.now();
+  };
+  const wait = await untilDue();
   if (wait > 0) return Math.min(wait, POLL_MS);
-  const stillOnDuty = await onDuty(database, dispatcher, 'sync');
-  if (!stillOnDuty) return POLL_MS;
+  const pause = await whileOnDuty(database, dispatcher, 'sync', async (stillOnDuty) => {
+    return (await untilDue()) > 0 ? 0 : round(context, dispatcher, stillOnDuty);
+  });
+  return pause ?? POLL_MS;
+}
+
+async function round(context: Context, dispatcher: Dispatcher, stillOnDuty: () => boolean): Promise<number> {
+  const { database, log } = context;
+  const started = database.now();
   await database.exclusive((tx) => writeState(tx, STARTED, String(started)));
 
   let [count, complete] = [0, true];

@@ -16,7 +16,7 @@ import { ApiRefusal, ApiUnreachable, type ZabbixApi } from '../zabbix/api.js';
 import { readEvents } from '../zabbix/events.js';
 import { canSee, fitMessage, updateProblem } from '../zabbix/updateProblem.js';
 import { holdsAllCharacters } from '../zabbix/version.js';
-import { onDuty } from './duty.js';
+import { whileOnDuty } from './duty.js';
 
 const BATCH = 50;
 /** While Remedy is working off a backlog, Zabbix's frontend gets only this many calls a second from us. */
@@ -40,10 +40,13 @@ export class Teller {
 
   /** Returns the pause before the next step, where that is not the usual one. */
   async step(): Promise<number | undefined> {
-    const { database, config, remedy } = this.context;
+    const { database } = this.context;
     if ((await untoldChanges(database, 1)).length === 0) return undefined;
-    const stillOnDuty = await onDuty(database, this.dispatcher, 'tell');
-    if (!stillOnDuty) return undefined;
+    return whileOnDuty(database, this.dispatcher, 'tell', (stillOnDuty) => this.tellBatch(stillOnDuty));
+  }
+
+  private async tellBatch(stillOnDuty: () => boolean): Promise<number> {
+    const { database, config, remedy } = this.context;
     const storm = this.api && !remedy.link.failure && (await backlogExceeds(database, config.remedy.concurrency));
     const changes = await untoldChanges(database, storm ? BATCH_IN_STORM : BATCH);
     const tellings = await this.prepare(changes);
@@ -118,7 +121,9 @@ export class Teller {
       log.info(`Told Zabbix: ${update.message}`, { eventid });
     } catch (error) {
       if (!(error instanceof ApiRefusal)) {
-        if (!(error instanceof ApiUnreachable)) unsent.delete(change);
+        if (error instanceof ApiUnreachable) throw error;
+        unsent.delete(change);
+        await database.exclusive((tx) => postponeChanges(tx, [changeid], tx.now() + SETTLE_MS));
         throw error;
       }
       const visible = await canSee(api, eventid);

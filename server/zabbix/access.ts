@@ -2,7 +2,7 @@ import type { Sql } from '../store/database.js';
 import { ids, rowsIn } from '../store/values.js';
 import { groupBy } from '../util/collections.js';
 import { problemsEndedBy, readEvents, readTags, type Tag, type ZabbixEvent } from './events.js';
-import type { User } from './users.js';
+import { SUPER_ADMIN, type User } from './users.js';
 
 interface Membership {
   triggerid: string;
@@ -97,4 +97,21 @@ function passesFilters(filters: readonly TagFilter[], groupids: ReadonlySet<stri
       groupids.has(filter.groupid) &&
       tags.some(({ tag, value }) => tag === filter.tag && (filter.value === '' || value === filter.value)),
   );
+}
+
+/** The names of those host groups that none of these users has a right to. */
+export async function groupsClosedTo(
+  sql: Sql,
+  userids: readonly string[],
+  groupids: readonly string[],
+): Promise<string[]> {
+  if (groupids.length === 0 || userids.length === 0) return [];
+  const rows = await sql.rows<{ name: string }>(
+    `SELECT g.name FROM hstgrp g WHERE g.groupid IN (?) AND NOT EXISTS (
+       SELECT 1 FROM users u JOIN role o ON o.roleid = u.roleid LEFT JOIN users_groups ug ON ug.userid = u.userid
+       LEFT JOIN rights r ON r.groupid = ug.usrgrpid
+       WHERE u.userid IN (?) AND (o.type = ${SUPER_ADMIN} OR (r.id = g.groupid AND r.permission <> ${DENY})))`,
+    [ids(groupids), ids(userids)],
+  );
+  return rows.map(({ name }) => name);
 }

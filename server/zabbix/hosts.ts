@@ -55,3 +55,7 @@ export async function hostsOfTriggers(sql: Sql, triggerids: readonly string[]): 
     }),
   );
 }
+
+export async function hostGroupNames(sql: Sql): Promise<string[]> {
+  return (await sql.rows<{ name: string }>('SELECT name FROM hstgrp')).map(({ name }) => name);
+}

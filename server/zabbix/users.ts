@@ -18,7 +18,7 @@ export interface RemedyMedia {
   readonly severities: number;
 }
 
-const SUPER_ADMIN = 3;
+export const SUPER_ADMIN = 3;
 const UPDATE_ACTIONS = ['add_problem_comments', 'acknowledge_problems', 'change_severity', 'close_problems'];
 
 /** The user behind a session ID or an API token, or why there is none. */

@@ -103,6 +103,29 @@ describe('changes on their way from Remedy', () => {
     }
   });
 
+  it('are read by the bridge that can reach Remedy', async () => {
+    await world.restartBridge({ remedy: { password: 'wrong' }, sync: { interval: '300ms' } });
+    await world.bridge.printed(/Remedy is not available/);
+    const healthy = await world.startBridge(await world.configure({ sync: { interval: '300ms' } }));
+    await syncRounds(world, 2);
+    await healthy.stop();
+  });
+
+  it("reach a flapping trigger's open problem and the last that ended, not all", async () => {
+    await world.restartBridge();
+    const { trigger, eventid, number } = await world.ticketed();
+    const eventids = [eventid];
+    for (let flap = 0; flap < 2; flap++) {
+      await trigger.recover();
+      eventids.push(await trigger.raise());
+      await world.acknowledge(eventids.at(-1)!);
+    }
+    await assign(number, 'On-call');
+    await waitFor('the message', async () => (await messages(eventids[2]))[1]);
+    await told(world);
+    expect(await Promise.all(eventids.map(async (id) => (await messages(id)).length))).to.deep.equal([1, 2, 2]);
+  });
+
   it('are passed over without a token, while all else works', async () => {
     await world.restartBridge({ zabbix: { token: undefined }, sync: { interval: '300ms' } });
     const { eventid, number } = await world.ticketed();

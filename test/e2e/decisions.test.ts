@@ -49,6 +49,14 @@ describe('decisions against a stateful Remedy', () => {
     expect((await world.incidentOf(eventid)).notes.map(({ summary }) => summary)).to.deep.equal(['Over']);
   });
 
+  it("does not tie a problem to its trigger's last incident for a mere comment", async () => {
+    const { trigger, number } = await world.ticketed();
+    await trigger.recover();
+    const eventid = await trigger.raise();
+    expect(await world.alert(eventid, { kind: 'update' })).to.include({ action: 'note', incident: number });
+    expect(await world.tickets(eventid)).to.be.empty;
+  });
+
   it('creates a new incident where the linked one was deleted', async () => {
     const { trigger, number } = await world.ticketed();
     world.desk.remove(number);

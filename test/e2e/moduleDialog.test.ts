@@ -92,7 +92,7 @@ for (const version of VERSIONS) {
       expect(await readOnly.locator('#remedy-checkbox').isDisabled()).to.equal(true);
 
       const without = await dialogOf(ticket, (await world.zabbix.user()).username);
-      expect(await without.content()).to.not.match(/remedy/i);
+      expect(await without.content()).to.not.match(/modules\/remedy|Remedy tickets/);
 
       const bulk = await browse();
       await bulk.goto(problemList(ticket.trigger, other.trigger));

@@ -115,7 +115,15 @@ for (const version of VERSIONS) {
     it('is closed to a user without the media', async () => {
       const page = await browse((await world.zabbix.user()).username);
       await page.goto(eventPage(shared));
-      expect(await page.content()).to.not.match(/remedy/i);
+      expect(await page.content()).to.not.match(/modules\/remedy|Remedy tickets/);
+      await page.goto(TICKETS);
+      expect(await textOf(page, 'body')).to.include('Access denied');
+    });
+
+    it('keeps the list from a role without the page Problems', async () => {
+      const rules = { ui: [{ name: 'monitoring.problems', status: 0 }] };
+      const roleid = await world.zabbix.create('role', { name: 'No problems', type: 1, rules });
+      const page = await browse((await world.zabbix.user({ media: {}, roleid })).username);
       await page.goto(TICKETS);
       expect(await textOf(page, 'body')).to.include('Access denied');
     });

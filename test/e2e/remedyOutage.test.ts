@@ -42,9 +42,10 @@ describe('a Remedy that is down, slow or refusing', () => {
     const page = { status: 200, headers: { 'content-type': 'text/html' }, body: '<html><title>Sign in</title></html>' };
     world.remedy.trouble = every('get', { type: 'http', ...page });
     await world.zabbix.call('event.acknowledge', { eventids: eventid, action: 4, message: 'Behind the page' });
-    expect((await world.zabbix.alert(eventid, ({ error }) => error !== '', 1)).error)
-      .to.include('HTML')
-      .and.include('Sign in');
+    const failed = await waitFor('the error', async () =>
+      (await world.zabbix.alerts(eventid)).find(({ error, message }) => error && message.includes('Behind')),
+    );
+    expect(failed.error).to.include('HTML').and.include('Sign in');
     world.remedy.trouble = undefined;
     await waitFor('the note', () => world.desk.get(number)!.notes.some(({ text }) => text.includes('Behind the page')));
   });

@@ -40,6 +40,17 @@ describe('the link to Remedy', () => {
     expect(link.takeProbe()).to.equal(false);
   });
 
+  it('gives other calls a turn after a probe, however soon the culprit fails again', () => {
+    const link = new Link(12_000, () => now, NO_LOG);
+    link.failed(error({}));
+    link.answered(true);
+    link.failed(error({}));
+    expect(link.failure).to.equal(undefined);
+    now += 2000;
+    link.failed(error({}));
+    expect(link.failure).to.not.equal(undefined);
+  });
+
   it('stays up through refusals and a lone time-out, and holds calls back as not applied after several', () => {
     const link = new Link(12_000, () => now, NO_LOG);
     const silence = error({ kind: 'unknown', scope: 'silence' });

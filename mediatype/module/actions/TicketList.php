@@ -9,6 +9,7 @@ use Modules\Remedy\Includes\JsonAction;
 class TicketList extends JsonAction {
 
 	protected const INPUT = ['search' => 'string', 'status' => 'string', 'assignee' => 'string', 'after' => 'string'];
+	protected const LISTS_PROBLEMS = true;
 
 	protected function answer(): array {
 		$limit = min((int) \CWebUser::$data['rows_per_page'], 200);

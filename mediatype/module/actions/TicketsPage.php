@@ -10,6 +10,7 @@ use Modules\Remedy\Includes\Action;
 class TicketsPage extends Action {
 
 	protected const INPUT = ['search' => 'string', 'status' => 'string', 'assignee' => 'string'];
+	protected const LISTS_PROBLEMS = true;
 
 	protected function doAction(): void {
 		$response = new CControllerResponseData([

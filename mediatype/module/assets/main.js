@@ -5,9 +5,12 @@ import { resumeSubmit } from './submit.js';
 import { showTickets } from './ticketsPage.js';
 import { watchUpdateDialog } from './updateDialog.js';
 
-watchUpdateDialog();
-extendProblemMenu();
-resumeSubmit();
-showTicketDetails();
-showTickets();
-void showStatus();
+// Zabbix's error pages come without its scripts.
+if ('$' in window) {
+  watchUpdateDialog();
+  extendProblemMenu();
+  resumeSubmit();
+  showTicketDetails();
+  showTickets();
+  void showStatus();
+}

@@ -31,8 +31,9 @@ export async function showStatus() {
 function retryButton({ id, subject }) {
   const onclick = async () => {
     try {
-      await call('remedy.retry', { deliveryid: id });
+      const { retried } = await call('remedy.retry', { deliveryid: id });
       await showStatus();
+      if (retried.length === 0) throw new Error('That delivery cannot be retried just now.');
       document.getElementById('remedy-status')?.querySelector('h4')?.focus();
     } catch (error) {
       window.addMessage(window.makeMessageBox('bad', [], error instanceof Error ? error.message : String(error)));

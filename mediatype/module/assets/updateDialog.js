@@ -82,7 +82,10 @@ function header(ticket) {
  */
 function wording(ticket) {
   const { next } = ticket;
-  if (!next) return ticket.externalid ? ['Update ticket ', ticketLink(ticket)] : ['Create ticket'];
+  if (!next) {
+    const over = ['Closed', 'Cancelled', 'Deleted'].includes(ticket.status);
+    return ticket.externalid && !over ? ['Update ticket ', ticketLink(ticket)] : ['Create ticket'];
+  }
   if (next.action === 'create') return [ticket.externalid ? `Create ticket (${next.reason})` : 'Create ticket'];
   const more = { reopen: ' and reopen it', attach: ' and attach this problem' }[next.action] ?? '';
   return ['Update ticket ', ticketLink(next), more];

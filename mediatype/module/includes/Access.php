@@ -2,6 +2,7 @@
 
 namespace Modules\Remedy\Includes;
 
+use CRoleHelper;
 use CWebUser;
 
 /** Decides whether the module shows at all. What a user may see and do in it is the bridge's decision. */
@@ -9,6 +10,10 @@ final class Access {
 
 	/** @var bool|null */
 	private static $has_media = null;
+
+	public static function mayListProblems(): bool {
+		return CWebUser::checkAccess(CRoleHelper::UI_MONITORING_PROBLEMS);
+	}
 
 	public static function hasMedia(): bool {
 		if (self::$has_media === null) {

@@ -13,6 +13,9 @@ abstract class Action extends CController {
 	/** An action that changes something keeps Zabbix's request guard, and takes POST alone. */
 	protected const CHANGES = false;
 
+	/** An action that lists problems is closed to a role without the page "Problems". */
+	protected const LISTS_PROBLEMS = false;
+
 	protected function init(): void {
 		if (static::CHANGES) {
 			return;
@@ -37,7 +40,8 @@ abstract class Action extends CController {
 	}
 
 	protected function checkPermissions(): bool {
-		return Access::hasMedia() && (!static::CHANGES || $_SERVER['REQUEST_METHOD'] === 'POST');
+		return Access::hasMedia() && (!static::LISTS_PROBLEMS || Access::mayListProblems())
+			&& (!static::CHANGES || $_SERVER['REQUEST_METHOD'] === 'POST');
 	}
 
 	abstract protected function refuse(string $reason): void;

@@ -1,5 +1,5 @@
 import type { Sql } from '../../store/database.js';
-import { ticketsOfIncidents } from '../../store/tickets.js';
+import { newestTickets } from '../../store/tickets.js';
 import { chunks, groupBy } from '../../util/collections.js';
 import { problemsFor } from '../../zabbix/access.js';
 import { hostsOfTriggers } from '../../zabbix/hosts.js';
@@ -13,6 +13,9 @@ export interface EventEntry {
   readonly clock: number;
 }
 
+/** Of one incident. Older ones are not looked at. */
+const MAX_EVENTS = 1000;
+
 /** The events on these incidents that the user may see, newest first, by incident. */
 export async function visibleEvents(
   sql: Sql,
@@ -20,7 +23,7 @@ export async function visibleEvents(
   numbers: readonly string[],
 ): Promise<Map<string, EventEntry[]>> {
   const found: { number: string; event: EventEntry }[] = [];
-  for (const tickets of chunks(await ticketsOfIncidents(sql, numbers), 1000)) {
+  for (const tickets of chunks(await newestTickets(sql, numbers, MAX_EVENTS), 1000)) {
     const problemOf = await problemsFor(
       sql,
       user,

@@ -32,7 +32,9 @@ export async function ticket(
 
   const [incident, next, events] = await Promise.all([
     number === undefined ? NO_INCIDENT : readIncidents(context, [number], deadline).then((entryOf) => entryOf(number)),
-    within(deadline - database.now(), nextStep(context, problem, links, typeof media === 'string' ? '' : media.sendto)),
+    typeof media === 'string'
+      ? undefined
+      : within(deadline - database.now(), nextStep(context, problem, links, media.sendto)),
     visibleEvents(database, user, linked === undefined ? [] : [linked]),
   ]);
   const others = (events.get(linked ?? '') ?? []).filter((event) => event.eventid !== problem.eventid);

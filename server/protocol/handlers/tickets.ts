@@ -11,7 +11,7 @@ interface Request extends IncidentFilter {
   readonly limit?: number;
 }
 
-const BATCH = 200;
+const BATCH = 50;
 const SHOWN_EVENTS = 5;
 /** A user who may see few of very many incidents gets what was found by then, and a place to go on from. */
 const SEARCH_MS = 3000;
