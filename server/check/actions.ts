@@ -1,4 +1,6 @@
+import type { Sql } from '../store/database.js';
 import { UserError } from '../util/errors.js';
+import { groupsClosedTo } from '../zabbix/access.js';
 import type { ZabbixApi } from '../zabbix/api.js';
 
 interface Operation {
@@ -8,7 +10,13 @@ interface Operation {
   readonly opmessage_grp?: { readonly usrgrpid: string }[];
 }
 
-type Action = { readonly name: string } & Record<
+interface Condition {
+  readonly conditiontype: string;
+  readonly operator: string;
+  readonly value: string;
+}
+
+type Action = { readonly name: string; readonly filter: { readonly conditions: Condition[] } } & Record<
   'operations' | 'recovery_operations' | 'update_operations',
   Operation[]
 >;
@@ -22,7 +30,7 @@ interface Recipient {
 const NOTIFY_ALL_INVOLVED = ['11', '12'];
 const ANY_MEDIA = '0';
 
-export async function checkActions(api: ZabbixApi, mediatypeids: readonly string[]): Promise<string> {
+export async function checkActions(api: ZabbixApi, sql: Sql, mediatypeids: readonly string[]): Promise<string> {
   const users = await api.call<Recipient[]>('user.get', {
     ...{ output: ['userid'], mediatypeids },
     ...{ selectUsrgrps: ['usrgrpid'], selectMedias: ['mediatypeid', 'active'] },
@@ -30,15 +38,18 @@ export async function checkActions(api: ZabbixApi, mediatypeids: readonly string
   const recipients = users.filter(({ medias }) =>
     medias.some((media) => media.active === '0' && mediatypeids.includes(media.mediatypeid)),
   );
-  const reachesRemedy = ({ operationtype, opmessage, opmessage_usr = [], opmessage_grp = [] }: Operation): boolean => {
-    if (!opmessage || ![ANY_MEDIA, ...mediatypeids].includes(opmessage.mediatypeid ?? ANY_MEDIA)) return false;
-    const named = ({ userid, usrgrps }: Recipient): boolean =>
-      opmessage_usr.some((user) => user.userid === userid) ||
-      opmessage_grp.some((group) => usrgrps.some(({ usrgrpid }) => usrgrpid === group.usrgrpid));
-    return NOTIFY_ALL_INVOLVED.includes(operationtype) || recipients.some(named);
+  const recipientsOf = ({ opmessage, opmessage_usr = [], opmessage_grp = [] }: Operation): Recipient[] => {
+    if (!opmessage || ![ANY_MEDIA, ...mediatypeids].includes(opmessage.mediatypeid ?? ANY_MEDIA)) return [];
+    return recipients.filter(
+      ({ userid, usrgrps }) =>
+        opmessage_usr.some((user) => user.userid === userid) ||
+        opmessage_grp.some((group) => usrgrps.some(({ usrgrpid }) => usrgrpid === group.usrgrpid)),
+    );
   };
+  const reachesRemedy = (operation: Operation): boolean =>
+    NOTIFY_ALL_INVOLVED.includes(operation.operationtype) || recipientsOf(operation).length > 0;
   const actions = await api.call<Action[]>('action.get', {
-    ...{ output: ['name'], filter: { eventsource: 0, status: 0 } },
+    ...{ output: ['name'], selectFilter: 'extend', filter: { eventsource: 0, status: 0 } },
     ...{ selectOperations: 'extend', selectRecoveryOperations: 'extend', selectUpdateOperations: 'extend' },
   });
 
@@ -49,13 +60,35 @@ export async function checkActions(api: ZabbixApi, mediatypeids: readonly string
         'Run: zabbix-remedy install --host-group NAME --login-id ID',
     );
   }
-  const gaps = ours.flatMap((action) => {
-    const lacking = (['recovery', 'update'] as const).filter(
-      (kind) => !action[`${kind}_operations`].some(reachesRemedy),
+  const gaps: string[] = [];
+  for (const action of ours) {
+    const { name, operations, filter } = action;
+    for (const kind of ['recovery', 'update'] as const) {
+      if (action[`${kind}_operations`].some(reachesRemedy)) continue;
+      gaps.push(
+        `The action "${name}" has no ${kind} operation that sends to Remedy. Add one, or incidents lack those notes.`,
+      );
+    }
+    const groupids = filter.conditions.filter(isHostGroup).map(({ value }) => value);
+    const closed = await groupsClosedTo(
+      sql,
+      operations.flatMap(recipientsOf).map(({ userid }) => userid),
+      groupids,
     );
-    return lacking.map((kind) => `The action "${action.name}" has no ${kind} operation that sends to Remedy.`);
-  });
-  if (gaps.length > 0)
-    throw new UserError(`${gaps.join(' ')} Add it to the action, or incidents will lack those notes.`);
-  return `${ours.map(({ name }) => `"${name}"`).join(', ')}: problem, recovery and update.`;
+    for (const group of closed) {
+      gaps.push(`No Remedy recipient of "${name}" can read the host group "${group}". Give its user group that right.`);
+    }
+  }
+  const byAllMedia = ours.filter(({ operations }) =>
+    operations.filter(reachesRemedy).every(({ opmessage }) => opmessage?.mediatypeid === ANY_MEDIA),
+  );
+  const hints = byAllMedia.map(
+    ({ name }) => `"${name}" reaches Remedy because it sends by all media; if that is not meant, name its media type.`,
+  );
+  if (gaps.length > 0) throw new UserError([...gaps, ...hints].join(' '));
+  return [`${ours.map(({ name }) => `"${name}"`).join(', ')}: problem, recovery and update.`, ...hints].join(' ');
+}
+
+function isHostGroup({ conditiontype, operator }: Condition): boolean {
+  return conditiontype === '0' && operator === '0';
 }

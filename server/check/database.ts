@@ -2,11 +2,11 @@ import type { Config } from '../config/config.js';
 import type { Database } from '../store/database.js';
 import { missingGrants } from '../store/grants.js';
 import { requireMigrated } from '../store/migrations.js';
-import { countDeliveries } from '../store/queueAdmin.js';
+import { countDeliveries, listDeliveries } from '../store/queueAdmin.js';
 import { messageOf, UserError } from '../util/errors.js';
 import { Settings } from '../zabbix/settings.js';
 import { describeServer, requireZabbixSchema } from '../zabbix/version.js';
-import type { Findings } from './finding.js';
+import { Warning, type Findings } from './finding.js';
 
 /** Returns the settings, where the database gave them. */
 export async function checkDatabase(
@@ -20,7 +20,7 @@ export async function checkDatabase(
     }),
   );
   if (!connected) {
-    findings.skip(['Grants', 'Zabbix version', 'Tables'], 'the database');
+    findings.skip(['Grants', 'Zabbix version', 'Tables', 'Queue'], 'the database');
     return undefined;
   }
   await findings.test('Grants', async () => {
@@ -31,10 +31,15 @@ export async function checkDatabase(
     );
   });
   await findings.test('Zabbix version', () => requireZabbixSchema(database));
-  await findings.test('Tables', async () => {
-    await requireMigrated(database);
-    const [pending, failed] = [await countDeliveries(database, 'pending'), await countDeliveries(database, 'failed')];
-    return `Up to date. Deliveries: ${pending} pending, ${failed} failed.`;
-  });
+  const migrated = await findings.test('Tables', () => requireMigrated(database).then(() => 'Up to date.'));
+  if (migrated) await findings.test('Queue', () => checkQueue(database));
+  else findings.skip(['Queue'], 'the tables');
   return Settings.read(database, config).catch(() => undefined);
+}
+
+async function checkQueue(database: Database): Promise<string | Warning> {
+  const counts = `${await countDeliveries(database, 'pending')} pending, ${await countDeliveries(database, 'failed')} failed.`;
+  const oldest = [...(await listDeliveries(database, 'failed', 1)), ...(await listDeliveries(database, 'pending', 1))];
+  const reason = oldest.find((delivery) => delivery.reason !== '')?.reason;
+  return reason ? new Warning(`${counts} See zabbix-remedy queue list. The oldest says: ${reason}`) : counts;
 }

@@ -1,16 +1,23 @@
 import { messageOf } from '../util/errors.js';
 
-/** One line of `check`. `off` is something that does not work and need not. */
+/** One line of `check`. Only `failed` makes the command fail. */
 export interface Finding {
   readonly name: string;
-  readonly status: 'ok' | 'off' | 'failed' | 'skipped';
+  readonly status: 'ok' | 'off' | 'warning' | 'failed' | 'skipped';
   /** For a failure: what is wrong, and what to do. */
   readonly detail: string;
 }
 
 /** Says that a link is not in use, or cannot be tested, instead of that it works. */
 export class Off {
+  readonly status: Finding['status'] = 'off';
+
   constructor(readonly detail: string) {}
+}
+
+/** Says that the set-up is right, and that something needs attention all the same. */
+export class Warning extends Off {
+  override readonly status = 'warning';
 }
 
 type Verdict = string | Off;
@@ -27,7 +34,7 @@ export class Findings {
       const verdict = await test();
       this.add(
         verdict instanceof Off
-          ? { name, status: 'off', detail: verdict.detail }
+          ? { name, status: verdict.status, detail: verdict.detail }
           : { name, status: 'ok', detail: verdict },
       );
       return true;

@@ -1,6 +1,7 @@
 import type { Config } from '../config/config.js';
 import { probe } from '../remedy/client.js';
 import { connectionOf, openRemedy } from '../remedy/connect.js';
+import { midTierLink } from '../remedy/links.js';
 import type { Remedy, RemedyConnection, Site } from '../remedy/remedy.js';
 import { RemedyError } from '../remedy/remedyError.js';
 import { checkDefaults, problemsWithSite } from '../remedy/rulesCheck.js';
@@ -27,11 +28,20 @@ export async function checkRemedy(
   await findings.test('Settings', () => {
     const connection = connectionOf(config.remedy, settings);
     if (typeof connection === 'string') throw new UserError(connection);
-    opened.push({ connection, remedy: openRemedy(connection, { cache: NO_CACHE, warn: () => undefined }) });
+    opened.push({
+      connection,
+      remedy: openRemedy(config.remedy.api, connection, { cache: NO_CACHE, warn: () => undefined }),
+    });
     return SETTING_NAMES.map((name) => `${name}: ${settings.values[name].source}`).join(', ');
   });
   if (!opened[0]) return findings.skip(LINKS, 'the settings');
   const { remedy, connection } = opened[0];
+  await findings.test('Links', () => {
+    return (
+      config.remedy.link ??
+      (midTierLink(connection.url) || new Off('Tickets are shown without a link. Set remedy.link.'))
+    );
+  });
   try {
     const site = await checkConnection(findings, remedy, connection);
     if (!site) return;
@@ -56,7 +66,7 @@ async function checkConnection(
   remedy: Remedy,
   connection: RemedyConnection,
 ): Promise<Site | undefined> {
-  const { origin, protocol } = new URL(connection.url);
+  const { origin, protocol, pathname, search } = new URL(connection.url);
   const result = await probe(remedy).catch((error: Error) => error);
   const refusedLogin = result instanceof RemedyError && result.failure.scope === 'credentials';
   const failing = !(result instanceof Error)
@@ -70,12 +80,15 @@ async function checkConnection(
     ? 'The certificate is valid.'
     : new Off('The certificate is not checked, as remedy.verifyTls is false.');
   const stages = [
-    { fine: origin, fix: 'Check remedy.url and remedy.proxy.' },
+    {
+      fine: origin,
+      fix: `remedy.url is ${origin}${pathname}${search}${connection.proxy ? ', through remedy.proxy' : ''}`,
+    },
     {
       fine: protocol === 'https:' ? tls : new Off('The address is http, so the password travels in the clear.'),
       fix: "Set remedy.ca to the CA's PEM file, and use the certificate's name in remedy.url.",
     },
-    { fine: `As ${connection.username}`, fix: 'Correct remedy.username and remedy.password.' },
+    { fine: `As ${connection.username}`, fix: '- see remedy.username and remedy.password.' },
   ];
   for (const [at, { fine, fix }] of stages.entries()) {
     const name = LINKS[at] ?? '';

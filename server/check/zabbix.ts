@@ -5,12 +5,14 @@ import { findModule, MODULE_ID, moduleAssetsDir } from '../setup/module.js';
 import type { Sql } from '../store/database.js';
 import { formatAddress, parseAddress, reachable } from '../util/address.js';
 import { UserError } from '../util/errors.js';
+import { suggestion } from '../util/text.js';
 import { ApiRefusal, ZabbixApi } from '../zabbix/api.js';
+import { hostGroupNames } from '../zabbix/hosts.js';
 import { expandMacros } from '../zabbix/macros.js';
 import type { Settings } from '../zabbix/settings.js';
 import { authenticate } from '../zabbix/users.js';
 import { checkActions } from './actions.js';
-import { Off, type Findings } from './finding.js';
+import { Off, Warning, type Findings } from './finding.js';
 
 const INSTALL = 'Run: zabbix-remedy install';
 
@@ -34,10 +36,11 @@ export async function checkZabbix(
   });
   if (settings) await findings.test('Media type', () => checkMediaType(config, sql, settings, api));
   else findings.skip(['Media type'], 'the database');
+  if (settings) await findings.test('Network group', () => checkNetworkGroup(sql, settings));
 
   const working = api;
   if (working && settings?.mediaType)
-    await findings.test('Actions', () => checkActions(working, settings.mediatypeids));
+    await findings.test('Actions', () => checkActions(working, sql, settings.mediatypeids));
   else findings.skip(['Actions'], 'the Zabbix API and the media type');
   if (working) await findings.test('Module', () => checkModule(working, config));
   else findings.skip(['Module'], 'the Zabbix API');
@@ -106,12 +109,23 @@ async function checkModule(api: ZabbixApi, config: Config): Promise<string | Off
   return `Enabled, with the bridge at ${module.config.bridges?.join(', ')}`;
 }
 
-async function checkBridge({ listen }: Config): Promise<string | Off> {
+async function checkBridge({ listen, zabbix }: Config): Promise<string | Off> {
   const address = reachable(parseAddress(listen.media));
-  const reply = await exchange(address, '{}', 5000).catch(() => undefined);
-  if (reply === undefined)
-    return new Off(`Nothing answers at ${formatAddress(address)}. Start it: zabbix-remedy serve`);
-  if (!reply.includes('media.query'))
-    throw new UserError(`Another program listens on ${listen.media}. Change listen.media.`);
-  return `Running at ${formatAddress(address)}`;
+  const request = JSON.stringify({ request: 'media.status', sid: zabbix.token ?? '' });
+  const reply = await exchange(address, request, 10_000).catch(() => undefined);
+  if (reply === undefined) {
+    return new Warning(
+      `Nothing answers at ${formatAddress(address)}. No problem reaches Remedy until a bridge runs: zabbix-remedy serve`,
+    );
+  }
+  const { link } = JSON.parse(reply) as { link?: { error?: string } };
+  if (!link?.error) return `Running at ${formatAddress(address)}`;
+  return new Warning(`It runs, but cannot use Remedy. Restart it if you have changed the file since. ${link.error}`);
+}
+
+async function checkNetworkGroup(sql: Sql, { values }: Settings): Promise<string | Off> {
+  const name = values.networkGroup.value;
+  if (name === '') return new Off('None is set, so every host gets the server Service CI.');
+  const known = await hostGroupNames(sql);
+  return known.includes(name) ? name : new Warning(`Zabbix has no host group "${name}".${suggestion(name, known)}`);
 }

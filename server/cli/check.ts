@@ -24,8 +24,8 @@ export function checkCommand(): Command {
 }
 
 function printFinding({ name, status, detail }: Finding): void {
-  const label = status === 'failed' ? 'FAILED' : status;
-  console.log(`${label.padEnd(8)}${name.padEnd(16)}${printable(detail.replaceAll('\n', ' '))}`);
+  const label = status === 'failed' || status === 'warning' ? status.toUpperCase() : status;
+  console.log(`${label.padEnd(9)}${name.padEnd(16)}${printable(detail.replaceAll('\n', ' '))}`);
 }
 
 async function check(findings: Findings, file: string): Promise<void> {

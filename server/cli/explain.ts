@@ -13,6 +13,7 @@ interface Options {
   readonly event?: string;
   readonly eventFile?: string;
   readonly state: EventKind;
+  readonly new?: boolean;
   readonly json?: boolean;
 }
 
@@ -29,16 +30,19 @@ export function explainCommand(): Command {
     .addOption(new Option('--event <eventid>', 'an event in Zabbix').conflicts('eventFile'))
     .option('--event-file <file>', 'a flat JSON object of variables; needs no database')
     .addOption(state.default('problem'))
+    .option('--new', 'with --event: as if neither it nor its trigger had a ticket yet')
     .addOption(jsonOption())
     .action(async (options: Options, self: Command) => {
       const { event = '', eventFile, rules } = options;
       if (!eventFile && !/^\d{1,20}$/.test(event)) self.error('error: give --event with an event ID, or --event-file');
+      if (eventFile && !rules) console.error('Without --rules, only the defaults apply.\n');
       const explanation = eventFile
         ? await explainFile(readRules(rules), eventFile)
         : await explainEvent(
             { ...loadConfig(options.config), ...(rules && { rules }) },
             String(BigInt(event)),
             options.state,
+            options.new,
           );
       (options.json ? printJson : printExplanation)(explanation);
     });

@@ -39,8 +39,8 @@ const QUESTIONS = {
   },
   remedyUrl: {
     flag: '--remedy-url <url>',
-    text: "Remedy's address, such as https://midtier/arsys/services/ARService?server=NAME",
-    form: WEB_ADDRESS,
+    text: "Remedy's address: https://HOST/arsys/services/ARService?server=NAME for SOAP, or https://HOST for REST",
+    form: /^https?:\/\/[^\s/?]+(\/?|\S*\/api\/?|\S*\/services\/ARService\?(\S*&)?server=\S+)$/,
   },
   remedyUsername: { flag: '--remedy-username <name>', text: 'The Remedy account for the bridge' },
   remedyPassword: { flag: '--remedy-password <text>', text: "That account's password", env: 'REMEDY_PASSWORD' },
@@ -71,6 +71,7 @@ async function run(options: Options): Promise<void> {
     zabbix: { ...fromServer, database: answers.database, url: answers.zabbixUrl, token: answers.zabbixToken },
     listen: { token: randomBytes(24).toString('hex') },
     remedy: {
+      api: answers.remedyUrl?.includes('/services/ARService') ? 'soap' : 'rest',
       url: answers.remedyUrl,
       username: answers.remedyUsername,
       password: answers.remedyPassword,
@@ -79,13 +80,15 @@ async function run(options: Options): Promise<void> {
   });
   writePrivately(file, text);
   const flag = file === DEFAULT_CONFIG ? '' : ` --config ${file}`;
-  console.log(`Wrote ${file}. Next: zabbix-remedy install${flag} --host-group NAME --login-id ID`);
+  console.log(`Wrote ${file}. Nothing in it has been tested yet. Next:
+  zabbix-remedy install${flag} --host-group NAME --login-id ID --frontend-dir /usr/share/zabbix
+  zabbix-remedy check${flag}`);
 }
 
 function serverDatabase(named: string | undefined): DatabaseSettings | undefined {
   try {
     const settings = databaseOfServer(named ?? SERVER_CONFIG);
-    console.error(`${settings ? 'Took the' : 'Found no'} database account in ${named ?? SERVER_CONFIG}.`);
+    console.error(`${settings ? 'Using the' : 'Found no'} database account in ${named ?? SERVER_CONFIG}.`);
     return settings;
   } catch (error) {
     if (named) throw error;
@@ -100,7 +103,10 @@ async function complete(given: Answers): Promise<Answers> {
   for (const [name, question] of Object.entries(QUESTIONS) as [keyof Answers, Question][]) {
     const { flag, text, env, form = /./, optional } = question;
     const open = (): boolean => (optional ? answers[name] === undefined : !form.test(answers[name] ?? ''));
-    while (process.stdin.isTTY && open()) answers[name] = await ask(text, env !== undefined);
+    while (process.stdin.isTTY && open()) {
+      if (answers[name]) console.error('That is not of the form shown.');
+      answers[name] = await ask(env ? `${text} (not shown as you type)` : text, env !== undefined);
+    }
     if (!optional && open()) problems.push(`  ${flag}${env ? ` or ${env}` : ''}: ${text}`);
   }
   if (problems.length > 0)

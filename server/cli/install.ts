@@ -29,11 +29,12 @@ export function installCommand(): Command {
       ),
     )
     .option('--template', 'import the template that monitors the bridge')
-    .action((options: InstallOptions & { config: string }, self: Command) => {
+    .action(async (options: InstallOptions & { config: string }, self: Command) => {
       const { hostGroup, loginId, minSeverity } = options;
       if (hostGroup && !loginId) self.error('error: --host-group needs --login-id');
       if (!hostGroup && (loginId ?? minSeverity)) self.error('error: --login-id and --min-severity need --host-group');
-      return install(loadConfig(options.config), options);
+      await install(loadConfig(options.config), options);
+      if (!options.dryRun && !options.json) console.log('Done. Next: zabbix-remedy check, and zabbix-remedy serve');
     });
 }
 
@@ -52,7 +53,7 @@ export function install(config: Config, options: InstallOptions): Promise<void> 
       if ((await findAlerting(api)).actionid) {
         const { action, userGroup } = ALERTING_NAMES;
         console.error(
-          `The action "${action}" exists, and stays as it is. For other host groups, edit it and the rights of the user group "${userGroup}".`,
+          `The action "${action}" exists, and stays as it is, like its user. Edit them in Zabbix; a new host group also needs a right in the user group "${userGroup}".`,
         );
       }
     }

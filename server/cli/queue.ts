@@ -2,6 +2,7 @@ import { InvalidArgumentError, type Command } from 'commander';
 import { loadConfig } from '../config/config.js';
 import type { Database, Transaction } from '../store/database.js';
 import { requireMigrated } from '../store/migrations.js';
+import { progressOf } from '../store/progress.js';
 import {
   countDeliveries,
   dropDeliveries,
@@ -25,6 +26,14 @@ interface Options {
 }
 
 type Operation = (tx: Transaction, deliveryids: readonly string[], force?: boolean) => Promise<string[]>;
+
+const LEFT_ALONE: Record<string, string> = {
+  unknown: 'does not exist. Use the column ID of queue list',
+  done: 'is done already',
+  dropped: 'was dropped',
+  failed: 'must wait for a create of its trigger or key whose outcome is still open. Try again later',
+  ...Object.fromEntries(['running', 'ready', 'waiting'].map((state) => [state, 'was running just now. Try again'])),
+};
 
 export function queueCommand(): Command {
   const list = command('list', 'Show failed and pending deliveries, oldest first.', 'queue list --failed')
@@ -82,10 +91,9 @@ function changeCommand(name: string, description: string, verb: string, operatio
         }
         console.log(`${verb} ${found.size} ${found.size === 1 ? 'delivery' : 'deliveries'}.`);
         const missing = [...wanted].filter((id) => !found.has(id));
-        if (missing.length > 0)
-          throw new UserError(
-            `Left alone: ${missing.join(', ')}. Each is unknown, finished, running, or next to a create whose outcome is still open.`,
-          );
+        const progress = await progressOf(database, missing);
+        const reasons = missing.map((id) => `Delivery ${id} ${LEFT_ALONE[progress.get(id)?.state ?? 'unknown']}.`);
+        if (reasons.length > 0) throw new UserError(reasons.join('\n'));
       });
     });
 }

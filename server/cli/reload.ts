@@ -24,7 +24,8 @@ export async function logRuleProblems(context: Context): Promise<void> {
 /** Takes up the rules file as it is now, unless something is wrong with it. */
 export async function reloadRules(context: Context): Promise<void> {
   const { config, log } = context;
-  if (!config.rules) return log.info('There is no rules file to reload');
+  if (!config.rules)
+    return log.info('There is no rules file to reload. If you have just set "rules", restart the bridge.');
   try {
     const rules = readRules(config.rules);
     const problems = await refusedBySite(context, rules);

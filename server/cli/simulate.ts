@@ -35,7 +35,9 @@ async function simulate({ listen, username, password, latency, stock }: Options)
     throw new UserError(`Cannot listen on ${listen}: ${messageOf(error)}. Choose another address with --listen.`);
   });
   simulator.latencyMs = latencyMs;
-  console.log(`Agent's page: ${simulator.origin}/\nremedy.url:   ${simulator.url}\nCtrl-C ends it.`);
+  console.log(
+    `Agent's page: ${simulator.origin}/\nSOAP:         ${simulator.url}\nREST:         ${simulator.origin}\nAccount:      ${username}, with the password of --password (by default: remedy)\nCtrl-C ends it.`,
+  );
   await stop;
   await simulator.stop();
 }

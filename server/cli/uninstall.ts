@@ -9,11 +9,14 @@ export function uninstallCommand(): Command {
   const example = 'uninstall --frontend-dir /usr/share/zabbix --dry-run';
   return withChangeOptions(command('uninstall', 'Remove what install set up. Tickets and the queue are kept.', example))
     .option('--purge', 'also drop the tables, with all tickets and deliveries')
-    .action((options: ChangeOptions & { config: string; purge?: boolean }) => {
+    .action(async (options: ChangeOptions & { config: string; purge?: boolean }) => {
       const config = loadConfig(options.config);
-      return makeChanges(config, options, async (database, api) => [
+      await makeChanges(config, options, async (database, api) => [
         ...(await removalChanges(config, database, api, options.frontendDir)),
         ...(options.purge ? [purge(database)] : []),
       ]);
+      if (options.json) return;
+      if (!options.purge) console.log('The tables stay; --purge drops them.');
+      if (!options.frontendDir) console.log("The module's files, if any, stay; --frontend-dir removes them.");
     });
 }

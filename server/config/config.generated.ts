@@ -105,9 +105,9 @@ export interface ConfigFile {
     /**
      * Which of Remedy's interfaces to use.
      */
-    api: "soap";
+    api: "soap" | "rest";
     /**
-     * The mid tier's endpoint: `https://host/arsys/services/ARService?server=NAME`. Overrides the media type's `remedy_url`.
+     * For SOAP, the mid tier's endpoint: `https://host/arsys/services/ARService?server=NAME`. For REST, the server: `https://host`. Overrides the media type's `remedy_url`.
      */
     url?: string;
     /**
@@ -147,11 +147,11 @@ export interface ConfigFile {
      */
     verifyTls: boolean;
     /**
-     * The web service that creates incidents. Without it: `HPD_Incident_Interface_Create_Monitor_WS` where it is published, else `HPD_IncidentInterface_Create_WS`.
+     * The web service that creates incidents. Without it: `HPD_Incident_Interface_Create_Monitor_WS` where it is published, else `HPD_IncidentInterface_Create_WS`. For REST it names the form, by default `HPD:IncidentInterface_Create`.
      */
     createService?: string;
     /**
-     * The web service that reads and modifies incidents. Without it: `HPD_IncidentInterface_WS`.
+     * The web service that reads and modifies incidents. Without it: `HPD_IncidentInterface_WS`. For REST it names the form, by default `HPD:IncidentInterface`.
      */
     incidentService?: string;
     /**
@@ -159,7 +159,7 @@ export interface ConfigFile {
      */
     wsdlDir?: string;
     /**
-     * The link to an incident, with `{number}` in it, such as `https://host/smartit/app/#/incident/displayid/{number}`. Without it: the mid tier's form.
+     * The link to an incident, with `{number}` in it, such as `https://host/smartit/app/#/incident/displayid/{number}`. Without it: the mid tier's form for SOAP, and no link for REST.
      */
     link?: string;
     /**

@@ -58,7 +58,9 @@ export class RemedyClient {
       this.remedy =
         typeof connection === 'string'
           ? connection
-          : timed(openRemedy(connection, { cache: this.cache, warn }), (...call) => this.onCall?.(...call));
+          : timed(openRemedy(this.config.remedy.api, connection, { cache: this.cache, warn }), (...call) =>
+              this.onCall?.(...call),
+            );
     } catch (error) {
       this.remedy = messageOf(error);
     }

@@ -4,6 +4,7 @@ import { parseDuration } from '../util/duration.js';
 import { SETTING_PARAMETERS } from '../zabbix/mediaTypeDefinition.js';
 import type { Settings } from '../zabbix/settings.js';
 import type { AdapterServices, Remedy, RemedyConnection } from './remedy.js';
+import { RestRemedy } from './rest/restRemedy.js';
 import { SoapRemedy } from './soap/soapRemedy.js';
 
 /** The connection that these settings describe, or what is missing from them. */
@@ -32,6 +33,10 @@ export function connectionOf(config: Config['remedy'], { values }: Settings): Re
   };
 }
 
-export function openRemedy(connection: RemedyConnection, services: AdapterServices): Remedy {
-  return new SoapRemedy(connection, services);
+export function openRemedy(
+  api: Config['remedy']['api'],
+  connection: RemedyConnection,
+  services: AdapterServices,
+): Remedy {
+  return api === 'rest' ? new RestRemedy(connection, services) : new SoapRemedy(connection, services);
 }

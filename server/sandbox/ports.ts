@@ -8,8 +8,17 @@ const LOWEST = 20_000;
 const HIGHEST = 32_767;
 const ATTEMPTS = 1000;
 
-/** A port is free until its server binds it, so probing alone could hand it out twice. */
-const handedOut = new Set<number>();
+/**
+ * A port is free until its server binds it, so probing alone could hand it out twice, also to two processes. An abstract
+ * socket of this name keeps it ours until this process ends.
+ */
+function reserve(port: number): Promise<boolean> {
+  return new Promise((resolve) => {
+    const server = createServer((socket) => socket.destroy()).unref();
+    server.once('error', () => resolve(false));
+    server.listen(`\0zabbix-remedy-port-${port}`, () => resolve(true));
+  });
+}
 
 async function ephemeralRange(): Promise<{ from: number; to: number }> {
   const text = await readFile('/proc/sys/net/ipv4/ip_local_port_range', 'utf8').catch(() => '');
@@ -35,9 +44,8 @@ export async function freePort(): Promise<number> {
   const avoidable = from - LOWEST > ATTEMPTS || HIGHEST - to > ATTEMPTS;
   for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
     const port = randomInt(LOWEST, HIGHEST + 1);
-    if (handedOut.has(port) || (avoidable && port >= from && port <= to)) continue;
-    handedOut.add(port);
-    if (await canListen(port)) return port;
+    if (avoidable && port >= from && port <= to) continue;
+    if ((await reserve(port)) && (await canListen(port))) return port;
   }
   throw new Error('Found no free port on 127.0.0.1.');
 }

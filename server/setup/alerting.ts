@@ -15,8 +15,8 @@ export interface Alerting {
 
 export const ALERTING_NAMES = { userGroup: 'Remedy bridge', user: 'remedy-bridge', action: 'Send problems to Remedy' };
 
-const CONDITION = { hostGroup: 0, severity: 4 };
-const OPERATOR = { equals: 0, atLeast: 5 };
+const CONDITION = { hostGroup: 0, severity: 4, tagValue: 26 };
+const OPERATOR = { equals: 0, notEquals: 1, atLeast: 5 };
 const READ = 2;
 const NO_FRONTEND = 3;
 const USER_ROLE = 1;
@@ -80,6 +80,13 @@ export async function alertingChanges(api: ZabbixApi, alerting: Alerting): Promi
         const conditions = [
           ...chosen.map((value) => ({ conditiontype: CONDITION.hostGroup, operator: OPERATOR.equals, value })),
           { conditiontype: CONDITION.severity, operator: OPERATOR.atLeast, value: String(alerting.minSeverity) },
+          // The monitoring template's problems say that Remedy is not getting alerts.
+          {
+            conditiontype: CONDITION.tagValue,
+            operator: OPERATOR.notEquals,
+            value2: 'service',
+            value: 'zabbix-remedy',
+          },
         ];
         return api.call('action.create', {
           ...{ name: ALERTING_NAMES.action, eventsource: 0, filter: { evaltype: 0, conditions } },

@@ -14,7 +14,7 @@ export function configText(values: Values): string {
     Object.entries(parent.properties ?? {}).flatMap(([name, unresolved]) => {
       const schema = resolveSchema(unresolved, root);
       const value = given?.[name];
-      const key = `${indent}${value === undefined ? '# ' : ''}${name}:`;
+      const key = `${indent}${value === undefined && !(schema.properties && schema.default) ? '# ' : ''}${name}:`;
       const head = [...(indent ? [] : ['']), ...comment(schema.description ?? '', indent)];
       if (schema.properties) return [...head, key, ...lines(schema, value as Values | undefined, `${indent}  `)];
       const shown = value ?? schema.default;

@@ -33,7 +33,7 @@ export function databaseOfServer(file: string): DatabaseSettings | undefined {
           ca: tls.DBTLSCAFile,
           cert: tls.DBTLSCertFile,
           key: tls.DBTLSKeyFile,
-          verify: tls.DBTLSConnect === 'verify_full',
+          verify: tls.DBTLSConnect !== 'required',
         }
       : undefined,
   };

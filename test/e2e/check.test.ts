@@ -1,6 +1,7 @@
 import { expect } from 'chai';
 import { freePort } from '../../server/sandbox/ports.js';
 import { startSimulator } from '../../server/simulator/simulator.js';
+import { waitFor } from '../../server/util/wait.js';
 import { makeCertificates } from '../support/certificates.js';
 import { cli } from '../support/cli.js';
 import { every } from '../support/trouble.js';
@@ -57,7 +58,7 @@ describe('check', () => {
     [
       'Remedy address',
       async () => ({ remedy: { url: `http://127.0.0.1:${await freePort()}/arsys/services/ARService?server=a` } }),
-      'Check remedy.url',
+      'remedy.url is http',
     ],
     ['Remedy login', () => ({ remedy: { password: 'hunter2' } }), 'Remedy error 623'],
   ];
@@ -69,6 +70,20 @@ describe('check', () => {
       expect(stdout).to.not.include('hunter2');
     });
   }
+
+  it('warns of a failed delivery, a bridge that cannot use Remedy or is not running, and a wrong network group', async () => {
+    world.remedy.trouble = every('create', { type: 'fault', number: 1291053, text: 'No such group' });
+    await (await world.zabbix.trigger()).raise();
+    await waitFor('the failure', async () => (await check()).line('Queue').includes('No such group'));
+    await world.restartBridge({ remedy: { password: 'old' } });
+    expect((await check()).line('Bridge')).to.match(/^warning: .*Restart it.*623/);
+    await world.bridge.stop();
+    const { line, failed } = await check({ remedy: { networkGroup: 'Linux server' } });
+    expect(line('Bridge')).to.match(/^warning: Nothing answers/);
+    expect(line('Network group')).to.match(/^warning: .*Did you mean "Linux servers"/);
+    expect(failed).to.be.empty;
+    await world.restartBridge();
+  });
 
   it('tells an untrusted certificate from a wrong address', async () => {
     const { ca, ...tls } = await makeCertificates();
@@ -99,7 +114,7 @@ describe('check', () => {
     }
   });
 
-  it('finds an action without its recovery or update operation, and the lack of any', async () => {
+  it('finds an action without its recovery or update operation, one whose recipient lacks rights, and the lack of any', async () => {
     const [{ actionid }] = await world.zabbix.call('action.get', { filter: { name: 'Send problems to Remedy' } });
     await world.zabbix.call('action.update', {
       actionid,
@@ -111,6 +126,9 @@ describe('check', () => {
       .and.not.include('no recovery');
     await world.zabbix.call('action.update', { actionid, recovery_operations: [] });
     expect((await check()).line('Actions')).to.include('has no recovery operation');
+    const conditions = [{ conditiontype: 0, value: await world.zabbix.groupId('Added later') }];
+    await world.zabbix.call('action.update', { actionid, filter: { evaltype: 0, conditions } });
+    expect((await check()).line('Actions')).to.include('can read the host group "Added later"');
     await world.zabbix.call('action.update', { actionid, status: 1 });
     expect((await check()).line('Actions')).to.include('No enabled trigger action');
   });

@@ -51,8 +51,15 @@ for (const version of VERSIONS) {
       await world.install(...all());
       await world.startBridge();
       const raise = async (trigger: object) => (await world.zabbix.trigger(trigger)).raise();
-      const ignored = [await raise({ host: 'till', priority: 2 }), await raise({ host: 'elsewhere' })];
-      expect((await world.incidentOf(await raise({ host: 'till', priority: 3 }))).fields.Login_ID).to.equal('noc');
+      const ignored = [
+        await raise({ host: 'till', priority: 2 }),
+        await raise({ host: 'elsewhere' }),
+        await raise({ host: 'till', tags: [{ tag: 'service', value: 'zabbix-remedy' }] }),
+      ];
+      expect(
+        (await world.incidentOf(await raise({ host: 'till', priority: 3, tags: [{ tag: 'service', value: 'shop' }] })))
+          .fields.Login_ID,
+      ).to.equal('noc');
       for (const eventid of ignored) expect(await world.zabbix.alerts(eventid)).to.be.empty;
       expect((await world.zabbix.parameters()).remedy_password).to.equal('');
     });
@@ -71,11 +78,11 @@ for (const version of VERSIONS) {
       await zabbix.call('action.update', { actionid, esc_period: '5m' });
       const parameters = await zabbix.parameters();
 
-      expect(await world.install(...all())).to.equal('Update the media type "Remedy Service"\n');
+      expect(await world.install(...all())).to.match(/^Update the media type "Remedy Service"\nDone/);
       expect(await zabbix.mediaType()).to.deep.include({ maxattempts: '7', message_templates });
       expect(await zabbix.parameters()).to.deep.equal(parameters);
       expect((await zabbix.call('action.get', { actionids: actionid }))[0].esc_period).to.equal('5m');
-      expect(await world.install(...all())).to.equal('There is nothing to change.\n');
+      expect(await world.install(...all())).to.match(/^There is nothing to change/);
     });
 
     it('removes what it set up, and the tickets only when told to', async () => {

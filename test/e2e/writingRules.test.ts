@@ -54,6 +54,14 @@ describe('writing rules', () => {
     });
   });
 
+  it('explains a ticketed event as new, and says where Zabbix has made no alert', async () => {
+    const { eventid } = await deliver(world, {}, { description: 'Slow' });
+    await useRules(world, 'create: {Summary: "Tried: [title]"}');
+    const { stdout, stderr } = await world.cli('explain', '--event', eventid, '--new', '--json');
+    expect(JSON.parse(stdout).fields.Summary).to.equal('Tried: Slow');
+    expect(stderr).to.include('Zabbix has made no such alert');
+  });
+
   it('explains an event from a file, without a database', async () => {
     const explain = (event: object, ...flags: string[]) =>
       cli([

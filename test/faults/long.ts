@@ -1,4 +1,4 @@
-// The long fault run: npm run faults -- [--seed N] [--triggers N] [--waves N]
+// The long fault run: npm run faults -- [--seed N] [--triggers N] [--waves N] [--rest]
 import { randomInt } from 'node:crypto';
 import { parseArgs } from 'node:util';
 import { World } from '../support/world.js';
@@ -8,13 +8,14 @@ const { values } = parseArgs({
   options: {
     seed: { type: 'string', default: String(randomInt(1e6)) },
     triggers: { type: 'string', default: '500' },
+    rest: { type: 'boolean' },
     waves: { type: 'string', default: '20' },
   },
 });
 const [seed, triggers, waves] = [values.seed, values.triggers, values.waves].map(Number);
 console.log(`Seed ${seed}: ${triggers * waves} events`);
 
-const world = new World({ config: FAULT_CONFIG });
+const world = new World({ config: FAULT_CONFIG, api: values.rest ? 'rest' : 'soap' });
 try {
   const blows = ['kill', 'freeze', 'outage', 'databaseRestart'] as const;
   const verdict = await runScenario(await world.start(), { seed, triggers, waves, blows: [...blows] });

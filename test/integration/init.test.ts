@@ -27,7 +27,7 @@ describe('init', () => {
     '--zabbix-url',
     'http://127.0.0.1/z',
     '--remedy-url',
-    'https://127.0.0.1/a?server=s',
+    'https://127.0.0.1/arsys/services/ARService?server=s',
     '--remedy-username',
     'no',
   ];
@@ -41,7 +41,7 @@ describe('init', () => {
       database: 'mysql://monitor:p%40ss%3D%231@[::1]:3307/zbx',
       ...{ databaseTls: { verify: false }, token: 'from the environment' },
     });
-    expect(remedy).to.include({ username: 'no', password: PASSWORD }).and.not.have.property('proxy');
+    expect(remedy).to.include({ api: 'soap', username: 'no', password: PASSWORD }).and.not.have.property('proxy');
     expect(statSync(file).mode & 0o777).to.equal(0o600);
     expect(readFileSync(file, 'utf8')).to.match(/## How many calls.*\n +# concurrency: 8\n/);
 
@@ -65,7 +65,7 @@ describe('init', () => {
       [/frontend's address/, 'zabbix'],
       [/frontend's address[^]*frontend's address/, 'http://127.0.0.1/z'],
       [/API token/, 'hunter2'],
-      [/Remedy's address/, 'https://127.0.0.1/a'],
+      [/Remedy's address/, 'https://127.0.0.1:8443'],
       [/Remedy account/, 'zabbix'],
       [/password/, PASSWORD],
       [/company/, ''],
@@ -76,6 +76,6 @@ describe('init', () => {
     }
     expect(await terminal.exited).to.equal(0);
     expect(terminal.stdout).to.not.include('hunter2').and.not.include('007');
-    expect(loadConfig(file, {}).remedy.password).to.equal(PASSWORD);
+    expect(loadConfig(file, {}).remedy).to.include({ api: 'rest', password: PASSWORD });
   });
 });

@@ -20,6 +20,7 @@ export interface WorldOptions {
   /** Laid over the usual configuration, section by section; `undefined` removes a key. */
   config?: Record<string, any>;
   rules?: string;
+  api?: 'soap' | 'rest';
   simulator?: SimulatorOptions;
   databaseArgs?: string[];
   /** How far to set things up. With `bridge` there is no action, so only requests make deliveries. */
@@ -49,7 +50,7 @@ export class World {
   async start() {
     const { version = '7.0', upTo = 'action', rules, simulator, databaseArgs } = this.options;
     this.zabbix = await Zabbix.start({ version, databaseArgs });
-    this.remedy = await startSimulator(simulator);
+    this.remedy = await startSimulator({ port: await freePort(), ...simulator });
     if (rules !== undefined) this.write('rules.yaml', rules);
     this.setup = await this.configure();
     if (upTo === 'zabbix') return this;
@@ -91,11 +92,13 @@ export class World {
     const { sandbox } = this.zabbix;
     const media = like?.media.port ?? (await freePort());
     const http = like ? Number(new URL(like.http).port) : await freePort();
-    const { url, username, password } = this.remedy;
+    const { username, password } = this.remedy;
+    const { api = 'soap' } = this.options;
+    const url = api === 'rest' ? this.remedy.origin : this.remedy.url;
     const config: Record<string, any> = {
       zabbix: { database: sandbox.databaseUrl, url: sandbox.url, token: sandbox.token },
       listen: { media: `127.0.0.1:${media}`, http: `127.0.0.1:${http}`, token: BRIDGE_TOKEN },
-      remedy: { url, username, password, company: 'Example Ltd', networkGroup: 'Network devices' },
+      remedy: { api, url, username, password, company: 'Example Ltd', networkGroup: 'Network devices' },
       // No round comes between a test's calls unless the test asks for rounds.
       sync: { interval: '1d' },
       rules: this.options.rules === undefined ? undefined : 'rules.yaml',

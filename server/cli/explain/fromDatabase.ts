@@ -15,10 +15,13 @@ import { readVariables, recoveryOf } from '../../zabbix/events.js';
 import { withReadOnlyContext } from '../context.js';
 import { explanation, fieldsFor, recordInto, type Explanation, type TriedRoute } from './explanation.js';
 
+const NO_ALERT =
+  "Zabbix has made no such alert for this event by the Remedy media. If one is due, look at the action's conditions, " +
+  "and at its recipient's rights and media. This is what an alert would do:\n";
 const SEES_ALL = { userid: '0', username: '', roleid: '0', superAdmin: true };
 
 /** Explains what an alert for this event would do now, with the tickets and incidents as they are. */
-export function explainEvent(config: Config, eventid: string, state: EventKind): Promise<Explanation> {
+export function explainEvent(config: Config, eventid: string, state: EventKind, asNew = false): Promise<Explanation> {
   return withReadOnlyContext(config, async (context) => {
     const { database } = context;
     const problem = (await problemsFor(database, SEES_ALL, [eventid]))(eventid);
@@ -32,7 +35,8 @@ export function explainEvent(config: Config, eventid: string, state: EventKind):
     const { sendto = '', subject = problem.name, message = '' } = alert ?? {};
     const stored = (await readVariables(database, [problem])).get(problem.eventid) ?? {};
     const variables = withMessage(stored, { kind, sendto, subject, message });
-    const links = (await linksOf(database, [problem]))(problem);
+    if (!alert) console.error(NO_ALERT);
+    const links = asNew ? {} : (await linksOf(database, [problem]))(problem);
 
     const routes: TriedRoute[] = [];
     try {

@@ -14,9 +14,10 @@ const KINDS: readonly EventKind[] = ['problem', 'recovery', 'update', 'cancelled
 
 /** Explains an event as if no incident existed yet. */
 export async function explainFile(rules: Rules, file: string): Promise<Explanation> {
-  const variables = withDefaults(readEventFile(file));
-  const kind = KINDS.find((known) => known === variables.state) ?? 'problem';
-  const evaluation = rules.evaluate({ RL_STATUS: rlStatus(kind, false), ...variables });
+  const given = withDefaults(readEventFile(file));
+  const kind = KINDS.find((known) => known === given.state) ?? 'problem';
+  const variables: Variables = { RL_STATUS: rlStatus(kind, false), ...given };
+  const evaluation = rules.evaluate(variables);
   const severity = Number(variables.nseverity ?? WARNING);
   const routes: TriedRoute[] = [];
   const searches: string[] = [];
@@ -31,7 +32,8 @@ export async function explainFile(rules: Rules, file: string): Promise<Explanati
   if (result instanceof Error) return explanation(evaluation, routes, result, {});
   const caveat =
     searches.length > 0 ? `. With a database, the route ${searches.join(' or ')} may attach it instead` : '';
-  return explanation(evaluation, routes, { ...result, reason: result.reason + caveat }, fieldsFor(result, evaluation));
+  const decided = rules.evaluate({ ...variables, action: result.action });
+  return explanation(decided, routes, { ...result, reason: result.reason + caveat }, fieldsFor(result, decided));
 }
 
 function readEventFile(file: string): Variables {
