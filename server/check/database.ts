@@ -5,7 +5,7 @@ import { requireMigrated } from '../store/migrations.js';
 import { countDeliveries, listDeliveries } from '../store/queueAdmin.js';
 import { messageOf, UserError } from '../util/errors.js';
 import { Settings } from '../zabbix/settings.js';
-import { describeServer, requireZabbixSchema } from '../zabbix/version.js';
+import { describeServer, requireZabbixSchema } from '../zabbix/databaseFacts.js';
 import { Warning, type Findings } from './finding.js';
 
 /** Returns the settings, where the database gave them. */

@@ -8,7 +8,7 @@ import { requireMigrated } from '../store/migrations.js';
 import { documentCache, readState } from '../store/state.js';
 import { NO_LOG, type Log } from '../util/log.js';
 import { Settings } from '../zabbix/settings.js';
-import { requireZabbixSchema } from '../zabbix/version.js';
+import { requireZabbixSchema } from '../zabbix/databaseFacts.js';
 
 export async function withDatabase<T>(config: Config, work: (database: Database) => Promise<T>): Promise<T> {
   const database = new Database(config.zabbix);

@@ -17,7 +17,7 @@ export interface ConfigFile {
      */
     databaseSocket?: string;
     /**
-     * Connects to the database over TLS. An empty section trusts the system's CAs.
+     * Connects to the database over TLS. An empty section trusts the public CAs.
      */
     databaseTls?: {
       /**

@@ -15,7 +15,7 @@ import { backlogExceeds } from '../store/progress.js';
 import { ApiRefusal, ApiUnreachable, type ZabbixApi } from '../zabbix/api.js';
 import { readEvents } from '../zabbix/events.js';
 import { canSee, fitMessage, updateProblem } from '../zabbix/updateProblem.js';
-import { holdsAllCharacters } from '../zabbix/version.js';
+import { holdsAllCharacters } from '../zabbix/databaseFacts.js';
 import { whileOnDuty } from './duty.js';
 
 const BATCH = 50;

@@ -3,7 +3,7 @@ import type { Sql } from '../store/database.js';
 import { ids, rowsIn } from '../store/values.js';
 import { groupBy, indexBy } from '../util/collections.js';
 import { hostsOfTriggers } from './hosts.js';
-import { schemaVersion, ZABBIX_6_4 } from './version.js';
+import { schemaVersion, ZABBIX_6_4 } from './databaseFacts.js';
 
 export interface ZabbixEvent {
   readonly eventid: string;

@@ -5,6 +5,7 @@ import { backlog } from './backlog.js';
 import { bystander } from './bystander.js';
 import { calls } from './calls.js';
 import { keys } from './keys.js';
+import { recovery } from './recovery.js';
 import type { Result } from './support.js';
 import { sync } from './sync.js';
 import { instantDesk, slowDesk } from './throughput.js';
@@ -15,6 +16,7 @@ const CASES: Record<string, (problems: number) => Promise<Result[]>> = {
   calls,
   bystander,
   backlog,
+  recovery,
   keys,
   sync,
 };

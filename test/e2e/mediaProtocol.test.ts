@@ -99,6 +99,14 @@ describe('the media protocol', () => {
     expect([created.code, shown.code]).to.deep.equal([0, 1]);
   });
 
+  it('links by another template where one is set', async () => {
+    const { eventid, number } = await world.ticketed();
+    await world.restartBridge({ remedy: { link: `${world.remedy.origin}/smartit/app/#/incident/displayid/{number}` } });
+    expect((await world.query(eventid)).url).to.equal(
+      `${world.remedy.origin}/smartit/app/#/incident/displayid/${number}`,
+    );
+  });
+
   it('answers /healthz while Remedy is down', async () => {
     await world.remedy.down();
     expect((await fetch(`${world.setup.http}/healthz`)).status).to.equal(200);

@@ -59,6 +59,9 @@ export class World {
     await this.zabbix.call('user.update', { userid: '1', medias: [{ mediatypeid, sendto: 'admin' }] });
     if (upTo === 'action') await this.addAction();
     await this.startBridge();
+    // A bridge's first sync round comes at once. It must be over before a test counts calls.
+    const synced = "SELECT 1 FROM remedy_state WHERE name = 'sync:complete'";
+    await waitFor('the first sync round', async () => (await this.zabbix.rows(synced)).length > 0);
     return this;
   }
 

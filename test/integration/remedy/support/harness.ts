@@ -12,7 +12,7 @@ export interface Adapter {
   open(connection: RemedyConnection, services: AdapterServices, now: () => number): Remedy;
 }
 
-export const SOAP: Adapter = {
+const SOAP: Adapter = {
   name: 'SOAP',
   url: (simulator) => simulator.url,
   open: (connection, services, now) => new SoapRemedy(connection, services, now),
