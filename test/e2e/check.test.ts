@@ -25,7 +25,7 @@ describe('check', () => {
   it('passes a working set-up, names the source of each setting, and changes nothing', async () => {
     await world.install('--frontend-dir', world.zabbix.sandbox.frontendDir);
     await world.zabbix.setParameters({ remedy_company: 'Example Ltd' });
-    const { number } = await world.ticketed();
+    const { number } = await world.incidentOf(await (await world.zabbix.trigger()).raise());
     const before = JSON.stringify(world.desk.all());
     const { line, failed } = await check();
     expect(failed).to.be.empty;

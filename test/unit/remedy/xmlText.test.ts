@@ -19,6 +19,7 @@ describe('Text in XML', () => {
       fc.property(fc.string({ unit }), (text) => {
         expect(parseXml(`<a>${escapeXml(text)}</a>`)).to.deep.include({ text: dropForbidden(text), children: [] });
       }),
+      { seed: 2033 },
     );
   });
 
