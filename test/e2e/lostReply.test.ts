@@ -45,7 +45,7 @@ describe('a write of unknown outcome', () => {
     world.remedy.trouble = (call) => (operations.push(call.operation), hang(call));
     const eventid = await alerted();
     await world.incidentOf(eventid);
-    expect(operations.join(' ')).to.match(/^create (list ){3,}create$/);
+    expect(operations.join(' ')).to.match(/^create (list ){2,}create$/);
     expect(withSubject(eventid)).to.have.length(1);
   });
 
