@@ -1,6 +1,6 @@
 import type { Config } from '../config/config.js';
 import { exchange } from '../protocol/tcpClient.js';
-import { findMediaType, isCurrent, ownUrl } from '../setup/mediaType.js';
+import { bridgeUrlsIn, findMediaType, isCurrent, ownUrl } from '../setup/mediaType.js';
 import { findModule, MODULE_ID, moduleAssetsDir } from '../setup/module.js';
 import type { Sql } from '../store/database.js';
 import { formatAddress, parseAddress, reachable } from '../util/address.js';
@@ -83,7 +83,7 @@ async function checkMediaType(
   if (api && !isCurrent((await findMediaType(api, mediaType.name))?.script)) {
     throw new UserError(`The script of ${name} is not that of this version. ${INSTALL}`);
   }
-  const urls = (await parameter('bridge_url')).split(/[\s,]+/).filter(Boolean);
+  const urls = bridgeUrlsIn(await parameter('bridge_url'));
   const own = new URL(ownUrl(config));
   // A name can lead here in ways that we cannot see, but a list of other ports on this very address cannot.
   if (

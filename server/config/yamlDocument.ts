@@ -3,6 +3,7 @@ import { isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, ty
 import { messageOf, UserError } from '../util/errors.js';
 import { packageText } from '../util/packageFiles.js';
 import { suggestion } from '../util/text.js';
+import { unique } from '../util/collections.js';
 
 export type Path = readonly (string | number)[];
 
@@ -88,7 +89,7 @@ export function validate<T>(document: YamlDocument, schemaName: 'rules' | 'confi
   // A misspelt key is also a missing one, and the first message is the one that helps.
   const unknownKeys = errors.filter(({ keyword }) => keyword === 'additionalProperties');
   const shown = (unknownKeys.length > 0 ? unknownKeys : errors).map((error) => describeError(error, document));
-  throw new UserError([...new Set(shown)].slice(0, 10).join('\n'));
+  throw new UserError(unique(shown).slice(0, 10).join('\n'));
 }
 
 export function resolveSchema(schema: Schema, root: Schema): Schema {

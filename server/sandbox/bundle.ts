@@ -1,5 +1,6 @@
 import { mkdir, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
+import { unique } from '../util/collections.js';
 import { unpackPackages, type PackageSet } from './apt.js';
 import { cached, type Progress } from './cache.js';
 import { run } from './processes.js';
@@ -38,7 +39,7 @@ async function systemLibraries(files: readonly string[], root: string, libraryPa
     env: { LD_LIBRARY_PATH: libraryPath },
   });
   const paths = [...listing.matchAll(/=> (\/.*) \(0x/g)].map(([, path = '']) => path);
-  return [...new Set(paths)].filter((path) => !path.startsWith(root));
+  return unique(paths).filter((path) => !path.startsWith(root));
 }
 
 async function build(bundle: Bundle, root: string): Promise<string[]> {

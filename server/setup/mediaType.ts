@@ -71,6 +71,11 @@ export async function mediaTypeChanges(config: Config, sql: Sql, api: ZabbixApi)
   return changes;
 }
 
+/** The addresses in the parameter `bridge_url`, as the webhook reads them. */
+export function bridgeUrlsIn(parameter: string): string[] {
+  return parameter.split(/[\s,]+/).filter(Boolean);
+}
+
 /** Zabbix's import and its form store a script with CRLF. */
 export function isCurrent(script: string | undefined): boolean {
   return script?.replaceAll('\r\n', '\n') === webhookScript();
@@ -91,7 +96,7 @@ function parametersFor(config: Config, existing: Parameters, patched: PatchedMed
   });
   const urls = config.listen.urls?.length ? config.listen.urls : [ownUrl(config)];
   // An administrator's list of bridges stays while it includes this one, and so does a macro.
-  const listed = existing.bridge_url?.split(/[\s,]+/) ?? [];
+  const listed = bridgeUrlsIn(existing.bridge_url ?? '');
   const keepUrls =
     existing.bridge_url?.includes('{$') || (!config.listen.urls && urls.every((url) => listed.includes(url)));
   return {

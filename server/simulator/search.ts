@@ -1,3 +1,5 @@
+import { unique } from '../util/collections.js';
+import { unicodeEscape } from '../util/text.js';
 import type { Desk, StoredIncident, StoredNote } from './desk.js';
 import { CHOICES, formName, Refusal, REST_ONLY, STORED } from './form.js';
 import { type Comparison, type Literal, parseQualification, type Qualification } from './qualification.js';
@@ -77,7 +79,11 @@ function pageOf<Row>(rows: readonly Row[], matches: (row: Row) => boolean, { sta
 
 function candidates(desk: Desk, qualification: Qualification): StoredIncident[] {
   const numbers = namedNumbers(qualification);
-  return numbers ? [...new Set(numbers)].sort().flatMap((number) => desk.get(number) ?? []) : desk.all();
+  return numbers
+    ? unique(numbers)
+        .sort()
+        .flatMap((number) => desk.get(number) ?? [])
+    : desk.all();
 }
 
 /** The only incidents that can match, where the qualification confines itself to some numbers. */
@@ -140,7 +146,7 @@ function like(pattern: string): (text: string) => boolean {
   const parts = pattern.split('%').map((part, index, all) => {
     const source = part.replace(/\[\^?[\w -]+\]|\W|_/g, (token) => {
       if (token.length > 1) return token;
-      return token === '_' ? '.' : `\\u${token.charCodeAt(0).toString(16).padStart(4, '0')}`;
+      return token === '_' ? '.' : unicodeEscape(token);
     });
     try {
       return new RegExp(`${index === 0 ? '^' : ''}${source}${index === all.length - 1 ? '$' : ''}`, 'gs');

@@ -37,8 +37,15 @@ export async function joinLanes(tx: Transaction, deliveryid: string, lanes: read
   return !(await runningPlaces(tx)).some((place) => place.deliveryid !== deliveryid && lanes.includes(place.lane));
 }
 
-export async function leaveLanes(tx: Transaction, deliveryids: readonly string[]): Promise<void> {
-  await runIn(tx, 'DELETE FROM remedy_lane WHERE deliveryid IN (?)', ids(deliveryids));
+/** Lets the next go in the lanes of deliveries that have stopped. Those in `finished` also leave their lanes. */
+export async function releaseLanes(
+  tx: Transaction,
+  stopped: readonly string[],
+  finished: readonly string[],
+): Promise<void> {
+  const lanes = (await lanesOf(tx, stopped)).map(({ lane }) => lane);
+  await runIn(tx, 'DELETE FROM remedy_lane WHERE deliveryid IN (?)', ids(finished));
+  await wakeLanes(tx, lanes);
 }
 
 /** Makes the first delivery of each lane ready, where nothing else holds it back. */

@@ -1,6 +1,6 @@
 import { PRIORITY } from '../core/delivery.js';
 import type { Sql, Transaction } from './database.js';
-import { lanesOf, wakeLanes } from './lanes.js';
+import { releaseLanes } from './lanes.js';
 import { ids, runIn } from './values.js';
 
 export const LEASE_MS = 10_000;
@@ -48,9 +48,6 @@ export async function freeDeliveries(tx: Transaction, bridgeid: string, keep: Re
      WHERE deliveryid IN (?)`,
     ids(freed),
   );
-  await wakeLanes(
-    tx,
-    (await lanesOf(tx, freed)).map(({ lane }) => lane),
-  );
+  await releaseLanes(tx, freed, []);
   return freed.length;
 }

@@ -1,7 +1,7 @@
 import type { DeliveryKind, DeliveryState } from '../core/delivery.js';
 import type { EventVariables } from '../core/event.js';
 import type { Sql, Transaction } from './database.js';
-import { joinLanes, lanesOf, leaveLanes, wakeLanes } from './lanes.js';
+import { joinLanes, releaseLanes, wakeLanes } from './lanes.js';
 import { markUnreported } from './record.js';
 import { ids, rowsIn, runIn } from './values.js';
 
@@ -107,7 +107,6 @@ async function requeue(tx: Transaction, failed: Row): Promise<boolean> {
 /** Gives up deliveries that are not running. Returns those that it found. */
 export async function dropDeliveries(tx: Transaction, deliveryids: readonly string[]): Promise<string[]> {
   const found = (await inStates(tx, deliveryids, ['failed', 'waiting', 'ready'])).map(({ deliveryid }) => deliveryid);
-  const places = await lanesOf(tx, found);
   await runIn(
     tx,
     `UPDATE remedy_delivery SET state = 'dropped', priority = 0, due = ${tx.now()},
@@ -115,11 +114,7 @@ export async function dropDeliveries(tx: Transaction, deliveryids: readonly stri
      WHERE deliveryid IN (?)`,
     ids(found),
   );
-  await leaveLanes(tx, found);
-  await wakeLanes(
-    tx,
-    places.map(({ lane }) => lane),
-  );
+  await releaseLanes(tx, found, found);
   await markUnreported(tx, found);
   return found;
 }

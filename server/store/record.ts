@@ -6,7 +6,7 @@ import type { Transaction } from './database.js';
 import { enqueue } from './enqueue.js';
 import { knownIncidents, observeIncidents, registerIncidents } from './incidents.js';
 import { storeKeys } from './keys.js';
-import { lanesOf, leaveLanes, wakeLanes } from './lanes.js';
+import { releaseLanes } from './lanes.js';
 import { addTickets, type NewTicket } from './tickets.js';
 import { ids, insertRows, rowsIn, runIn } from './values.js';
 
@@ -44,12 +44,7 @@ export async function recordAttempts(tx: Transaction, attempts: readonly Attempt
   await updateDeliveries(tx, attempts);
   await recordEffects(tx, attempts);
 
-  const places = await lanesOf(tx, idsOf(attempts));
-  await leaveLanes(tx, idsOf(attempts.filter(({ outcome }) => outcome.state !== 'again')));
-  await wakeLanes(
-    tx,
-    places.map(({ lane }) => lane),
-  );
+  await releaseLanes(tx, idsOf(attempts), idsOf(attempts.filter(({ outcome }) => outcome.state !== 'again')));
   await markUnreported(tx, idsOf(attempts.filter(({ outcome }) => outcome.reason !== undefined)));
 }
 

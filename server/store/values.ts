@@ -1,15 +1,15 @@
-import { chunks } from '../util/collections.js';
+import { chunks, unique } from '../util/collections.js';
+import { unicodeEscape } from '../util/text.js';
 import type { Sql } from './database.js';
 
 /** IDs as SQL numbers: compared as texts, those beyond 53 bits would be rounded. */
 export function ids(texts: Iterable<string>): bigint[] {
-  return [...new Set(texts)].map(BigInt);
+  return unique(texts).map(BigInt);
 }
 
 /** JSON in ASCII alone, which every character set stores unchanged. */
 export function asciiJson(value: unknown): string {
-  const escape = (char: string): string => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
-  return JSON.stringify(value).replace(/[\u007f-\uffff]/g, escape);
+  return JSON.stringify(value).replace(/[\u007f-\uffff]/g, unicodeEscape);
 }
 
 /** Runs a query whose only value is a list, unless that list is empty. */

@@ -1,4 +1,5 @@
 import winston from 'winston';
+import { unicodeEscape } from './text.js';
 
 export type LogDetails = Readonly<Record<string, string | number | boolean | undefined>>;
 export type Log = Record<'error' | 'warn' | 'info' | 'debug', (message: string, details?: LogDetails) => void>;
@@ -8,7 +9,7 @@ export const NO_LOG: Log = { error: ignore, warn: ignore, info: ignore, debug: i
 
 /** Keeps text from an event or from Remedy on its line, and out of the terminal's controls. */
 export function printable(text: string): string {
-  return text.replace(/[\p{Cc}\u2028\u2029]/gu, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`);
+  return text.replace(/[\p{Cc}\u2028\u2029]/gu, unicodeEscape);
 }
 
 const readable = winston.format.printf(({ timestamp, level, message, ...details }) => {

@@ -19,3 +19,8 @@ export function suggestion(name: string, known: readonly string[]): string {
   const near = distance(name.toLowerCase(), nearest) <= Math.max(2, name.length / 2);
   return near ? ` Did you mean "${known[lower.indexOf(nearest)]}"?` : '';
 }
+
+/** One UTF-16 code unit, as JSON and regular expressions escape it. */
+export function unicodeEscape(char: string): string {
+  return `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
+}

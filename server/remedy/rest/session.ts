@@ -1,3 +1,4 @@
+import { within } from '../../util/wait.js';
 import { Classifier, isOutage, LINK_DOWN, type Purpose } from '../classify.js';
 import { ExchangeError, type HttpReply, type HttpRequest, HttpTransport } from '../http.js';
 import { parseProxy } from '../proxy.js';
@@ -72,12 +73,10 @@ export class Session {
   }
 
   private async end(): Promise<void> {
-    let timer: NodeJS.Timeout | undefined;
     const logout = this.login
       ?.then((token) => this.exchange('read', authorized({ method: 'POST', path: '/jwt/logout' }, token)))
       .catch(() => undefined);
-    await Promise.race([logout, new Promise((resolve) => (timer = setTimeout(resolve, LOGOUT_MS)))]);
-    clearTimeout(timer);
+    if (logout) await within(LOGOUT_MS, logout);
     await this.http.close();
   }
 
