@@ -4,7 +4,7 @@ import { waitFor } from '../../server/util/wait.js';
 import { every, first } from '../support/trouble.js';
 import { useWorld } from '../support/world.js';
 
-const config = { remedy: { timeout: '1s' }, delivery: { settle: '4s', maxBackoff: '3s' } };
+const config = { remedy: { timeout: '1s' }, delivery: { settle: '8s', maxBackoff: '3s' } };
 
 describe('a write of unknown outcome', () => {
   const world = useWorld({ upTo: 'bridge', config });
@@ -45,7 +45,7 @@ describe('a write of unknown outcome', () => {
     world.remedy.trouble = (call) => (operations.push(call.operation), hang(call));
     const eventid = await alerted();
     await world.incidentOf(eventid);
-    expect(operations.join(' ')).to.match(/^create (list ){2,}create$/);
+    expect(operations.join(' ')).to.match(/^create (list ){3,}create$/);
     expect(withSubject(eventid)).to.have.length(1);
   });
 
