@@ -13,7 +13,10 @@ export interface StoredIncident {
   /** By SOAP element name. */
   fields: Fields;
   notes: StoredNote[];
+  /** The account that created it. */
+  submitter: string;
   createdAt: number;
+  modifiedAt: number;
   /** When it was last resolved; reopening does not clear it. */
   resolvedAt?: number;
 }
@@ -33,6 +36,10 @@ const DEFAULTS: Readonly<Fields> = {
 
 /** The incidents, whichever API or person works on them. It checks nothing; `workflow.ts` does. */
 export class Desk {
+  /** Which incidents the API's account may not see. To that account they do not exist. */
+  hides?: (incident: StoredIncident) => boolean;
+  /** How long a search of the notes' text takes to know a new incident. */
+  indexLagMs = 0;
   private readonly incidents = new Map<string, StoredIncident>();
   private opened = 0;
   private entries = 1;
@@ -48,24 +55,32 @@ export class Desk {
     return this.incidents.get(number);
   }
 
+  shows(incident: StoredIncident): boolean {
+    return !this.hides?.(incident);
+  }
+
   /** `Incident_Number` may choose the number. */
-  open(fields: Readonly<Fields> = {}): StoredIncident {
+  open(fields: Readonly<Fields> = {}, submitter = 'agent'): StoredIncident {
     const number = fields.Incident_Number || numbered(++this.opened);
+    const now = this.now();
     const incident = {
       number,
       entryId: numbered(++this.entries),
       fields: { ...DEFAULTS },
       notes: [],
-      createdAt: this.now(),
+      submitter,
+      createdAt: now,
+      modifiedAt: now,
     };
     this.incidents.set(number, incident);
-    this.edit(number, { ...fields, Incident_Number: number });
+    this.edit(number, { ...fields, Incident_Number: number }, now);
     return incident;
   }
 
-  edit(number: string, fields: Readonly<Fields>): void {
+  edit(number: string, fields: Readonly<Fields>, now = this.now()): void {
     const incident = this.existing(number);
-    if (fields.Status === 'Resolved' && incident.fields.Status !== 'Resolved') incident.resolvedAt = this.now();
+    incident.modifiedAt = now;
+    if (fields.Status === 'Resolved' && incident.fields.Status !== 'Resolved') incident.resolvedAt = now;
     const reranked = (['Impact', 'Urgency'] as const).some(
       (name) => name in fields && fields[name] !== incident.fields[name],
     );

@@ -6,8 +6,9 @@ const YES_NO = ['Yes', 'No'];
 
 export const STATUSES = ['New', 'Assigned', 'In Progress', 'Pending', 'Resolved', 'Closed', 'Cancelled'];
 
-/** A field that this site has added. No web service has it, so it goes by the form's name. */
+/** Fields that this site has added. No web service has them, so they go by the form's names. */
 export const SITE_FIELD = 'Support Tier';
+const SITE_TEXT_FIELD = 'Monitoring Reference';
 
 /** Selection fields, each with its values in the order in which a qualification compares them. */
 export const CHOICES: Readonly<Record<string, readonly string[]>> = {
@@ -90,7 +91,7 @@ export const STORED = [
 ];
 
 /** Fields that only the REST API reaches. An incident has them once they are set. */
-export const REST_ONLY = ['Assignee_Login_ID', SITE_FIELD];
+export const REST_ONLY = ['Assignee_Login_ID', SITE_FIELD, SITE_TEXT_FIELD];
 
 /** Where the form's name is not the element's with spaces for underscores. */
 const FORM_NAMES: Readonly<Record<string, string>> = {

@@ -47,7 +47,17 @@ const INCIDENT_COLUMNS: Columns<StoredIncident> = new Map([
   ['Submit Date', dateColumn((incident) => incident.createdAt)],
   ['Reported Date', dateColumn((incident) => incident.createdAt)],
   ['Last Resolved Date', dateColumn((incident) => incident.resolvedAt)],
+  ['Last Modified Date', dateColumn((incident) => incident.modifiedAt)],
+  ['Submitter', { type: 'text', read: ({ submitter }) => submitter }],
 ]);
+
+/** The notes are searched through a text index, which does not hold the newest incidents yet. */
+function incidentColumns(desk: Desk): Columns<StoredIncident> {
+  if (desk.indexLagMs === 0) return INCIDENT_COLUMNS;
+  const indexedUntil = desk.now() - desk.indexLagMs;
+  const read = ({ fields, createdAt }: StoredIncident): Literal => (createdAt <= indexedUntil && fields.Notes) || null;
+  return new Map([...INCIDENT_COLUMNS, [formName('Notes'), { type: 'text', read }]]);
+}
 
 const NOTE_COLUMNS: Columns<NoteEntry> = new Map<string, Column<NoteEntry>>([
   ['Incident Number', { type: 'text', read: ({ number }) => number }],
@@ -59,7 +69,7 @@ const NOTE_COLUMNS: Columns<NoteEntry> = new Map<string, Column<NoteEntry>>([
 /** The incidents that match, oldest first. */
 export function searchIncidents(desk: Desk, text: string, page: Page): StoredIncident[] {
   const qualification = parseQualification(text);
-  return pageOf(candidates(desk, qualification), compile(qualification, INCIDENT_COLUMNS), page);
+  return pageOf(candidates(desk, qualification), compile(qualification, incidentColumns(desk)), page);
 }
 
 export function searchNotes(desk: Desk, text: string, page: Page): NoteEntry[] {
@@ -79,11 +89,12 @@ function pageOf<Row>(rows: readonly Row[], matches: (row: Row) => boolean, { sta
 
 function candidates(desk: Desk, qualification: Qualification): StoredIncident[] {
   const numbers = namedNumbers(qualification);
-  return numbers
+  const existing = numbers
     ? unique(numbers)
         .sort()
         .flatMap((number) => desk.get(number) ?? [])
     : desk.all();
+  return existing.filter((incident) => desk.shows(incident));
 }
 
 /** The only incidents that can match, where the qualification confines itself to some numbers. */

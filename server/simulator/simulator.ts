@@ -33,6 +33,8 @@ export interface SimulatorOptions {
   listsFields?: boolean;
   /** How long a REST token lasts; an hour by default. */
   tokenMs?: number;
+  /** After this many wrong passwords in a row the account is locked; never by default. */
+  lockAfter?: number;
   tls?: { cert: string; key: string };
   now?: () => number;
 }
@@ -53,6 +55,8 @@ export interface Simulator {
   /** The REST tokens that were given out. */
   logins: number;
   refusedLogins: number;
+  /** A locked account is refused whatever the password, until this is set back. */
+  locked: boolean;
   peakInFlight: number;
   resetCounters(): void;
   expireTokens(): void;
@@ -83,6 +87,7 @@ class HttpSimulator implements Simulator {
   calls = noCalls();
   logins = 0;
   refusedLogins = 0;
+  locked = false;
   peakInFlight = 0;
   readonly desk: Desk;
 
@@ -94,6 +99,7 @@ class HttpSimulator implements Simulator {
   private readonly timers = new Set<NodeJS.Timeout>();
   private port: number;
   private inFlight = 0;
+  private wrongPasswords = 0;
 
   constructor(private readonly options: SimulatorOptions) {
     const { monitorService = true, listsNotes = true, listsFields = true, tokenMs = TOKEN_MS, tls } = options;
@@ -104,13 +110,17 @@ class HttpSimulator implements Simulator {
     const logIn: LogIn = (username, password) => this.logIn(username, password);
     this.soap = new SoapFace(publishedServices({ monitorService, listsNotes }), this.desk, logIn);
     this.tokens = new Tokens(tokenMs, this.desk.now);
-    this.rest = new RestFace(restForms(this.desk, { monitorService, listsNotes }), this.tokens, {
-      listsFields,
-      logIn: (username, password) => {
-        logIn(username, password);
-        this.logins++;
+    this.rest = new RestFace(
+      restForms(this.desk, { monitorService, listsNotes, user: () => this.username }),
+      this.tokens,
+      {
+        listsFields,
+        logIn: (username, password) => {
+          logIn(username, password);
+          this.logins++;
+        },
       },
-    });
+    );
     this.server = tls ? createTlsServer(tls) : createServer();
     this.server.on('request', (request, response) => {
       this.serve(request, response).catch((error: unknown) => send(response, { status: 500, body: messageOf(error) }));
@@ -160,8 +170,12 @@ class HttpSimulator implements Simulator {
   }
 
   private logIn(username: string, password: string): void {
-    if (username === this.username && password === this.password) return;
+    const right = username === this.username && password === this.password;
+    this.wrongPasswords = right ? 0 : this.wrongPasswords + 1;
+    this.locked ||= this.wrongPasswords >= (this.options.lockAfter ?? Infinity);
+    if (right && !this.locked) return;
     this.refusedLogins++;
+    if (this.locked) throw new Refusal(624, 'The user account is locked');
     throw username ? new Refusal(623, 'Authentication failed') : new Refusal(149, 'A user name must be supplied');
   }
 
@@ -182,7 +196,7 @@ class HttpSimulator implements Simulator {
     this.calls[operation]++;
     this.peakInFlight = Math.max(this.peakInFlight, ++this.inFlight);
     try {
-      const trouble = this.trouble?.({ operation, text }) ?? condition.trouble?.(operation);
+      const trouble = this.trouble?.({ operation, text }) ?? condition.trouble?.(operation, text);
       await new Promise<void>((resolve) => this.later(this.latencyMs + (condition.delayMs ?? 0), resolve));
       const outcome = play(call, trouble, (ms, work) => this.later(ms, work));
       if (outcome === 'disconnect') response.destroy();

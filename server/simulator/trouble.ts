@@ -10,7 +10,8 @@ export type Trouble =
   | { type: 'lateCommit'; afterMs: number }
   /** The call is neither applied nor answered. */
   | { type: 'hang' }
-  | { type: 'fault'; number?: number; text: string }
+  /** With `applied`, the fault comes from something that ran after the commit. */
+  | { type: 'fault'; number?: number; text: string; applied?: boolean }
   | { type: 'http'; status: number; headers?: Record<string, string>; body?: string };
 
 export interface Incoming {
@@ -56,6 +57,7 @@ export function play(
     case 'hang':
       return 'hang';
     case 'fault':
+      if (trouble.applied) attempt(call);
       return call.refuse(new Refusal(trouble.number, trouble.text));
     case 'http':
       return trouble;

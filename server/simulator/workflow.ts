@@ -16,7 +16,7 @@ const FIELD_CHARACTERS = 255;
 const WORKFLOW_REFUSAL = 1291220;
 
 /** Creates an incident as Remedy's workflow would, or throws a `Refusal`. */
-export function submit(desk: Desk, values: Readonly<Fields>): StoredIncident {
+export function submit(desk: Desk, values: Readonly<Fields>, submitter: string): StoredIncident {
   checkValues(values);
   for (const name of MANDATORY) {
     if (!values[name]) throw new Refusal(307, `A required field has no value; ${name}`);
@@ -24,14 +24,13 @@ export function submit(desk: Desk, values: Readonly<Fields>): StoredIncident {
   checkStatus(values);
   const note = noteIn(values);
   const company: Fields = values.Customer_Company ? { Company: values.Customer_Company } : {};
-  const incident = desk.open({ ...company, ...withoutNote(values) });
+  const incident = desk.open({ ...company, ...withoutNote(values) }, submitter);
   if (note) desk.addNote(incident.number, ...note);
   return incident;
 }
 
 /** Sets the given fields and adds their work note as Remedy's workflow would, or throws a `Refusal`. */
-export function change(desk: Desk, number: string, values: Readonly<Fields>): void {
-  const { fields } = find(desk, number);
+export function change(desk: Desk, { number, fields }: StoredIncident, values: Readonly<Fields>): void {
   if (fields.Status === 'Closed' || fields.Status === 'Cancelled') {
     throw new Refusal(WORKFLOW_REFUSAL, `The incident is ${fields.Status} and can no longer be changed.`);
   }
@@ -51,7 +50,7 @@ export function change(desk: Desk, number: string, values: Readonly<Fields>): vo
 
 export function find(desk: Desk, number: string): StoredIncident {
   const incident = desk.get(number);
-  if (!incident) throw noSuchEntry();
+  if (!incident || !desk.shows(incident)) throw noSuchEntry();
   return incident;
 }
 

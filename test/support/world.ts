@@ -230,6 +230,7 @@ export function useWorld(options?: WorldOptions) {
   afterEach(async function () {
     if (this.currentTest?.isFailed()) console.error(await world.diagnosis());
     Object.assign(world.remedy, { trouble: undefined, latencyMs: 0 });
+    Object.assign(world.desk, { hides: undefined, indexLagMs: 0 });
     await world.remedy.up();
   });
   after(() => world.stop());

@@ -1,7 +1,7 @@
 import type { Desk, StoredIncident } from '../desk.js';
 import { type Fields, formName, READABLE, Refusal, REST_ONLY } from '../form.js';
 import { type Page, searchIncidents, searchNotes } from '../search.js';
-import { change, noSuchEntry, submit } from '../workflow.js';
+import { change, find, noSuchEntry, submit } from '../workflow.js';
 
 const ID_LENGTH = 15;
 
@@ -16,8 +16,15 @@ export interface RestForm {
   readonly set?: (id: string, values: Fields) => void;
 }
 
-export function restForms(desk: Desk, site: { monitorService: boolean; listsNotes: boolean }): RestForm[] {
-  return [createForm(desk, site.monitorService), incidentForm(desk), workLogForm(desk, site.listsNotes)];
+interface Site {
+  readonly monitorService: boolean;
+  readonly listsNotes: boolean;
+  /** The one account that can hold a token. */
+  user(): string;
+}
+
+export function restForms(desk: Desk, site: Site): RestForm[] {
+  return [createForm(desk, site), incidentForm(desk), workLogForm(desk, site.listsNotes)];
 }
 
 function elementsOf(regular: readonly string[], irregular: Readonly<Record<string, string>> = {}): Map<string, string> {
@@ -26,9 +33,9 @@ function elementsOf(regular: readonly string[], irregular: Readonly<Record<strin
   return new Map([...named, ...Object.entries(irregular)]);
 }
 
-function createForm(desk: Desk, monitorFields: boolean): RestForm {
+function createForm(desk: Desk, site: Site): RestForm {
   const underscored = ['First_Name', 'Last_Name', 'Login_ID', 'Service_Type'];
-  if (monitorFields) underscored.push('CSC_INC', 'Service_Class');
+  if (site.monitorService) underscored.push('CSC_INC', 'Service_Class');
   let staged = 0;
   return {
     name: 'HPD:IncidentInterface_Create',
@@ -48,7 +55,7 @@ function createForm(desk: Desk, monitorFields: boolean): RestForm {
     }),
     add({ Action, ...values }) {
       if (Action !== 'CREATE') throw new Refusal(306, `The action must be CREATE; z1D_Action: ${Action ?? ''}`);
-      const { number } = submit(desk, values);
+      const { number } = submit(desk, values, site.user());
       return { ...values, Request_ID: String(++staged).padStart(ID_LENGTH, '0'), Incident_Number: number };
     },
   };
@@ -68,7 +75,7 @@ function incidentForm(desk: Desk): RestForm {
       if (!incident) throw noSuchEntry();
       const fixed = kept.find((element) => element in values);
       if (fixed) throw new Refusal(330, `The field cannot be written; ${formName(fixed)}`);
-      change(desk, incident.number, values);
+      change(desk, find(desk, incident.number), values);
     },
   };
 }
@@ -115,7 +122,7 @@ function workLogForm(desk: Desk, readable: boolean): RestForm {
         Work_Info_Locked: 'No',
         Work_Info_View_Access: 'Internal',
       };
-      change(desk, Incident_Number ?? '', { ...defaults, ...note });
+      change(desk, find(desk, Incident_Number ?? ''), { ...defaults, ...note });
       return {
         ...note,
         Incident_Number: Incident_Number ?? null,

@@ -57,8 +57,9 @@ export class SoapFace {
       run: () => {
         const header = child(child(envelope, 'Header'), 'AuthenticationInfo');
         const login = header?.namespace === namespace ? readInput(header, LOGIN) : {};
-        this.logIn(login.userName ?? '', login.password ?? '');
-        const entries = OPERATIONS[operation.kind](this.desk, readInput(request, operation.input));
+        const user = login.userName ?? '';
+        this.logIn(user, login.password ?? '');
+        const entries = OPERATIONS[operation.kind](this.desk, readInput(request, operation.input), user);
         return writeResult(service.name, operation, entries);
       },
     };

@@ -5,10 +5,10 @@ import type { Operation } from '../trouble.js';
 import { change, find, noSuchEntry, submit } from '../workflow.js';
 
 /** What each operation does with its input, and the entries that it returns. */
-export const OPERATIONS: Readonly<Record<Operation, (desk: Desk, input: Fields) => Fields[]>> = {
-  create(desk, input) {
+export const OPERATIONS: Readonly<Record<Operation, (desk: Desk, input: Fields, user: string) => Fields[]>> = {
+  create(desk, input, user) {
     requireAction(input.Action, 'CREATE');
-    return [{ Incident_Number: submit(desk, input).number }];
+    return [{ Incident_Number: submit(desk, input, user).number }];
   },
 
   get: (desk, input) => [find(desk, input.Incident_Number ?? '').fields],
@@ -23,7 +23,7 @@ export const OPERATIONS: Readonly<Record<Operation, (desk: Desk, input: Fields) 
   modify(desk, { Action, Incident_Number, ...values }) {
     requireAction(Action, 'MODIFY');
     if (!values.Work_Info_Summary) throw new Refusal(326, 'A work note needs a value in this field; Work_Info_Summary');
-    change(desk, Incident_Number ?? '', values);
+    change(desk, find(desk, Incident_Number ?? ''), values);
     return [];
   },
 

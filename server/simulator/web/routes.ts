@@ -1,5 +1,5 @@
 import { unescape } from 'node:querystring';
-import { type ConditionName, isCondition } from '../conditions.js';
+import { type Condition, type ConditionName, CONDITIONS, isCondition } from '../conditions.js';
 import type { Desk, StoredIncident } from '../desk.js';
 import { type Fields, Refusal } from '../form.js';
 import type { Answer, Incoming } from '../trouble.js';
@@ -59,16 +59,21 @@ function isCrossSite({ headers: { origin, host, 'sec-fetch-site': site } }: Inco
 }
 
 function switchCondition(controls: Controls, name: string): Answer {
-  if (!isCondition(name)) return { status: 400, body: 'The condition is normal, slow, down or loseReplies.' };
+  if (!isCondition(name))
+    return { status: 400, body: `The condition is one of ${Object.keys(CONDITIONS).join(', ')}.` };
+  const { hidesIncidents = false, indexLagMs = 0 }: Condition = CONDITIONS[name];
   controls.condition = name;
+  controls.desk.hides = () => hidesIncidents;
+  controls.desk.indexLagMs = indexLagMs;
   return redirect('/');
 }
 
 /** Returns Remedy's objection, if it has one. */
-function save(desk: Desk, { number, fields }: StoredIncident, form: URLSearchParams): string | undefined {
+function save(desk: Desk, incident: StoredIncident, form: URLSearchParams): string | undefined {
+  const { fields } = incident;
   const status = form.get('status') ?? fields.Status ?? null;
   try {
-    change(desk, number, {
+    change(desk, incident, {
       Status: status,
       Assignee: form.get('assignee')?.trim() ?? fields.Assignee ?? null,
       Assigned_Group: form.get('group')?.trim() ?? fields.Assigned_Group ?? null,

@@ -82,4 +82,25 @@ describe("The simulator's web page", () => {
     expect(h.desk.all()).to.have.length(2);
     expect((await post('/condition', { condition: 'constructor' })).status).to.equal(400);
   });
+
+  it('makes Remedy half well in each of the ways that it offers', async () => {
+    const number = await h.create();
+    const switchTo = (condition: string) => post('/condition', { condition });
+    const numberOf = (call: Promise<unknown>) => call.catch((error) => error.failure.number);
+
+    await switchTo('refuseWrites');
+    expect([await numberOf(h.create()), (await h.remedy.get(number))?.number]).to.eql([552, number]);
+    await switchTo('hideIncidents');
+    expect([await h.remedy.get(number), await h.remedy.getMany([number])]).to.eql([undefined, []]);
+    await switchTo('firewall');
+    expect(await h.create({ Notes: 'cat /etc/passwd' }).catch(String)).to.include('403');
+    await h.create({ Notes: 'harmless' });
+    const indexed = () => h.remedy.search(`'Detailed Decription' LIKE "%harmless%"`, 10);
+    expect(await indexed()).to.have.length(1);
+    await switchTo('laggingIndex');
+    expect(await indexed()).to.eql([]);
+    expect(await h.remedy.search(`'Submitter' = "zabbix"`, 10)).to.have.length(2);
+    await switchTo('locked');
+    expect(await numberOf(h.remedy.get(number))).to.equal(624);
+  });
 });
