@@ -15,6 +15,7 @@ import { parseRequest } from '../protocol/json.js';
 import { listen } from '../protocol/listeners.js';
 import { Router } from '../protocol/router.js';
 import { adoptTickets } from '../store/adopt.js';
+import { pullBackFutureTimes } from '../store/futureTimes.js';
 import { prune } from '../store/prune.js';
 import { Announcements } from '../sync/announcements.js';
 import { Feed } from '../sync/feed.js';
@@ -72,9 +73,14 @@ export async function startBridge(context: Context): Promise<Bridge> {
   );
 
   const keepMs = parseDuration(config.delivery.keep);
+  const longestWaitMs = Math.max(parseDuration(config.delivery.settle), parseDuration(config.delivery.maxBackoff));
   const soonIf = (more: boolean): number | undefined => (more ? 100 : undefined);
   const loops = [
-    new Loop('Reading the settings', 2000, log, () => database.synchronise().then(refreshSettings)),
+    new Loop('Reading the settings', 2000, log, refreshSettings),
+    new Loop('Following the clock', 2000, log, async () => {
+      await database.synchronise();
+      await database.exclusive((tx) => pullBackFutureTimes(tx, longestWaitMs));
+    }),
     new Loop('Reporting to alerts', 500, log, () => reportToAlerts(database).then(soonIf)),
     new Loop('Sync', 1000, log, () => syncIfDue(context, dispatcher)),
     new Loop('Telling Zabbix', 250, log, () => teller.step()),

@@ -116,12 +116,12 @@ export class AlertScanner {
     const { database, settings, config } = this.context;
     const { mediatypeids } = settings;
     if (mediatypeids.length === 0) return;
-    const at = database.now();
+    const at = performance.now();
     // Read first: it can then only be above the last ID if Zabbix has deleted its newest alerts, whose IDs it may reuse.
     const stored = BigInt((await readState(database, 'alertid')) ?? 0);
     const upTo = await lastAlertId(database);
     this.reached ??= stored;
-    const failedSince = at - parseDuration(config.delivery.catchUp);
+    const failedSince = database.now() - parseDuration(config.delivery.catchUp);
     for (let after = stored; after < upTo;) {
       if (this.stopping) return;
       const alerts = await untakenAlerts(database, { mediatypeids, after, upTo, failedSince, limit: PAGE });
@@ -133,7 +133,7 @@ export class AlertScanner {
 
   private async moveOn(stored: bigint, upTo: bigint, at: number): Promise<void> {
     if (upTo < (this.marks.at(-1)?.alertid ?? stored)) this.marks = [];
-    if (at - (this.marks.at(-1)?.at ?? 0) >= INTERVAL_MS) this.marks.push({ at, alertid: upTo });
+    if (at - (this.marks.at(-1)?.at ?? -Infinity) >= INTERVAL_MS) this.marks.push({ at, alertid: upTo });
     const ripe = this.marks.findLast((mark) => at - mark.at >= OVERLAP_MS)?.alertid ?? stored;
     this.marks = this.marks.filter((mark) => at - mark.at < OVERLAP_MS);
     const settled = upTo < stored ? upTo : ripe > stored ? ripe : stored;

@@ -25,8 +25,8 @@ export async function follow(
     for (;;) {
       const recorded = new Promise<void>((resolve) => (signal = resolve));
       const progress = await progressOf(sql, deliveryids);
-      if ([...progress.values()].every(enough) || sql.now() >= deadline || dispatcher.stopping) return progress;
-      await within(Math.min(POLL_MS, deadline - sql.now()), recorded);
+      if ([...progress.values()].every(enough) || performance.now() >= deadline || dispatcher.stopping) return progress;
+      await within(Math.min(POLL_MS, deadline - performance.now()), recorded);
     }
   } finally {
     dispatcher.off('recorded', listener);

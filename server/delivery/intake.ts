@@ -39,7 +39,7 @@ export class Intake {
   async accept(request: AlertRequest): Promise<Progress | undefined> {
     const { database, config } = this.context;
     const waitMs = parseDuration(config.delivery.wait);
-    const deadline = database.now() + waitMs;
+    const deadline = performance.now() + waitMs;
     const alert = await this.findAlert(request);
     const quiet = await this.isQuiet(waitMs);
 
@@ -62,8 +62,8 @@ export class Intake {
   private async isQuiet(waitMs: number): Promise<boolean> {
     const { database, remedy, config } = this.context;
     if (!remedy.answersWithin(waitMs)) return false;
-    if (!this.backlog.exceeded || database.now() - this.backlog.at > BACKLOG_CHECK_MS) {
-      this.backlog = { at: database.now(), exceeded: await backlogExceeds(database, config.remedy.concurrency) };
+    if (!this.backlog.exceeded || performance.now() - this.backlog.at > BACKLOG_CHECK_MS) {
+      this.backlog = { at: performance.now(), exceeded: await backlogExceeds(database, config.remedy.concurrency) };
     }
     return !this.backlog.exceeded;
   }

@@ -19,7 +19,7 @@ export interface Peer {
 export interface Call<T = JsonObject> {
   readonly request: T;
   readonly user: User;
-  /** By this time the handler answers with what it has. */
+  /** By this time, on the scale of `performance.now()`, the handler answers with what it has. */
   readonly deadline: number;
   readonly peer?: Peer;
 }
@@ -62,7 +62,7 @@ export class Router {
 
   private async handle(request: JsonObject, timeoutMs: number, peer?: Peer): Promise<object> {
     const { database } = this.context;
-    const deadline = database.now() + timeoutMs - Math.min(500, timeoutMs / 4);
+    const deadline = performance.now() + timeoutMs - Math.min(500, timeoutMs / 4);
     const name = typeof request.request === 'string' ? request.request : undefined;
     const handler = name !== undefined && Object.hasOwn(this.handlers, name) ? this.handlers[name] : undefined;
     if (!name || !handler) {

@@ -80,7 +80,7 @@ export class Desk {
   edit(number: string, fields: Readonly<Fields>, now = this.now()): void {
     const incident = this.existing(number);
     incident.modifiedAt = now;
-    if (fields.Status === 'Resolved' && incident.fields.Status !== 'Resolved') incident.resolvedAt = now;
+    if (fields.Status === 'Resolved' && incident.fields.Status !== 'Resolved') incident.resolvedAt = this.now();
     const reranked = (['Impact', 'Urgency'] as const).some(
       (name) => name in fields && fields[name] !== incident.fields[name],
     );

@@ -75,7 +75,7 @@ export class KeyIndex {
 
   private async readNews(): Promise<void> {
     // Starting afresh drops the keys of incidents that have been closed since.
-    if (this.sql.now() - this.loadedAt > RELOAD_MS) [this.keys, this.loadedAt] = [[], this.sql.now()];
+    if (performance.now() - this.loadedAt > RELOAD_MS) [this.keys, this.loadedAt] = [[], performance.now()];
     for (let count = PAGE; count === PAGE;) {
       const rows = await this.sql.rows<{ keyid: string; source_key: Buffer }>(
         `SELECT keyid, source_key FROM remedy_key WHERE keyid > ? ORDER BY keyid LIMIT ${PAGE}`,

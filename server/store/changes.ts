@@ -27,6 +27,8 @@ interface Row {
 /** A message in Zabbix holds no more. */
 const VALUE_LENGTH = 2048;
 const CLOSES = 1;
+/** A change that is due later than this was put off by a clock that has been set back. */
+const LONGEST_WAIT_MS = 70_000;
 
 /** The update that each change made in Zabbix. Nothing else tells it from one by the person whose token we use. */
 const OWN_UPDATE = `(SELECT MIN(a.acknowledgeid) FROM acknowledges a
@@ -62,11 +64,11 @@ export async function changesAfter(sql: Sql, changeid: bigint, limit: number): P
 /** The changes that are due to be told, each the oldest of its event. */
 export async function untoldChanges(sql: Sql, limit: number): Promise<Change[]> {
   const rows = await sql.rows<Row>(
-    `SELECT * FROM remedy_change c FORCE INDEX (remedy_change_1) WHERE told = 0 AND due <= ? AND NOT EXISTS (
+    `SELECT * FROM remedy_change c FORCE INDEX (remedy_change_1) WHERE told = 0 AND due NOT BETWEEN ? AND ? AND NOT EXISTS (
        SELECT 1 FROM remedy_change b FORCE INDEX (remedy_change_2)
        WHERE b.eventid = c.eventid AND b.changeid < c.changeid AND b.told = 0)
      ORDER BY changeid LIMIT ?`,
-    [sql.now(), limit],
+    [sql.now() + 1, sql.now() + LONGEST_WAIT_MS, limit],
   );
   return rows.map(toChange);
 }

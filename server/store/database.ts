@@ -2,13 +2,14 @@ import mysql, { type Pool, type PoolConnection, type PoolOptions, type ResultSet
 import type { Config } from '../config/config.js';
 import { readTextFile } from '../config/textFile.js';
 import { codeOf, messageOf, UserError } from '../util/errors.js';
+import { SharedClock } from './clock.js';
 
 /** Something to run SQL on. BIGINT columns come back as texts. */
 export interface Sql {
   rows<T>(sql: string, values?: readonly unknown[]): Promise<T[]>;
   /** Returns the number of rows matched. */
   run(sql: string, values?: readonly unknown[]): Promise<number>;
-  /** Milliseconds since the epoch by the database's clock, which all bridges share. */
+  /** Milliseconds since the epoch by the database's clock, which all bridges share. It is for what is stored. */
   now(): number;
 }
 
@@ -39,16 +40,13 @@ const LOCKING_SESSION = `SET SESSION wait_timeout = ${SILENCE_SECONDS}, net_writ
   net_read_timeout = ${SILENCE_SECONDS}, innodb_lock_wait_timeout = 30`;
 
 export class Database implements Sql {
+  readonly clock = new SharedClock();
   private readonly pool: Pool;
   private readonly lockingPool: Pool;
   private readonly prepared = new WeakSet<object>();
   private readonly address: string;
-  private clockOffset = 0;
 
-  constructor(
-    settings: Pick<Config['zabbix'], 'database' | 'databaseSocket' | 'databaseTls'>,
-    private readonly clock: () => number = Date.now,
-  ) {
+  constructor(settings: Pick<Config['zabbix'], 'database' | 'databaseSocket' | 'databaseTls'>) {
     const options = poolOptions(settings);
     this.address = options.socketPath ?? `${options.host}:${options.port}`;
     this.pool = mysql.createPool({ ...options, connectionLimit: 6 });
@@ -56,7 +54,7 @@ export class Database implements Sql {
   }
 
   now(): number {
-    return Math.round(this.clock() + this.clockOffset);
+    return this.clock.now();
   }
 
   rows<T>(sql: string, values?: readonly unknown[]): Promise<T[]> {
@@ -99,11 +97,11 @@ export class Database implements Sql {
   /** Sets `now` by the database's clock. */
   async synchronise(): Promise<void> {
     await this.connected(async (sql) => {
-      const before = this.clock();
+      const before = performance.now();
       const [row] = await sql.rows<{ now: string }>('SELECT UNIX_TIMESTAMP(NOW(3)) * 1000 AS now');
-      const after = this.clock();
+      const took = performance.now() - before;
       // A slow answer says little about the time.
-      if (after - before < 250) this.clockOffset = Number(row?.now) - (before + after) / 2;
+      if (took < 250) this.clock.set(Number(row?.now) + took / 2);
     });
   }
 

@@ -95,7 +95,9 @@ export async function observeIncidents(tx: Transaction, observed: readonly Obser
   const known = await knownIncidents(tx, [...latest.keys()]);
   const news = [...latest.values()].flatMap((now) => {
     const before = known.get(now.number);
-    return before && now.at >= before.checkedAt ? [{ before, now }] : [];
+    // A read from the future was made by a clock that has been set back.
+    const outdated = before && before.checkedAt > now.at && before.checkedAt <= tx.now() + 1000;
+    return before && !outdated ? [{ before, now }] : [];
   });
   await insertRows(
     tx,

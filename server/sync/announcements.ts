@@ -26,7 +26,7 @@ export class Announcements {
     const known = (await knownIncidents(this.context.database, [number])).has(number);
     if (known) {
       this.fresh.add(number);
-      this.again.set(number, this.context.database.now() + SECOND_READ_MS);
+      this.again.set(number, performance.now() + SECOND_READ_MS);
       this.loop.wake();
     }
     return { known };
@@ -35,7 +35,7 @@ export class Announcements {
   // What fails here is left to the next round.
   private async read(): Promise<void> {
     for (const [number, due] of this.again) {
-      if (due <= this.context.database.now() && this.again.delete(number)) this.fresh.add(number);
+      if (due <= performance.now() && this.again.delete(number)) this.fresh.add(number);
     }
     const numbers = [...this.fresh];
     this.fresh.clear();

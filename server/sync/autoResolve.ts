@@ -21,7 +21,7 @@ export async function queueResolutions(context: Context, observed: readonly Obse
   const recovered = [...(await recoveredIncidents(database, [...active.keys()])).values()];
   const ripe = await notYetResolved(
     database,
-    recovered.filter(({ clock }) => clock * 1000 + autoResolve.holdMs <= database.now()),
+    recovered.filter(({ clock }) => database.clock.endOf(autoResolve.holdMs, clock * 1000) <= database.now()),
   );
   const known = await knownIncidents(
     database,

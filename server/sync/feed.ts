@@ -35,7 +35,7 @@ export class Feed {
       sid: request.sid,
       eventids,
       after: await lastChangeId(database),
-      checkedAt: database.now(),
+      checkedAt: performance.now(),
     });
     return {};
   }
@@ -53,8 +53,8 @@ export class Feed {
   private async serve(peer: Peer, subscription: Subscription, changes: readonly Change[]): Promise<void> {
     const { database, remedy } = this.context;
     const news = changes.filter(({ changeid }) => BigInt(changeid) > subscription.after);
-    if (news.length === 0 && database.now() - subscription.checkedAt < SESSION_CHECK_MS) return;
-    subscription.checkedAt = database.now();
+    if (news.length === 0 && performance.now() - subscription.checkedAt < SESSION_CHECK_MS) return;
+    subscription.checkedAt = performance.now();
     const user = await authenticate(database, subscription.sid);
     if (typeof user === 'string') {
       this.subscriptions.delete(peer);

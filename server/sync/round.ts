@@ -20,7 +20,9 @@ export async function syncIfDue(context: Context, dispatcher: Dispatcher): Promi
   const untilDue = async (): Promise<number> => {
     // A bridge that cannot reach Remedy lets the others go first.
     const interval = parseDuration(config.sync.interval) + (remedy.link.failure ? 2 * POLL_MS : 0);
-    return Number((await readState(database, STARTED)) ?? 0) + interval - database.now();
+    const sinceStart = database.now() - Number((await readState(database, STARTED)) ?? 0);
+    // A round that began in the future did so by a clock that has been set back.
+    return sinceStart < -POLL_MS ? 0 : interval - sinceStart;
   };
   const wait = await untilDue();
   if (wait > 0) return Math.min(wait, POLL_MS);

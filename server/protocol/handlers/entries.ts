@@ -54,7 +54,7 @@ export async function readIncidents(
     for (const part of chunks(numbers, 100)) {
       const at = database.now();
       const incidents = await remedy.use('operator', (api) => {
-        if (database.now() > deadline) throw new Refusal(late);
+        if (performance.now() > deadline) throw new Refusal(late);
         return api.getMany(part);
       });
       const found = indexBy(incidents, ({ number }) => number);
@@ -62,14 +62,14 @@ export async function readIncidents(
     }
     return '';
   };
-  const error = (await within(deadline - database.now(), read().catch(messageOf))) ?? late;
+  const error = (await within(deadline - performance.now(), read().catch(messageOf))) ?? late;
   const fresh = indexBy(observed, ({ number }) => number);
   if (fresh.size > 0) {
     // That an incident is gone is stored only once a sync round has made sure of it.
     const existing = observed.filter(({ status }) => status !== DELETED);
     const stored = database.exclusive((tx) => observeIncidents(tx, existing));
     await within(
-      Math.min(200, deadline - database.now()),
+      Math.min(200, deadline - performance.now()),
       stored.catch((cause) => log.warn(messageOf(cause))),
     );
   }

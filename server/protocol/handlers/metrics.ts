@@ -75,11 +75,11 @@ export function createMetrics({ database, remedy }: Context, dispatcher: Dispatc
   let reading = Promise.resolve(false);
   let staleAt = 0;
   return async () => {
-    if (database.now() >= staleAt) {
+    if (performance.now() >= staleAt) {
       staleAt = Infinity;
       reading = read()
         .catch(() => false)
-        .finally(() => (staleAt = database.now() + FRESH_MS));
+        .finally(() => (staleAt = performance.now() + FRESH_MS));
     }
     remedy.probeIfIdle();
     databaseUp.set(Number((await within(DATABASE_MS, reading)) ?? false));

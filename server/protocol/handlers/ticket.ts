@@ -34,7 +34,7 @@ export async function ticket(
     number === undefined ? NO_INCIDENT : readIncidents(context, [number], deadline).then((entryOf) => entryOf(number)),
     typeof media === 'string'
       ? undefined
-      : within(deadline - database.now(), nextStep(context, problem, links, media.sendto)),
+      : within(deadline - performance.now(), nextStep(context, problem, links, media.sendto)),
     visibleEvents(database, user, linked === undefined ? [] : [linked]),
   ]);
   const others = (events.get(linked ?? '') ?? []).filter((event) => event.eventid !== problem.eventid);

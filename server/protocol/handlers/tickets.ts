@@ -23,7 +23,7 @@ export async function tickets(
 ): Promise<object> {
   const { limit = 50 } = request;
   const search = request.search?.trim().toLowerCase() ?? '';
-  const until = Math.min(deadline, database.now() + SEARCH_MS);
+  const until = Math.min(deadline, performance.now() + SEARCH_MS);
   const found: { incident: KnownIncident; events: EventEntry[] }[] = [];
   let position = readPosition(request.after);
   do {
@@ -40,7 +40,7 @@ export async function tickets(
       if (mayShow && texts.some((text) => text.toLowerCase().includes(search))) found.push({ incident, events });
     }
     position = incidents.length < BATCH ? undefined : incidents.at(-1);
-  } while (position && found.length <= limit && database.now() < until);
+  } while (position && found.length <= limit && performance.now() < until);
 
   const end = found.length > limit ? found[limit - 1]?.incident : position;
   const data = found.slice(0, limit).map(({ incident: { number, status, assignee, group, createdAt }, events }) => ({

@@ -37,7 +37,7 @@ export class RestRemedy implements Remedy {
   constructor(
     private readonly connection: RemedyConnection,
     private readonly services: AdapterServices,
-    now: () => number = Date.now,
+    now: () => number = () => performance.now(),
   ) {
     const site: FormSite = { url: connection.url, services, now, fields: (form) => this.api.fields(form) };
     this.creating = new KeptForm(connection.createService || 'HPD:IncidentInterface_Create', CREATE_NAMES, site);

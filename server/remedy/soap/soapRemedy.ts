@@ -36,7 +36,7 @@ export class SoapRemedy implements Remedy {
   constructor(
     private readonly connection: RemedyConnection,
     services: AdapterServices,
-    now: () => number = Date.now,
+    now: () => number = () => performance.now(),
   ) {
     const { url, wsdlDir } = connection;
     const source = wsdlDir ? folderSource(wsdlDir) : midTierSource(() => this.midTier);
