@@ -163,6 +163,22 @@ export interface ConfigFile {
      */
     link?: string;
     /**
+     * Remedy's error numbers that are tried again although they look final, such as that of a workflow which is closed at night.
+     */
+    passingErrors?: number[];
+    /**
+     * Remedy's error numbers that fail a delivery at once.
+     */
+    finalErrors?: number[];
+    /**
+     * How long Remedy is left alone after it has refused the account twice. Each further refusal doubles it, up to 16 times.
+     */
+    loginPause: string;
+    /**
+     * For REST: a text field of your site's own, of 23 characters or more, that takes each new incident's marker. It must have this name on the create form and on the incident form.
+     */
+    markerField?: string;
+    /**
      * The Service CI of hosts in the network group.
      */
     networkCI: {
@@ -211,11 +227,15 @@ export interface ConfigFile {
      */
     settle: string;
     /**
+     * How long a delivery that keeps failing is tried before it fails for good. Time in which the link is at fault does not count.
+     */
+    retryFor: string;
+    /**
      * The longest pause between two attempts, unless Remedy asks for a longer one.
      */
     maxBackoff: string;
     /**
-     * The greatest age at which an alert that Zabbix gave up on is still delivered.
+     * The greatest age at which an alert that Zabbix gave up on is still delivered once its problem has ended.
      */
     catchUp: string;
     /**
