@@ -31,8 +31,9 @@ const LEFT_ALONE: Record<string, string> = {
   unknown: 'does not exist. Use the column ID of queue list',
   done: 'is done already',
   dropped: 'was dropped',
-  failed: 'must wait for a create of its trigger or key whose outcome is still open. Try again later',
-  ...Object.fromEntries(['running', 'ready', 'waiting'].map((state) => [state, 'was running just now. Try again'])),
+  ...Object.fromEntries(
+    ['running', 'ready', 'waiting', 'failed'].map((state) => [state, 'was running just now. Try again']),
+  ),
 };
 
 export function queueCommand(): Command {

@@ -89,7 +89,10 @@ export class Dispatcher extends EventEmitter<{ recorded: [readonly Attempt[]] }>
   async reserve(job: Job, lanes: readonly string[], intent: string | undefined): Promise<void> {
     const granted = new Promise<boolean>((answer) => this.reservations.push({ job, lanes, intent, answer }));
     this.wake();
-    if (!(await granted)) throw new GiveWay();
+    if (await granted) return;
+    // Its earlier write was not found. Were that still open, it would keep its lanes while waiting in another's.
+    job.uncertain = undefined;
+    throw new GiveWay();
   }
 
   private async turn(): Promise<void> {
@@ -141,10 +144,11 @@ export class Dispatcher extends EventEmitter<{ recorded: [readonly Attempt[]] }>
       const { job, lanes } = reservation;
       if (lanes.length === 0 || (await joinLanes(tx, job.delivery.deliveryid, lanes))) granted.add(reservation);
     }
-    await recordIntents(
-      tx,
-      [...granted].flatMap(({ job, intent }) => (intent === undefined ? [] : [{ ...job.delivery, intent }])),
-    );
+    const intents = reservations.filter(held).flatMap((reservation) => {
+      const intent = granted.has(reservation) ? reservation.intent : null;
+      return intent === undefined ? [] : [{ deliveryid: reservation.job.delivery.deliveryid, intent }];
+    });
+    await recordIntents(tx, intents);
     return { lease, freed, recorded, granted, claimed: await claim(tx, lease.bridgeid, this.room(ended)) };
   }
 

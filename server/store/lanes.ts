@@ -1,5 +1,6 @@
 // A lane is a queue of the unfinished deliveries that share a trigger, an incident or a key. A delivery is `ready` only
-// while it is the oldest in all its lanes, so claiming never has to look at the ones that wait.
+// while it is first in all its lanes, so claiming never has to look at the ones that wait. First is the oldest, unless a
+// younger one was already at work when that joined: the younger is then the lane's keeper, until its write is settled.
 import { groupBy, unique } from '../util/collections.js';
 import type { Sql, Transaction } from './database.js';
 import { ids, insertRows, rowsForEach, rowsIn, runIn } from './values.js';
@@ -19,22 +20,29 @@ export async function appendToLanes(tx: Transaction, places: readonly Place[]): 
   await insertRows(tx, 'INSERT IGNORE INTO remedy_lane (lane, deliveryid) VALUES ?', rows);
 }
 
-/** Gives an older delivery its place in further lanes, ahead of younger ones. Returns whether it may run now. */
+/** Gives an older delivery its place in further lanes, ahead of younger ones that are idle. Returns whether it is first. */
 export async function joinLanes(tx: Transaction, deliveryid: string, lanes: readonly string[]): Promise<boolean> {
-  const before = [...(await headsOf(tx, lanes)).values()];
+  const heads = [...(await headsOf(tx, lanes))];
   await appendToLanes(
     tx,
     lanes.map((lane) => ({ lane, deliveryid })),
   );
-  const younger = before.filter((head) => BigInt(head) > BigInt(deliveryid));
+  const younger = heads.filter(([, head]) => BigInt(head) > BigInt(deliveryid));
+  const youngerIds = ids(younger.map(([, head]) => head));
+  const atWork = await rowsIn<{ deliveryid: string }>(
+    tx,
+    `SELECT deliveryid FROM remedy_delivery
+     WHERE deliveryid IN (?) AND (state = 'running' OR (state = 'ready' AND intent IS NOT NULL))`,
+    youngerIds,
+  );
+  const kept = younger.filter(([, head]) => atWork.some((row) => row.deliveryid === head));
+  await insertRows(tx, 'INSERT IGNORE INTO remedy_keeper (lane, deliveryid) VALUES ?', kept);
   await runIn(
     tx,
-    "UPDATE remedy_delivery SET state = 'waiting' WHERE deliveryid IN (?) AND state = 'ready'",
-    ids(younger),
+    "UPDATE remedy_delivery SET state = 'waiting' WHERE deliveryid IN (?) AND state = 'ready' AND intent IS NULL",
+    youngerIds,
   );
-  if (before.length === 0) return true;
-  if (before.some((head) => BigInt(head) < BigInt(deliveryid))) return false;
-  return !(await runningPlaces(tx)).some((place) => place.deliveryid !== deliveryid && lanes.includes(place.lane));
+  return kept.length === 0 && heads.every(([, head]) => BigInt(head) >= BigInt(deliveryid));
 }
 
 /** Lets the next go in the lanes of deliveries that have stopped. Those in `finished` also leave their lanes. */
@@ -45,6 +53,12 @@ export async function releaseLanes(
 ): Promise<void> {
   const lanes = (await lanesOf(tx, stopped)).map(({ lane }) => lane);
   await runIn(tx, 'DELETE FROM remedy_lane WHERE deliveryid IN (?)', ids(finished));
+  await runIn(
+    tx,
+    `DELETE FROM remedy_keeper WHERE deliveryid IN (?) AND NOT EXISTS (SELECT 1 FROM remedy_delivery d
+       WHERE d.deliveryid = remedy_keeper.deliveryid AND d.state = 'waiting' AND d.intent IS NOT NULL)`,
+    ids(stopped),
+  );
   await wakeLanes(tx, lanes);
 }
 
@@ -60,23 +74,19 @@ export async function wakeLanes(tx: Transaction, lanes: readonly string[]): Prom
   if (places.length === 0) return;
   const others = places.map(({ lane }) => lane).filter((lane) => !heads.has(lane));
   for (const [lane, head] of await headsOf(tx, others)) heads.set(lane, head);
-  // A younger delivery can be running where an older one joined its lane late.
-  const busy = new Set((await runningPlaces(tx)).map(({ lane }) => lane));
   const free = [...groupBy(places, ({ deliveryid }) => deliveryid)]
-    .filter(([deliveryid, own]) => own.every(({ lane }) => heads.get(lane) === deliveryid && !busy.has(lane)))
+    .filter(([deliveryid, own]) => own.every(({ lane }) => heads.get(lane) === deliveryid))
     .map(([deliveryid]) => deliveryid);
   await runIn(tx, "UPDATE remedy_delivery SET state = 'ready' WHERE deliveryid IN (?)", ids(free));
 }
 
 async function headsOf(sql: Sql, lanes: readonly string[]): Promise<Map<string, string>> {
   const query = 'SELECT lane, deliveryid FROM remedy_lane WHERE lane = ? ORDER BY deliveryid LIMIT 1';
-  const heads = await rowsForEach<Place>(sql, query, unique(lanes));
-  return new Map(heads.map(({ lane, deliveryid }) => [lane, deliveryid]));
-}
-
-function runningPlaces(sql: Sql): Promise<Place[]> {
-  return sql.rows<Place>(
-    `SELECT l.lane, l.deliveryid FROM remedy_delivery d FORCE INDEX (remedy_delivery_2)
-     STRAIGHT_JOIN remedy_lane l ON l.deliveryid = d.deliveryid WHERE d.state = 'running'`,
+  const oldest = await rowsForEach<Place>(sql, query, unique(lanes));
+  const keepers = await rowsIn<Place>(
+    sql,
+    'SELECT lane, deliveryid FROM remedy_keeper WHERE lane IN (?)',
+    unique(lanes),
   );
+  return new Map([...oldest, ...keepers].map(({ lane, deliveryid }) => [lane, deliveryid]));
 }

@@ -68,25 +68,16 @@ export async function retryDeliveries(
   deliveryids: readonly string[],
   force = false,
 ): Promise<string[]> {
-  const retried: string[] = [];
-  for (const row of await inStates(tx, deliveryids, ['failed', 'waiting', 'ready'])) {
-    if (row.state !== 'failed' || (await requeue(tx, row))) retried.push(row.deliveryid);
-  }
+  const rows = await inStates(tx, deliveryids, ['failed', 'waiting', 'ready']);
+  for (const row of rows) if (row.state === 'failed') await requeue(tx, row);
+  const retried = rows.map(({ deliveryid }) => deliveryid);
   const forget = force ? ', intent = NULL, unknown_since = NULL' : '';
   await runIn(tx, `UPDATE remedy_delivery SET due = 0${forget} WHERE deliveryid IN (?)`, ids(retried));
   return retried;
 }
 
-async function requeue(tx: Transaction, failed: Row): Promise<boolean> {
+async function requeue(tx: Transaction, failed: Row): Promise<void> {
   const lanesIn = ({ payload }: Row): string[] => (JSON.parse(payload) as { lanes: string[] }).lanes;
-  // Ahead of a create whose outcome is still open, it would see no incident and make a second.
-  const open = await rowsIn(
-    tx,
-    `SELECT 1 FROM remedy_lane l JOIN remedy_delivery d ON d.deliveryid = l.deliveryid
-     WHERE l.lane IN (?) AND d.intent = '' AND d.state <> 'running' LIMIT 1`,
-    lanesIn(failed),
-  );
-  if (open.length > 0) return false;
   // The event's recovery and updates found no incident to write to, and now there will be one.
   const followers = await tx.rows<Row>(
     `SELECT deliveryid, payload FROM remedy_delivery FORCE INDEX (remedy_delivery_3)
@@ -101,7 +92,6 @@ async function requeue(tx: Transaction, failed: Row): Promise<boolean> {
     await joinLanes(tx, row.deliveryid, lanesIn(row));
   }
   await wakeLanes(tx, [failed, ...followers].flatMap(lanesIn));
-  return true;
 }
 
 /** Gives up deliveries that are not running. Returns those that it found. */

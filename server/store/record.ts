@@ -17,7 +17,8 @@ export interface Attempt {
 
 export interface Intent {
   readonly deliveryid: string;
-  readonly intent: string;
+  /** `null` where an earlier write was not found, and the delivery has to stand back before it makes another. */
+  readonly intent: string | null;
 }
 
 /** Those of these deliveries that the bridge still holds. Whatever it did for the others is stale. */
