@@ -2,6 +2,7 @@
 import type { KeyPattern } from '../rules/rules.js';
 import { chunks } from '../util/collections.js';
 import type { Sql } from './database.js';
+import { NOT_REUSED } from './tickets.js';
 import { ids, rowsIn } from './values.js';
 
 interface Row {
@@ -25,7 +26,8 @@ export async function incidentsOfKey(sql: Sql, hash: string): Promise<string[]> 
 
 export async function incidentsOfEvents(sql: Sql, eventids: readonly string[]): Promise<string[]> {
   const query = `SELECT t.externalid, COALESCE(i.created, t.clock * 1000) AS created FROM ticket t
-    LEFT JOIN remedy_incident i ON i.externalid = t.externalid WHERE t.eventid IN (?) AND COALESCE(i.live, 1) = 1`;
+    LEFT JOIN remedy_incident i ON i.externalid = t.externalid 
+    WHERE t.eventid IN (?) AND ${NOT_REUSED} AND COALESCE(i.live, 1) = 1`;
   return newestFirst(await rowsIn<Row>(sql, query, ids(eventids)));
 }
 

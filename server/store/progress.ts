@@ -19,12 +19,15 @@ export async function backlogExceeds(sql: Sql, count: number): Promise<boolean> 
 }
 
 /** The incident that another delivery has already told of this delivery's update in Zabbix. */
-export async function incidentToldOf(sql: Sql, { eventid, acknowledgeid }: Delivery): Promise<string | undefined> {
+export async function incidentToldOf(
+  sql: Sql,
+  { eventid, triggerid, acknowledgeid }: Delivery,
+): Promise<string | undefined> {
   if (acknowledgeid === undefined) return undefined;
   const [row] = await sql.rows<{ externalid: string }>(
     `SELECT externalid FROM remedy_delivery FORCE INDEX (remedy_delivery_3)
-     WHERE eventid = ? AND acknowledgeid = ? AND state = 'done' AND externalid <> '' LIMIT 1`,
-    [BigInt(eventid), BigInt(acknowledgeid)],
+     WHERE eventid = ? AND triggerid = ? AND acknowledgeid = ? AND state = 'done' AND externalid <> '' LIMIT 1`,
+    [BigInt(eventid), BigInt(triggerid), BigInt(acknowledgeid)],
   );
   return row?.externalid;
 }

@@ -28,6 +28,9 @@ export async function prune(tx: Transaction, keepMs: number): Promise<boolean> {
      WHERE NOT EXISTS (SELECT 1 FROM events e WHERE e.eventid = s.eventid) LIMIT ${BATCH}`,
   );
   await runIn(tx, 'DELETE FROM remedy_suppression WHERE eventid IN (?)', ids(orphans.map(({ eventid }) => eventid)));
+  // Where the newest events were purged, their IDs will come again.
+  const [newest] = await tx.rows<{ last: string | null }>('SELECT MAX(eventid) AS last FROM events');
+  await tx.run('DELETE FROM remedy_suppression WHERE eventid > ?', [BigInt(newest?.last ?? 0)]);
 
   // The newest change stays, so that the table never starts its IDs again under a subscriber.
   const changes = await tx.run(

@@ -25,6 +25,7 @@ interface Row {
   state: DeliveryState;
   kind: DeliveryKind;
   eventid: string;
+  triggerid: string;
   payload: string;
   attempts: number;
   created: string;
@@ -81,8 +82,9 @@ async function requeue(tx: Transaction, failed: Row): Promise<void> {
   // The event's recovery and updates found no incident to write to, and now there will be one.
   const followers = await tx.rows<Row>(
     `SELECT deliveryid, payload FROM remedy_delivery FORCE INDEX (remedy_delivery_3)
-     WHERE eventid = ? AND deliveryid > ? AND state = 'done' AND action = 'nothing' AND kind IN ('recovery', 'update')`,
-    [BigInt(failed.eventid), BigInt(failed.deliveryid)],
+     WHERE eventid = ? AND triggerid = ? AND deliveryid > ?
+       AND state = 'done' AND action = 'nothing' AND kind IN ('recovery', 'update')`,
+    [BigInt(failed.eventid), BigInt(failed.triggerid), BigInt(failed.deliveryid)],
   );
   for (const row of [failed, ...followers]) {
     await tx.run(
@@ -111,6 +113,6 @@ export async function dropDeliveries(tx: Transaction, deliveryids: readonly stri
 
 async function inStates(sql: Sql, deliveryids: readonly string[], states: DeliveryState[]): Promise<Row[]> {
   const query =
-    'SELECT deliveryid, state, eventid, payload FROM remedy_delivery WHERE deliveryid IN (?) ORDER BY deliveryid';
+    'SELECT deliveryid, state, eventid, triggerid, payload FROM remedy_delivery WHERE deliveryid IN (?) ORDER BY deliveryid';
   return (await rowsIn<Row>(sql, query, ids(deliveryids))).filter(({ state }) => states.includes(state));
 }

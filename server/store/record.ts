@@ -97,7 +97,7 @@ async function recordEffects(tx: Transaction, attempts: readonly Attempt[]): Pro
   await storeKeys(tx, tickets);
   await insertRows(
     tx,
-    'INSERT IGNORE INTO remedy_suppression (eventid, rule) VALUES ?',
+    'INSERT INTO remedy_suppression (eventid, rule) VALUES ? ON DUPLICATE KEY UPDATE rule = VALUES(rule)',
     done.flatMap(({ delivery, suppressedBy }) =>
       suppressedBy === undefined ? [] : [[delivery.eventid, suppressedBy]],
     ),

@@ -1,5 +1,6 @@
 import { indexBy } from '../util/collections.js';
 import type { Sql, Transaction } from './database.js';
+import { NOT_REUSED } from './tickets.js';
 import { insertRows, rowsIn } from './values.js';
 
 /** An incident on which every problem has recovered. */
@@ -20,7 +21,8 @@ export async function recoveredIncidents(sql: Sql, numbers: readonly string[]): 
        GREATEST(MAX(r.clock), MAX(t.clock)) AS clock FROM ticket t
      LEFT JOIN event_recovery er ON er.eventid = t.eventid LEFT JOIN events r ON r.eventid = er.r_eventid
      LEFT JOIN problem p ON p.eventid = t.eventid AND p.r_eventid IS NULL
-     WHERE t.externalid IN (?) GROUP BY t.externalid HAVING COUNT(p.eventid) = 0 AND COUNT(r.eventid) > 0`,
+     WHERE t.externalid IN (?) AND ${NOT_REUSED}
+     GROUP BY t.externalid HAVING COUNT(p.eventid) = 0 AND COUNT(r.eventid) > 0`,
     numbers,
   );
   // A trigger's next problem counts before it has a ticket: its alert may still be on its way.
@@ -28,7 +30,7 @@ export async function recoveredIncidents(sql: Sql, numbers: readonly string[]): 
     sql,
     `SELECT t.externalid, MAX(p.clock) AS clock FROM (SELECT DISTINCT externalid, triggerid FROM ticket WHERE externalid IN (?)) t
      JOIN problem p ON p.source = 0 AND p.object = 0 AND p.objectid = t.triggerid AND p.r_eventid IS NULL
-     WHERE NOT EXISTS (SELECT 1 FROM ticket o WHERE o.eventid = p.eventid)
+     WHERE NOT EXISTS (SELECT 1 FROM ticket o WHERE o.eventid = p.eventid AND o.triggerid = p.objectid)
        AND NOT EXISTS (SELECT 1 FROM remedy_suppression s WHERE s.eventid = p.eventid) GROUP BY t.externalid`,
     rows.map(({ externalid }) => externalid),
   );

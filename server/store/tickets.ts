@@ -20,6 +20,14 @@ interface Row {
   externalid: string;
 }
 
+/** Zabbix gives an event ID out again once the newest events are purged. This keeps a ticket `t` from the newcomer. */
+export const NOT_REUSED =
+  'NOT EXISTS (SELECT 1 FROM events n WHERE n.eventid = t.eventid AND n.objectid <> t.triggerid)';
+
+function keyOf({ eventid, triggerid }: EventRef): string {
+  return `${eventid} ${triggerid}`;
+}
+
 function ticketsOf(sql: Sql, events: readonly EventRef[]): Promise<Row[]> {
   return rowsIn<Row>(
     sql,
@@ -30,7 +38,8 @@ function ticketsOf(sql: Sql, events: readonly EventRef[]): Promise<Row[]> {
 
 /** The tickets of each incident's newest events, newest first. */
 export async function newestTickets(sql: Sql, numbers: readonly string[], limit: number): Promise<Row[]> {
-  const query = `SELECT DISTINCT eventid, triggerid, externalid FROM ticket WHERE externalid = ? ORDER BY eventid DESC LIMIT ${limit}`;
+  const query = `SELECT DISTINCT eventid, triggerid, externalid FROM ticket t
+    WHERE externalid = ? AND ${NOT_REUSED} ORDER BY eventid DESC LIMIT ${limit}`;
   return (await rowsForEach<Row>(sql, query, numbers)).sort((a, b) => Number(BigInt(b.eventid) - BigInt(a.eventid)));
 }
 
@@ -43,37 +52,52 @@ export function ticketsToTell(sql: Sql, numbers: readonly string[]): Promise<Pic
     sql,
     `SELECT t.externalid, MAX(t.eventid) AS eventid FROM ticket t
      LEFT JOIN problem p ON p.eventid = t.eventid AND p.r_eventid IS NULL
-     WHERE t.externalid IN (?) GROUP BY t.externalid, t.triggerid, p.eventid`,
+     WHERE t.externalid IN (?) AND ${NOT_REUSED} GROUP BY t.externalid, t.triggerid, p.eventid`,
     numbers,
   );
 }
 
 /** Reads the links of these events at once, and returns a way to look each up. */
 export async function linksOf(sql: Sql, events: readonly EventRef[]): Promise<(event: EventRef) => Links> {
-  const linked = indexBy(await ticketsOf(sql, events), ({ eventid }) => eventid);
+  const linked = indexBy(await ticketsOf(sql, events), keyOf);
   const newest = await rowsForEach<Row>(
     sql,
     'SELECT eventid, triggerid, externalid FROM ticket WHERE triggerid = ? ORDER BY clock DESC, ticketid DESC LIMIT 1',
     ids(events.map(({ triggerid }) => triggerid)),
   );
-  const suppressions = await rowsIn<{ eventid: string; rule: string }>(
+  const suppressions = await rowsIn<{ eventid: string; rule: string; triggerid: string | null }>(
     sql,
-    'SELECT eventid, rule FROM remedy_suppression WHERE eventid IN (?)',
+    `SELECT s.eventid, s.rule, (SELECT d.triggerid FROM remedy_delivery d WHERE d.eventid = s.eventid
+       AND d.action = 'suppress' ORDER BY d.deliveryid DESC LIMIT 1) AS triggerid
+     FROM remedy_suppression s WHERE s.eventid IN (?)`,
     ids(events.map(({ eventid }) => eventid)),
   );
   const last = indexBy(newest, ({ triggerid }) => triggerid);
   const suppressed = indexBy(suppressions, ({ eventid }) => eventid);
-  return ({ eventid, triggerid }) => ({
-    linked: linked.get(eventid)?.externalid,
-    last: last.get(triggerid)?.externalid,
-    suppressedBy: suppressed.get(eventid)?.rule,
-  });
+  return (event) => {
+    const suppression = suppressed.get(event.eventid);
+    const ofThisEvent = (suppression?.triggerid ?? event.triggerid) === event.triggerid;
+    return {
+      linked: linked.get(keyOf(event))?.externalid,
+      last: last.get(event.triggerid)?.externalid,
+      suppressedBy: ofThisEvent ? suppression?.rule : undefined,
+    };
+  };
+}
+
+/** Reads the tickets of these events, and returns a way to ask whether one of them is on an incident. */
+export async function ticketTest(
+  sql: Sql,
+  events: readonly EventRef[],
+): Promise<(event: EventRef, number: string) => boolean> {
+  const existing = new Set((await ticketsOf(sql, events)).map((row) => `${keyOf(row)} ${row.externalid}`));
+  return (event, number) => existing.has(`${keyOf(event)} ${number}`);
 }
 
 /** Adds the tickets that are not there yet, and returns them. */
 export async function addTickets<T extends NewTicket>(tx: Transaction, tickets: readonly T[]): Promise<T[]> {
-  const existing = new Set((await ticketsOf(tx, tickets)).map(({ eventid, externalid }) => `${eventid} ${externalid}`));
-  const added = tickets.filter(({ eventid, number }) => !existing.has(`${eventid} ${number}`));
+  const exists = await ticketTest(tx, tickets);
+  const added = tickets.filter((ticket) => !exists(ticket, ticket.number));
   if (added.length === 0) return [];
   const first = await allocateIds(tx, added.length);
   const clock = Math.floor(tx.now() / 1000);

@@ -12,6 +12,7 @@ import {
   type Change,
 } from '../store/changes.js';
 import { backlogExceeds } from '../store/progress.js';
+import { ticketTest } from '../store/tickets.js';
 import { ApiRefusal, ApiUnreachable, type ZabbixApi } from '../zabbix/api.js';
 import { readEvents } from '../zabbix/events.js';
 import { canSee, fitMessage, updateProblem } from '../zabbix/updateProblem.js';
@@ -89,8 +90,11 @@ export class Teller {
       database,
       changes.map(({ eventid }) => eventid),
     );
+    const isLinked = await ticketTest(database, [...events.values()]);
     return changes.flatMap((change) => {
-      if (arrived.has(change.changeid) || events.get(change.eventid)?.isRecovery !== false) return [];
+      const event = events.get(change.eventid);
+      const stillThere = event && !event.isRecovery && isLinked(event, change.variables.Incident_Number ?? '');
+      if (arrived.has(change.changeid) || !stillThere) return [];
       const update = this.updateFor(change);
       const idle = !update.acknowledge && !update.close && update.severity === undefined;
       // The message is how we know our own update again, so there always is one, and it stays the same.
