@@ -17,6 +17,7 @@ import { Router } from '../protocol/router.js';
 import { adoptTickets } from '../store/adopt.js';
 import { pullBackFutureTimes } from '../store/futureTimes.js';
 import { prune } from '../store/prune.js';
+import { noteLastTicketId } from '../store/tickets.js';
 import { Announcements } from '../sync/announcements.js';
 import { Feed } from '../sync/feed.js';
 import { syncIfDue } from '../sync/round.js';
@@ -81,7 +82,8 @@ export async function startBridge(context: Context): Promise<Bridge> {
       await database.synchronise();
       await database.exclusive((tx) => pullBackFutureTimes(tx, longestWaitMs));
     }),
-    new Loop('Reporting to alerts', 500, log, () => reportToAlerts(database).then(soonIf)),
+    new Loop('Reporting to alerts', 500, log, () => reportToAlerts(database)),
+    new Loop('Noting ticket IDs', 500, log, async () => void (await database.unlessLocked(noteLastTicketId))),
     new Loop('Sync', 1000, log, () => syncIfDue(context, dispatcher)),
     new Loop('Telling Zabbix', 250, log, () => teller.step()),
     feed.loop,

@@ -1,30 +1,37 @@
 import type { Database } from '../store/database.js';
-import { dueReports, markReported, type Report } from '../store/reports.js';
+import { dueReports, markReports, type Report } from '../store/reports.js';
+import { asStored } from '../store/values.js';
 import { groupBy } from '../util/collections.js';
 import { FAILED, setAlertResult } from '../zabbix/alerts.js';
 
 const BATCH = 500;
 const ERROR_LENGTH = 2048;
 
-/** Writes how deliveries stand to their alerts in Zabbix. Returns whether there may be more to write. */
-export async function reportToAlerts(database: Database): Promise<boolean> {
-  if ((await dueReports(database, 1)).length === 0) return false;
-  return database.exclusive(async (tx) => {
-    const reports = await dueReports(tx, BATCH);
-    const wrong = reports.filter((report) => {
-      const error = errorOf(report);
-      return report.status !== null && (report.error !== error || (report.status === FAILED) !== (error !== ''));
-    });
-    for (const [error, same] of groupBy(wrong, errorOf)) {
-      await setAlertResult(
-        tx,
-        same.map(({ alertid }) => alertid),
-        error,
-      );
-    }
-    await markReported(tx, reports);
-    return reports.length === BATCH;
-  });
+/** Writes how deliveries stand to their alerts in Zabbix. A row that somebody holds is left for the next time. */
+export async function reportToAlerts(database: Database): Promise<void> {
+  for (let after = '0'; ;) {
+    const reports = await dueReports(database, after, BATCH);
+    if (reports.length === 0) return;
+    for (const [error, same] of groupBy(reports.filter(isWrong), errorOf)) await write(database, idsOf(same), error);
+    await database.exclusive((tx) => markReports(tx, idsOf(reports), isWrong));
+    if (reports.length < BATCH) return;
+    after = reports.at(-1)?.alertid ?? after;
+  }
+}
+
+async function write(database: Database, alertids: readonly string[], error: string): Promise<void> {
+  if ((await database.unlessLocked((sql) => setAlertResult(sql, alertids, error))) || alertids.length === 1) return;
+  for (const alertid of alertids) await write(database, [alertid], error);
+}
+
+function idsOf(reports: readonly Report[]): string[] {
+  return reports.map(({ alertid }) => alertid);
+}
+
+function isWrong(report: Report): boolean {
+  const error = errorOf(report);
+  if (report.status === null) return false;
+  return asStored(report.error ?? '') !== asStored(error) || (report.status === FAILED) !== (error !== '');
 }
 
 function errorOf({ state, reason }: Report): string {

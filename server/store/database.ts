@@ -39,10 +39,13 @@ const SESSION = [
 const LOCKING_SESSION = `SET SESSION wait_timeout = ${SILENCE_SECONDS}, net_write_timeout = ${SILENCE_SECONDS},
   net_read_timeout = ${SILENCE_SECONDS}, innodb_lock_wait_timeout = 30`;
 
+const IMPATIENT_SESSION = 'SET SESSION innodb_lock_wait_timeout = 1';
+
 export class Database implements Sql {
   readonly clock = new SharedClock();
   private readonly pool: Pool;
   private readonly lockingPool: Pool;
+  private readonly impatientPool: Pool;
   private readonly prepared = new WeakSet<object>();
   private readonly address: string;
 
@@ -51,6 +54,7 @@ export class Database implements Sql {
     this.address = options.socketPath ?? `${options.host}:${options.port}`;
     this.pool = mysql.createPool({ ...options, connectionLimit: 6 });
     this.lockingPool = mysql.createPool({ ...options, connectionLimit: 1 });
+    this.impatientPool = mysql.createPool({ ...options, connectionLimit: 2 });
   }
 
   now(): number {
@@ -75,9 +79,24 @@ export class Database implements Sql {
     }
   }
 
+  /** Writes to one of Zabbix's tables. Returns false, after a second, where somebody else holds one of the rows. */
+  async unlessLocked(work: (sql: Sql) => Promise<unknown>): Promise<boolean> {
+    const connection = await this.acquire(this.impatientPool, [...SESSION, IMPATIENT_SESSION]);
+    try {
+      await work(this.on(connection));
+      return true;
+    } catch (error) {
+      if (codeOf(error) === 'ER_LOCK_WAIT_TIMEOUT' || codeOf(error) === 'ER_LOCK_DEADLOCK') return false;
+      throw error;
+    } finally {
+      connection.release();
+    }
+  }
+
   /**
    * Runs a transaction that no other bridge's can overlap. All writes to our tables go through here in batches, which
-   * rules out deadlocks and makes IDs rise in the order of commits. `work` must wait for nothing but its SQL.
+   * rules out deadlocks and makes IDs rise in the order of commits. `work` must wait for nothing but its SQL, and
+   * must lock none of Zabbix's rows.
    */
   async exclusive<T>(work: (tx: Transaction) => Promise<T>): Promise<T> {
     const connection = await this.begin().catch(() => this.begin());
@@ -106,7 +125,7 @@ export class Database implements Sql {
   }
 
   async close(): Promise<void> {
-    await Promise.allSettled([this.pool.end(), this.lockingPool.end()]);
+    await Promise.allSettled([this.pool.end(), this.lockingPool.end(), this.impatientPool.end()]);
   }
 
   // This can fail once without cause for concern: the server may just have ended the idle connection.

@@ -4,7 +4,7 @@ import { indexBy, unique } from '../util/collections.js';
 import { addChanges } from './changes.js';
 import type { Sql, Transaction } from './database.js';
 import { ticketsToTell, type NewTicket } from './tickets.js';
-import { insertRows, rowsIn, runIn } from './values.js';
+import { asStored, insertRows, rowsIn, runIn } from './values.js';
 
 /** What we last knew of an incident. */
 export interface KnownIncident {
@@ -122,19 +122,15 @@ export async function observeIncidents(tx: Transaction, observed: readonly Obser
   }
 }
 
+const NAME_LENGTH = 255;
 const WATCHED = { Status: 'status', Assignee: 'assignee', Assigned_Group: 'group' } as const;
-
-/** What is left of a text in our columns, even in a utf8mb3 database. The rest would look changed at every read. */
-function asStored(text: string): string {
-  return text.replace(/[\u{10000}-\u{10ffff}]/gu, '?').slice(0, 255);
-}
 
 async function announce(tx: Transaction, news: readonly { before: KnownIncident; now: Observation }[]): Promise<void> {
   const changes = new Map<string, Record<string, string>>();
   // The first read of an adopted incident shows how it stands, not that it has changed.
   for (const { before, now } of news.filter(({ before }) => before.status !== '')) {
     const changed = Object.entries(WATCHED)
-      .filter(([, key]) => asStored(before[key]) !== asStored(now[key]))
+      .filter(([, key]) => asStored(before[key], NAME_LENGTH) !== asStored(now[key], NAME_LENGTH))
       .map(([name]) => name);
     if (changed.length === 0) continue;
     changes.set(now.number, { ...incidentVariables(now), changed: changed.join(', '), RL_STATUS: 'MODIFIED' });

@@ -1,7 +1,8 @@
 import type { DeliveryState } from '../core/delivery.js';
+import { groupBy } from '../util/collections.js';
 import { FAILED, SENT } from '../zabbix/alerts.js';
 import type { Sql, Transaction } from './database.js';
-import { ids, runIn } from './values.js';
+import { ids, rowsIn, runIn } from './values.js';
 
 /** An alert whose row in Zabbix may not show how its delivery stands. */
 export interface Report {
@@ -13,22 +14,29 @@ export interface Report {
   readonly error: string | null;
 }
 
+const SELECT = 'SELECT STRAIGHT_JOIN r.alertid, d.state, d.reason, a.status, a.error FROM remedy_alert r';
+const JOINS = `LEFT JOIN alerts a ON a.alertid = r.alertid AND a.eventid = r.eventid
+  JOIN remedy_delivery d ON d.deliveryid = r.deliveryid`;
+
 /** Leaves out the alerts that Zabbix is still busy with: it would overwrite what we write. */
-export function dueReports(sql: Sql, limit: number): Promise<Report[]> {
+export function dueReports(sql: Sql, after: string, limit: number): Promise<Report[]> {
   return sql.rows<Report>(
-    `SELECT STRAIGHT_JOIN r.alertid, d.state, d.reason, a.status, a.error
-     FROM remedy_alert r FORCE INDEX (remedy_alert_2)
-     LEFT JOIN alerts a ON a.alertid = r.alertid AND a.eventid = r.eventid
-     JOIN remedy_delivery d ON d.deliveryid = r.deliveryid
-     WHERE r.unreported = 1 AND (a.alertid IS NULL OR a.status IN (${SENT}, ${FAILED})) LIMIT ?`,
-    [limit],
+    `${SELECT} FORCE INDEX (remedy_alert_2) ${JOINS}
+     WHERE r.unreported = 1 AND r.alertid > ? AND (a.alertid IS NULL OR a.status IN (${SENT}, ${FAILED}))
+     ORDER BY r.alertid LIMIT ?`,
+    [BigInt(after), limit],
   );
 }
 
-export async function markReported(tx: Transaction, reports: readonly Report[]): Promise<void> {
-  await runIn(
-    tx,
-    'UPDATE remedy_alert SET unreported = 0 WHERE alertid IN (?)',
-    ids(reports.map(({ alertid }) => alertid)),
-  );
+/** Marks each of these alerts by how its row stands now: its delivery may have moved on, or another bridge written. */
+export async function markReports(
+  tx: Transaction,
+  alertids: readonly string[],
+  isWrong: (report: Report) => boolean,
+): Promise<void> {
+  const reports = await rowsIn<Report>(tx, `${SELECT} ${JOINS} WHERE r.alertid IN (?)`, ids(alertids));
+  for (const [wrong, same] of groupBy(reports, isWrong)) {
+    const statement = `UPDATE remedy_alert SET unreported = ${Number(wrong)} WHERE alertid IN (?)`;
+    await runIn(tx, statement, ids(same.map(({ alertid }) => alertid)));
+  }
 }

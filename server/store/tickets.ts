@@ -99,7 +99,7 @@ export async function addTickets<T extends NewTicket>(tx: Transaction, tickets: 
   const exists = await ticketTest(tx, tickets);
   const added = tickets.filter((ticket) => !exists(ticket, ticket.number));
   if (added.length === 0) return [];
-  const first = await allocateIds(tx, added.length);
+  const first = await nextId(tx);
   const clock = Math.floor(tx.now() / 1000);
   await insertRows(
     tx,
@@ -111,19 +111,29 @@ export async function addTickets<T extends NewTicket>(tx: Transaction, tickets: 
   return added;
 }
 
-// The table has no auto-increment. As for Zabbix's own tables, `ids.nextid` holds the last ID that was given out.
-async function allocateIds(tx: Transaction, count: number): Promise<bigint> {
-  const [row] = await tx.rows<{ used: string }>(
-    `SELECT GREATEST(COALESCE((SELECT MAX(ticketid) FROM ticket), 0),
-       COALESCE((SELECT nextid FROM ids WHERE table_name = 'ticket' AND field_name = 'ticketid'), 0)) AS used`,
-  );
-  const used = BigInt(row?.used ?? 0);
-  await tx.run(
+const LAST_IDS = `SELECT COALESCE((SELECT MAX(ticketid) FROM ticket), 0) AS used,
+  COALESCE((SELECT nextid FROM ids WHERE table_name = 'ticket' AND field_name = 'ticketid'), 0) AS noted`;
+
+async function lastIds(sql: Sql): Promise<{ used: bigint; noted: bigint }> {
+  const [row] = await sql.rows<{ used: string; noted: string }>(LAST_IDS);
+  return { used: BigInt(row?.used ?? 0), noted: BigInt(row?.noted ?? 0) };
+}
+
+// The table has no auto-increment.
+async function nextId(tx: Transaction): Promise<bigint> {
+  const { used, noted } = await lastIds(tx);
+  return (used > noted ? used : noted) + 1n;
+}
+
+/** As for Zabbix's own tables, `ids.nextid` holds the last ID that was given out. */
+export async function noteLastTicketId(sql: Sql): Promise<void> {
+  const { used, noted } = await lastIds(sql);
+  if (used <= noted) return;
+  await sql.run(
     `INSERT INTO ids (table_name, field_name, nextid) VALUES ('ticket', 'ticketid', ?)
-     ON DUPLICATE KEY UPDATE nextid = VALUES(nextid)`,
-    [used + BigInt(count)],
+     ON DUPLICATE KEY UPDATE nextid = GREATEST(nextid, VALUES(nextid))`,
+    [used],
   );
-  return used + 1n;
 }
 
 /** When each incident was created, in seconds: the time of the ticket that created it, or else of its first. */

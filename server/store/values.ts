@@ -12,6 +12,11 @@ export function asciiJson(value: unknown): string {
   return JSON.stringify(value).replace(/[\u007f-\uffff]/g, unicodeEscape);
 }
 
+/** What is left of a text in a column, even in a utf8mb3 database. The rest would look changed at every comparison. */
+export function asStored(text: string, length = Infinity): string {
+  return text.replace(/[\u{10000}-\u{10ffff}\p{Surrogate}\ufffd]/gu, '?').slice(0, length);
+}
+
 /** Runs a query whose only value is a list, unless that list is empty. */
 export async function rowsIn<T>(sql: Sql, query: string, list: readonly unknown[]): Promise<T[]> {
   return list.length === 0 ? [] : sql.rows<T>(query, [list]);

@@ -60,7 +60,8 @@ for (const version of VERSIONS) {
         { eventid: second, externalid: incident.number, new: 0, triggerid: trigger.triggerid },
         { eventid: third, externalid: next.number, new: 1, triggerid: trigger.triggerid },
       ]);
-      expect(await zabbix.rows("SELECT nextid FROM ids WHERE table_name = 'ticket'")).to.deep.equal([{ nextid: '3' }]);
+      const noted = "SELECT nextid FROM ids WHERE table_name = 'ticket'";
+      await waitFor('the last ID to be noted', async () => (await zabbix.rows(noted))[0]?.nextid === '3');
       expect(world.bridge.stderr).to.include(`reopen: ${incident.number} is Resolved`);
     });
 
