@@ -1,17 +1,25 @@
 import type { Config } from '../config/config.js';
+import { AccountGuard } from '../remedy/accountGuard.js';
 import { probe } from '../remedy/client.js';
 import { connectionOf, openRemedy } from '../remedy/connect.js';
+import { checkField } from '../remedy/fieldCheck.js';
+import { HeldBack } from '../remedy/link.js';
 import { midTierLink } from '../remedy/links.js';
+import { MarkerSearch } from '../remedy/markerSearch.js';
+import { markerFields, markerWays, type Way } from '../remedy/markerWays.js';
 import type { Remedy, RemedyConnection, Site } from '../remedy/remedy.js';
 import { RemedyError } from '../remedy/remedyError.js';
 import { checkDefaults, problemsWithSite } from '../remedy/rulesCheck.js';
 import type { Rules } from '../rules/rules.js';
-import type { Sql } from '../store/database.js';
+import { ownIncidents } from '../store/absences.js';
+import type { Database, Sql } from '../store/database.js';
 import { lastCreated } from '../store/progress.js';
+import { refusalLedger } from '../store/state.js';
+import { parseDuration } from '../util/duration.js';
 import { messageOf, UserError } from '../util/errors.js';
 import { SETTING_NAMES } from '../zabbix/mediaTypeDefinition.js';
 import type { Settings } from '../zabbix/settings.js';
-import { Off, type Findings } from './finding.js';
+import { Off, Warning, type Findings } from './finding.js';
 
 const LINKS = ['Remedy address', 'Remedy TLS', 'Remedy login', 'Fields', 'Marker search', 'Work notes'];
 const UNUSED_MARKER = `ZR-${'0'.repeat(20)}`;
@@ -20,7 +28,7 @@ const NO_CACHE = { load: () => Promise.resolve(undefined), save: () => Promise.r
 export async function checkRemedy(
   findings: Findings,
   config: Config,
-  sql: Sql,
+  sql: Database,
   settings: Settings,
   rules?: Rules,
 ): Promise<void> {
@@ -42,13 +50,17 @@ export async function checkRemedy(
       (midTierLink(connection.url) || new Off('Tickets are shown without a link. Set remedy.link.'))
     );
   });
+  const guard = new AccountGuard(refusalLedger(sql), connection, parseDuration(config.remedy.loginPause));
+  const logIn = (): Promise<Site> => probe(remedy);
   try {
-    const site = await checkConnection(findings, remedy, connection);
+    const site = await checkConnection(findings, guard.run(logIn, logIn), connection);
     if (!site) return;
-    if (rules) await findings.test('Fields', () => checkFields(rules, site));
+    if (rules) await findings.test('Fields', () => checkFields(config, rules, site));
     else findings.skip(['Fields'], 'the rules');
     const last = await lastCreated(sql).catch(() => undefined);
-    await findings.test('Marker search', () => checkMarkerSearch(remedy, last));
+    await findings.test('Marker search', () =>
+      checkMarkerSearch(remedy, sql, markerWays(config.remedy, connection.username), last),
+    );
     await findings.test('Work notes', async () => {
       const lists = (await remedy.hasNote(last?.externalid ?? 'INC000000000000', UNUSED_MARKER)) !== undefined;
       return lists
@@ -56,19 +68,20 @@ export async function checkRemedy(
         : new Off('Remedy does not list them, so a work note whose reply is lost may repeat.');
     });
   } finally {
-    await remedy.close();
+    await Promise.all([remedy.close(), guard.settled()]);
   }
 }
 
-/** One attempt shows how far the connection gets, and costs a wrong password a single try. */
+/** One attempt shows how far the connection gets, and costs a wrong password a single try at most. */
 async function checkConnection(
   findings: Findings,
-  remedy: Remedy,
+  attempt: Promise<Site>,
   connection: RemedyConnection,
 ): Promise<Site | undefined> {
   const { origin, protocol, pathname, search } = new URL(connection.url);
-  const result = await probe(remedy).catch((error: Error) => error);
-  const refusedLogin = result instanceof RemedyError && result.failure.scope === 'credentials';
+  const result = await attempt.catch((error: Error) => error);
+  const refusedLogin =
+    result instanceof HeldBack || (result instanceof RemedyError && result.failure.scope === 'credentials');
   const failing = !(result instanceof Error)
     ? -1
     : refusedLogin
@@ -100,8 +113,15 @@ async function checkConnection(
   return result as Site;
 }
 
-function checkFields(rules: Rules, site: Site): string | Off {
+function checkFields(config: Config, rules: Rules, site: Site): string | Off {
   const problems = problemsWithSite(rules, site);
+  for (const [name, field] of Object.entries(markerFields(config.remedy, UNUSED_MARKER))) {
+    problems.push(
+      ...[site.create, site.modify]
+        .flatMap((catalog) => (catalog && checkField(catalog, name, field)) ?? [])
+        .slice(0, 1),
+    );
+  }
   if (problems.length > 0) throw new UserError(problems.join(' '));
   if (!site.create)
     return new Off(`Remedy does not list the fields of ${site.createTarget}, so the rules are not checked against it.`);
@@ -113,17 +133,39 @@ function checkFields(rules: Rules, site: Site): string | Off {
 
 async function checkMarkerSearch(
   remedy: Remedy,
-  last: { marker: string; externalid: string } | undefined,
-): Promise<string> {
-  const stakes =
-    "Without it, a lost reply cannot be cleared up. The account must be able to search the incidents' notes.";
-  const found = await remedy.findByMarker(last?.marker ?? UNUSED_MARKER).catch((error: unknown) => {
-    throw new UserError(`${messageOf(error)} ${stakes}`);
-  });
-  if (last && found.length > 0) return `It finds ${last.externalid}.`;
-  // An agent may have rewritten the notes, and then nothing can be told from this incident.
-  if (last && (await remedy.get(last.externalid))?.fields.Notes?.includes(last.marker)) {
-    throw new UserError(`The search does not find ${last.externalid}, whose notes hold ${last.marker}. ${stakes}`);
+  sql: Sql,
+  ways: readonly Way[],
+  last: Awaited<ReturnType<typeof lastCreated>>,
+): Promise<string | Warning> {
+  const stakes = 'Without it, a lost reply cannot be cleared up. The account must be able to search incidents.';
+  const own = last ? await ownIncidents(sql) : [];
+  const at = last ? Number(last.created) : sql.now();
+  const wanted = { marker: last?.marker ?? UNUSED_MARKER, from: at, to: at, notBefore: 0 };
+  const refusals: string[] = [];
+  for (const way of ways) {
+    const site = { ways: () => [way], ownIncidents: () => Promise.resolve(own), now: () => sql.now() };
+    const found = await new MarkerSearch({ ...site, use: (work) => work(remedy) }).find(wanted).catch(messageOf);
+    if (typeof found === 'string') {
+      refusals.push(found);
+      continue;
+    }
+    // An agent may have rewritten the notes, and then nothing can be told from this incident.
+    if (
+      last &&
+      found.numbers.length === 0 &&
+      (await remedy.get(last.externalid))?.fields.Notes?.includes(last.marker)
+    ) {
+      refusals.push(`The search by ${way.name} does not find ${last.externalid}, whose notes hold ${last.marker}.`);
+      continue;
+    }
+    const detail =
+      last && found.numbers.length > 0
+        ? `It finds ${last.externalid} by ${way.name}.`
+        : `Remedy accepts it by ${way.name}. Check again once the bridge has created an incident to find.`;
+    if (way !== ways.at(-1)) return detail;
+    return new Warning(
+      `${detail} That is slow, or late where the text is indexed. The better way fails: ${refusals[0]}`,
+    );
   }
-  return 'Remedy accepts it. Check again once the bridge has created an incident to find.';
+  throw new UserError(`${refusals[0]} ${stakes}`);
 }

@@ -16,7 +16,7 @@ import { listen } from '../protocol/listeners.js';
 import { Router } from '../protocol/router.js';
 import { adoptTickets } from '../store/adopt.js';
 import { pullBackFutureTimes } from '../store/futureTimes.js';
-import { prune } from '../store/prune.js';
+import { prune, pruneIncidents } from '../store/prune.js';
 import { noteLastTicketId } from '../store/tickets.js';
 import { Announcements } from '../sync/announcements.js';
 import { Feed } from '../sync/feed.js';
@@ -76,6 +76,7 @@ export async function startBridge(context: Context): Promise<Bridge> {
   const keepMs = parseDuration(config.delivery.keep);
   const longestWaitMs = Math.max(parseDuration(config.delivery.settle), parseDuration(config.delivery.maxBackoff));
   const soonIf = (more: boolean): number | undefined => (more ? 100 : undefined);
+  let prunedUpTo = '';
   const loops = [
     new Loop('Reading the settings', 2000, log, refreshSettings),
     new Loop('Following the clock', 2000, log, async () => {
@@ -89,8 +90,10 @@ export async function startBridge(context: Context): Promise<Bridge> {
     feed.loop,
     announcements.loop,
     new Loop('Adopting tickets', 10_000, log, () => database.exclusive(adoptTickets).then(soonIf)),
-    new Loop('Pruning', Math.max(1000, Math.min(keepMs, 60_000)), log, () => {
-      return database.exclusive((tx) => prune(tx, keepMs)).then(soonIf);
+    new Loop('Pruning', Math.max(1000, Math.min(keepMs, 60_000)), log, async () => {
+      if (await database.exclusive((tx) => prune(tx, keepMs))) return soonIf(true);
+      prunedUpTo = await pruneIncidents(database, keepMs, prunedUpTo);
+      return undefined;
     }),
   ];
   for (const part of [dispatcher, scanner, ...loops]) part.start();

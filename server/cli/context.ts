@@ -1,11 +1,14 @@
 import { readRules, type Config } from '../config/config.js';
 import type { Context } from '../delivery/context.js';
 import { RemedyClient } from '../remedy/client.js';
+import { MarkerSearch } from '../remedy/markerSearch.js';
+import { markerWays } from '../remedy/markerWays.js';
 import type { DocumentCache } from '../remedy/remedy.js';
+import { ownIncidents } from '../store/absences.js';
 import { KeyIndex } from '../store/candidates.js';
 import { Database } from '../store/database.js';
 import { requireMigrated } from '../store/migrations.js';
-import { documentCache, readState } from '../store/state.js';
+import { documentCache, readState, refusalLedger } from '../store/state.js';
 import { NO_LOG, type Log } from '../util/log.js';
 import { Settings } from '../zabbix/settings.js';
 import { requireZabbixSchema } from '../zabbix/databaseFacts.js';
@@ -19,6 +22,10 @@ export async function withDatabase<T>(config: Config, work: (database: Database)
   } finally {
     await database.close();
   }
+}
+
+export function withTables<T>(config: Config, work: (database: Database) => Promise<T>): Promise<T> {
+  return withDatabase(config, (database) => requireMigrated(database).then(() => work(database)));
 }
 
 /** For commands that only look: they log nothing, and store no WSDL. */
@@ -39,8 +46,25 @@ export async function openContext(
   const rules = readRules(config.rules);
   await requireMigrated(database);
   const settings = await Settings.read(database, config);
-  const remedy = new RemedyClient(config, cache, () => database.now(), log);
+  const remedy = new RemedyClient(config, { cache, refusals: refusalLedger(database) }, log);
   remedy.configure(settings);
   const instance = (await readState(database, 'instance')) ?? '';
-  return { config, database, remedy, keys: new KeyIndex(database), log, instance, rules, settings };
+  const markers = new MarkerSearch({
+    use: remedy.as('troubled'),
+    ways: () => markerWays(config.remedy, context.settings.values.username.value),
+    ownIncidents: () => ownIncidents(database),
+    now: () => database.now(),
+  });
+  const context: Context = {
+    config,
+    database,
+    remedy,
+    markers,
+    keys: new KeyIndex(database),
+    log,
+    instance,
+    rules,
+    settings,
+  };
+  return context;
 }

@@ -4,6 +4,7 @@ import { acknowledgeCommand } from './acknowledge.js';
 import { checkCommand } from './check.js';
 import { demoCommand } from './demo.js';
 import { explainCommand } from './explain.js';
+import { incidentsCommand } from './incidents.js';
 import { initCommand } from './init.js';
 import { installCommand } from './install.js';
 import { queryCommand } from './query.js';
@@ -16,7 +17,7 @@ import { watchCommand } from './watch.js';
 
 const COMMANDS = [
   ...[initCommand, installCommand, checkCommand, serveCommand, uninstallCommand],
-  ...[queryCommand, acknowledgeCommand, watchCommand, queueCommand],
+  ...[queryCommand, acknowledgeCommand, watchCommand, queueCommand, incidentsCommand],
   ...[explainCommand, rulesCommand, simulateCommand, demoCommand],
 ];
 

@@ -1,7 +1,6 @@
 import { InvalidArgumentError, type Command } from 'commander';
 import { loadConfig } from '../config/config.js';
 import type { Database, Transaction } from '../store/database.js';
-import { requireMigrated } from '../store/migrations.js';
 import { progressOf } from '../store/progress.js';
 import {
   countDeliveries,
@@ -11,9 +10,10 @@ import {
   retryDeliveries,
   type Listing,
 } from '../store/queueAdmin.js';
+import { forgetRefusals } from '../store/state.js';
 import { chunks } from '../util/collections.js';
 import { UserError } from '../util/errors.js';
-import { withDatabase } from './context.js';
+import { withTables } from './context.js';
 import { command, configOption, jsonOption } from './options.js';
 import { formatClock, printJson, printTable } from './output.js';
 
@@ -43,6 +43,14 @@ export function queueCommand(): Command {
     .option('--limit <count>', 'how many of each to show', wholeNumber, '100')
     .addOption(jsonOption())
     .action((options: Options) => withQueue(options, (database) => show(database, options)));
+  const resume = command('resume', 'End the pause that follows refused log-ins.', 'queue resume')
+    .addOption(configOption())
+    .action((options: Options) =>
+      withQueue(options, async (database) => {
+        const ended = await database.exclusive(forgetRefusals);
+        console.log(ended > 0 ? 'The account is tried again now.' : 'There is no pause to end.');
+      }),
+    );
   return command('queue', 'Look after pending and failed deliveries.', 'queue list', 'queue retry --failed')
     .addCommand(list)
     .addCommand(
@@ -51,7 +59,8 @@ export function queueCommand(): Command {
         'write again without looking for an earlier write of unknown outcome',
       ),
     )
-    .addCommand(changeCommand('drop', 'Give deliveries up for good.', 'Dropped', dropDeliveries));
+    .addCommand(changeCommand('drop', 'Give deliveries up for good.', 'Dropped', dropDeliveries))
+    .addCommand(resume);
 }
 
 function wholeNumber(text: string): string {
@@ -60,7 +69,7 @@ function wholeNumber(text: string): string {
 }
 
 function withQueue(options: Options, work: (database: Database) => Promise<void>): Promise<void> {
-  return withDatabase(loadConfig(options.config), (database) => requireMigrated(database).then(() => work(database)));
+  return withTables(loadConfig(options.config), work);
 }
 
 async function show(database: Database, { failed, json, limit }: Options): Promise<void> {

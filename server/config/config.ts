@@ -28,6 +28,11 @@ export function loadConfig(file: string, env: NodeJS.ProcessEnv = process.env): 
       throw new UserError(`${parsed.origin(path)}: ${path.join('.')} must be above 0 and at most 1d.`);
     }
   }
+  const both = config.remedy.finalErrors?.find((number) => config.remedy.passingErrors?.includes(number));
+  if (both !== undefined) {
+    const where = parsed.origin(['remedy', 'finalErrors']);
+    throw new UserError(`${where}: ${both} is in both remedy.finalErrors and remedy.passingErrors. Remove one.`);
+  }
   return config;
 }
 

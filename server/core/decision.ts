@@ -23,6 +23,8 @@ export interface Candidate {
   readonly route?: string;
   /** For a resolved incident. */
   readonly resolvedAgoMs?: number;
+  /** It was resolved, closed or cancelled when the problem had ended already. That decision stands. */
+  readonly outlivedProblem?: boolean;
 }
 
 const PASSIVE: Partial<Record<EventKind, string>> = {
@@ -37,7 +39,7 @@ export function passiveCause({ kind, severity }: Occasion): string | undefined {
 }
 
 export function decide(occasion: Occasion, incident: Candidate | undefined, reopenMs: number): Decision {
-  const passive = passiveCause(occasion);
+  const passive = passiveCause(occasion) ?? (incident?.outlivedProblem ? 'a problem that had ended before' : undefined);
   if (!incident || isFinal(incident.status)) {
     const state = !incident
       ? 'There is no incident yet'

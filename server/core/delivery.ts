@@ -3,12 +3,14 @@ import type { Action } from './decision.js';
 import type { EventKind, EventVariables } from './event.js';
 import type { Incident } from './incident.js';
 import type { StoredKey } from './key.js';
+import type { Setback, Trouble } from './trouble.js';
 
 /** `audit` looks for a twin after a create was made again; `resolve` resolves an incident. */
 export type DeliveryKind = EventKind | 'audit' | 'resolve';
 export type DeliveryState = 'waiting' | 'ready' | 'running' | 'done' | 'failed' | 'dropped';
 
-export const PRIORITY = { normal: 0, uncertain: 1, operator: 2 } as const;
+/** A `troubled` delivery has met a failure, and is claimed apart from those that have not. */
+export const PRIORITY = { normal: 0, troubled: 1, operator: 2 } as const;
 
 /** The intent of a create, which has no incident number yet. */
 export const CREATE_INTENT = '';
@@ -27,7 +29,7 @@ interface Work {
 
 export interface NewDelivery extends Work {
   readonly key?: StoredKey;
-  readonly alert?: { readonly alertid: string; readonly eventid: string };
+  readonly alert?: { readonly alertid: string; readonly eventid: string; readonly clock: number };
   readonly due?: number;
 }
 
@@ -40,21 +42,41 @@ export interface Links {
   readonly suppressedBy?: string;
 }
 
+/** A write that Remedy may have applied. */
+export interface OpenWrite {
+  /** The incident's number, or `CREATE_INTENT`. */
+  readonly intent: string;
+  /** It was sent between these two times. */
+  readonly sentAfter: number;
+  readonly since: number;
+  /** Remedy said no, so the write will not turn up later. It may have been applied before that all the same. */
+  readonly refused: boolean;
+}
+
 export interface Delivery extends Work {
   readonly deliveryid: string;
   readonly attempts: number;
-  /** A write whose outcome is not known. */
-  readonly uncertain?: { readonly intent: string; readonly since: number };
+  /** When it was taken in, or when Zabbix made its alert. */
+  readonly createdAt: number;
+  /** Its last failure. */
+  readonly reason: string;
+  readonly uncertain?: OpenWrite;
+  readonly trouble?: Trouble;
   readonly links: Links;
 }
 
-/** An incident's state at the time `at`, which is 0 where we only know what we sent. */
+/** An incident's state at the time `at`, which is 0 for a state that was not read. */
 export interface Observation extends Incident {
   readonly at: number;
 }
 
 /** How an attempt at a delivery ended. */
-export type Outcome = { readonly observed?: readonly Observation[] } & (
+export type Outcome = {
+  readonly observed?: readonly Observation[];
+  readonly trouble?: Trouble;
+  /** What failed in this attempt. */
+  readonly setback?: Setback;
+} & (
   | {
       readonly state: 'done';
       readonly action: Action;
@@ -66,13 +88,13 @@ export type Outcome = { readonly observed?: readonly Observation[] } & (
       readonly suppressedBy?: string;
       readonly followUp?: NewDelivery;
     }
-  | { readonly state: 'failed'; readonly reason: string; readonly uncertain?: Delivery['uncertain'] }
+  | { readonly state: 'failed'; readonly reason: string; readonly uncertain?: OpenWrite }
   | {
       readonly state: 'again';
       readonly due: number;
       /** Absent where the delivery only had to give way. */
       readonly reason?: string;
-      readonly uncertain?: Delivery['uncertain'];
+      readonly uncertain?: OpenWrite;
     }
 );
 

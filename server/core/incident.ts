@@ -26,6 +26,8 @@ export type FieldValues = Readonly<Record<string, FieldValue>>;
 
 /** Our status for an incident that Remedy no longer has. */
 export const DELETED = 'Deleted';
+/** What a read shows of an incident that cannot be seen, until that is known to be a deletion. It is never stored. */
+export const MISSING = 'Missing';
 export const RESOLVED = 'Resolved';
 
 /** Whether an incident in this status can never be worked on again. */
@@ -54,3 +56,12 @@ export function incidentVariables({ number, status, assignee, group, fields }: I
     Assigned_Group: group,
   };
 }
+
+/** An incident that we created, and when by our clock. */
+export interface Creation {
+  readonly number: string;
+  readonly createdAt: number;
+}
+
+/** Incidents that we know cannot be seen, and it is too early to say that they are gone. */
+export class OutOfSight extends Error {}

@@ -29,7 +29,7 @@ export interface Explorer {
 
 export interface Situation extends Occasion {
   readonly links: Links;
-  readonly routes: Iterable<Route>;
+  readonly routes: Iterable<Route> | AsyncIterable<Route>;
   readonly reopenMs: number;
 }
 
@@ -55,7 +55,7 @@ export async function plan(situation: Situation, explorer: Explorer): Promise<Pl
 }
 
 async function followRoutes(situation: Situation, explorer: Explorer): Promise<Plan | undefined> {
-  for (const route of situation.routes) {
+  for await (const route of situation.routes) {
     if (route.type === 'skipped') explorer.tried?.(route, 'does not apply');
     else if (route.type === 'attach') {
       const attached = await attach(situation, route, explorer);
@@ -70,7 +70,9 @@ async function followRoutes(situation: Situation, explorer: Explorer): Promise<P
 }
 
 async function attach(situation: Situation, route: AttachRoute, explorer: Explorer): Promise<Plan | undefined> {
+  let standing: Plan | undefined;
   const judge: Judge = (incident) => {
+    if (incident.outlivedProblem) standing ??= { action: 'nothing', reason: outlived(route, incident) };
     if (!isActive(incident.status)) return undefined;
     return { ...decide(situation, { ...incident, route: route.name }, situation.reopenMs), number: incident.number };
   };
@@ -83,8 +85,13 @@ async function attach(situation: Situation, route: AttachRoute, explorer: Explor
   }
   const result = `${type} ${JSON.stringify(value)} finds no active incident`;
   explorer.tried?.(route, result);
+  if (standing) return standing;
   if (route.continueIfNotFound) return undefined;
   const reason = `Route "${route.name}" (${route.origin}): ${result}, and continueIfNotFound is false`;
   if (passiveCause(situation)) return { action: 'nothing', reason };
   throw new UserError(`${reason}.`);
+}
+
+function outlived({ name }: AttachRoute, { number, status }: Candidate): string {
+  return `Route "${name}" applies: ${number} is ${status}, and a problem that had ended before creates no other`;
 }

@@ -6,3 +6,8 @@ export function escapeQualification(text: string): string {
 export function byNumber(number: string): string {
   return `'Incident Number' = "${escapeQualification(number)}"`;
 }
+
+/** Compares a date field with a time in milliseconds. Remedy counts whole seconds. */
+export function byDate(field: string, operator: '<' | '<=' | '>' | '>=', time: number): string {
+  return `'${field}' ${operator} ${Math.floor(time / 1000)}`;
+}

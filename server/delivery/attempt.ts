@@ -1,6 +1,8 @@
 import type { Outcome } from '../core/delivery.js';
-import { HeldBack, LONGEST_RETRY_AFTER_MS } from '../remedy/link.js';
-import { RemedyError } from '../remedy/remedyError.js';
+import { OutOfSight } from '../core/incident.js';
+import { countTime, NO_TROUBLE } from '../core/trouble.js';
+import { HeldBack } from '../remedy/link.js';
+import { isRefusal, RemedyError } from '../remedy/remedyError.js';
 import { DatabaseError } from '../store/database.js';
 import { backoff } from '../util/backoff.js';
 import { parseDuration } from '../util/duration.js';
@@ -17,40 +19,75 @@ export async function attempt(job: Job): Promise<Outcome> {
 }
 
 async function perform(job: Job): Promise<Outcome> {
-  const { kind } = job.delivery;
+  const { kind, attempts, reason, trouble } = job.delivery;
   if (kind === 'audit') return audit(job);
   const work = kind === 'resolve' ? { key: undefined, run: () => resolve(job) } : await EventDelivery.of(job, kind);
-  const earlier = job.uncertain && (await lookForWrite(job, job.uncertain, work.key));
-  if (earlier) return earlier;
+
+  if (job.uncertain) {
+    const earlier = await lookForWrite(job, job.uncertain, work.key);
+    if (earlier) return earlier.state === 'again' ? withTime(job, earlier, true) : earlier;
+    // A write of unknown outcome is given up only here, when it has had its time to turn up.
+    if (!job.uncertain.refused && attempts > 1 && isOver(job, trouble?.spentMs ?? 0)) return giveUp(job, reason);
+  }
+
   try {
     return await work.run();
   } catch (error) {
-    // Once a write is on its way, only Remedy's own word shows that it was not applied.
-    const unknown = !(error instanceof RemedyError) || error.failure.kind === 'unknown';
-    if (job.sent === undefined || !unknown) throw error;
-    job.uncertain = { intent: job.sent, since: job.context.database.now() };
-    const looked = await lookForWrite(job, job.uncertain, work.key);
+    if (!job.sent || isRefusal(error)) throw error;
+    const refused = error instanceof RemedyError && error.failure.kind === 'transient';
+    job.uncertain = { intent: job.sent.intent, sentAfter: job.sent.at, since: job.context.database.now(), refused };
+    if (refused) throw error;
+    const looked = await lookForWrite(job, job.uncertain, work.key).catch((cause: unknown) => {
+      if (isFinal(cause)) throw cause;
+    });
     if (looked?.state === 'done') return looked;
-    const due = looked?.state === 'again' ? looked.due : job.context.database.now() + pause(job);
-    return { state: 'again', due, uncertain: job.uncertain, reason: messageOf(error) };
+    const again = retry(job, messageOf(error));
+    return withTime(job, { ...again, ...looked, setback: job.setback }, true);
   }
 }
 
 function afterFailure(job: Job, error: unknown): Outcome {
   const { uncertain, delivery, context } = job;
-  if (error instanceof GiveWay) return { state: 'again', uncertain, due: 0 };
   const reason = messageOf(error);
-  const now = context.database.now();
+  if (isFinal(error)) return withTime(job, { state: 'failed', uncertain, reason }, false);
+  if (error instanceof GiveWay) return withTime(job, { state: 'again', uncertain, due: 0 }, false);
   if (error instanceof HeldBack) {
-    return { state: 'again', uncertain, due: now + 1000, reason: delivery.attempts === 0 ? reason : undefined };
+    const news = delivery.attempts === 0 ? reason : undefined;
+    return withTime(job, { state: 'again', uncertain, due: context.database.now() + 1000, reason: news }, false);
   }
+  if (error instanceof OutOfSight) return { trouble: NO_TROUBLE, ...withTime(job, retry(job, reason), false) };
   const failure = error instanceof RemedyError ? error.failure : undefined;
-  const refused = failure?.kind === 'permanent' || (error instanceof UserError && !(error instanceof DatabaseError));
-  if (refused) return { state: 'failed', uncertain, reason };
-  const asked = Math.min(failure?.retryAfterMs ?? 0, LONGEST_RETRY_AFTER_MS);
-  return { state: 'again', uncertain, due: now + Math.max(pause(job), asked), reason };
+  if (failure?.unsent || failure?.scope === 'credentials') return withTime(job, retry(job, reason), false);
+
+  const outcome = withTime(job, { ...retry(job, reason), setback: failure && job.setback }, true);
+  return isOver(job, outcome.trouble?.spentMs ?? 0) ? giveUp(job, reason) : outcome;
 }
 
-function pause({ delivery, context }: Job): number {
-  return backoff(delivery.attempts + 1, parseDuration(context.config.delivery.maxBackoff));
+function isFinal(error: unknown): boolean {
+  return isRefusal(error) || (error instanceof UserError && !(error instanceof DatabaseError));
+}
+
+function retry({ delivery, context, uncertain }: Job, reason: string): Outcome {
+  const pause = backoff(delivery.attempts + 1, parseDuration(context.config.delivery.maxBackoff));
+  return { state: 'again', uncertain, due: context.database.now() + pause, reason };
+}
+
+/** Adds how much of its time the delivery has used up. It runs only while the delivery is `failing` and the link is not. */
+function withTime({ delivery, context, doubted, uncertain }: Job, outcome: Outcome, failing: boolean): Outcome {
+  if (!delivery.trouble && !failing && !doubted && !uncertain) return outcome;
+  const { config, database, remedy } = context;
+  const longestGapMs = parseDuration(config.delivery.maxBackoff) + 3 * parseDuration(config.remedy.timeout);
+  const before = { ...(delivery.trouble ?? NO_TROUBLE), doubted };
+  return { ...outcome, trouble: countTime(before, database.now(), failing && !remedy.linkFault, longestGapMs) };
+}
+
+function isOver({ context }: Job, spentMs: number): boolean {
+  return !context.remedy.linkFault && spentMs > 0 && spentMs >= parseDuration(context.config.delivery.retryFor);
+}
+
+function giveUp(job: Job, cause: string): Outcome {
+  const unreadable = job.incident !== undefined && !job.sent && !job.uncertain;
+  const advice = unreadable ? ` If it can never be read again: zabbix-remedy incidents forget ${job.incident}` : '';
+  const reason = `Given up after ${job.context.config.delivery.retryFor} (delivery.retryFor). ${cause}${advice}`;
+  return withTime(job, { state: 'failed', uncertain: job.uncertain, reason }, false);
 }

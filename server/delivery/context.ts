@@ -1,5 +1,6 @@
 import type { Config } from '../config/config.js';
 import type { RemedyClient } from '../remedy/client.js';
+import type { MarkerSearch } from '../remedy/markerSearch.js';
 import type { Rules } from '../rules/rules.js';
 import type { KeyIndex } from '../store/candidates.js';
 import type { Database } from '../store/database.js';
@@ -12,6 +13,7 @@ export interface Context {
   readonly database: Database;
   readonly remedy: RemedyClient;
   readonly keys: KeyIndex;
+  readonly markers: MarkerSearch;
   readonly log: Log;
   /** Keeps this Zabbix's markers apart from another's. */
   readonly instance: string;

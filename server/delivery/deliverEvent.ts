@@ -2,18 +2,21 @@ import { composeCreate, composeNote, composeReopen } from '../core/compose.js';
 import { announcesProblem, CREATE_INTENT, laneOf, type DeliveryKind, type Outcome } from '../core/delivery.js';
 import type { Action } from '../core/decision.js';
 import type { EventKind, EventVariables } from '../core/event.js';
-import { withStatus, type FieldValues } from '../core/incident.js';
+import type { FieldValues } from '../core/incident.js';
 import { storedKey, type StoredKey } from '../core/key.js';
 import { plan, type AttachRoute, type Explorer, type Judge, type Plan } from '../core/plan.js';
+import { markerFields } from '../remedy/markerWays.js';
 import type { Evaluation } from '../rules/rules.js';
 import { deliveriesBefore } from '../store/candidates.js';
 import { ownUpdates } from '../store/changes.js';
 import { incidentToldOf } from '../store/progress.js';
 import { unique } from '../util/collections.js';
-import { findIncidents, readCandidate, sourceIds } from './explorer.js';
-import { observation, type Job } from './job.js';
+import { endOfProblem } from '../zabbix/events.js';
+import { readCandidate } from './candidate.js';
+import { findIncidents, sourceIds } from './explorer.js';
+import type { Job } from './job.js';
 import { laneOfQualifier } from './newDelivery.js';
-import { auditOf } from './uncertain.js';
+import { auditOf, hasOwnNote, lookForForgottenCreate, noteWasFound } from './uncertain.js';
 
 /** NEW while an event comes to an incident, MODIFIED for whatever follows. */
 export function rlStatus(kind: DeliveryKind, alreadyLinked: boolean): string {
@@ -45,6 +48,8 @@ export class EventDelivery implements Explorer {
     const { job, kind, evaluation } = this;
     if (await this.isEcho())
       return { state: 'done', action: 'nothing', reason: 'The bridge itself made this change in Zabbix' };
+    const forgotten = job.mayBeRepeat && announcesProblem(kind) && (await lookForForgottenCreate(job, this.key));
+    if (forgotten) return forgotten;
     // The rules may have changed since the delivery took its lanes.
     if (evaluation.key !== '') await job.hold([laneOf('key', evaluation.key)]);
     const { links } = job.delivery;
@@ -53,7 +58,7 @@ export class EventDelivery implements Explorer {
     const { action, reason, number, suppressedBy } = await plan(situation, this);
 
     // A create that was sent before may still turn up.
-    const followUp = job.uncertain?.intent === CREATE_INTENT ? auditOf(job) : undefined;
+    const followUp = job.doubted ? auditOf(job) : undefined;
     const done = { state: 'done', action, reason, followUp } as const;
     if (action === 'suppress') return { ...done, suppressedBy: kind === 'problem' ? suppressedBy : undefined };
     if (action === 'create') return { ...done, number: await this.create(), ticket: { created: true, key: this.key } };
@@ -64,8 +69,9 @@ export class EventDelivery implements Explorer {
   }
 
   async *find(route: AttachRoute): AsyncGenerator<string> {
+    this.job.incident = undefined;
     await this.job.hold([laneOfQualifier(route.qualifier), ...(await this.lanesOfSources(route))]);
-    yield* findIncidents(this.job.context, route, (work) => this.job.remedy(work));
+    yield* findIncidents(this.job.context, route, (work) => this.job.remedy(work), await this.endedAt());
   }
 
   async visit(number: string, judge: Judge): Promise<Plan | undefined> {
@@ -73,10 +79,12 @@ export class EventDelivery implements Explorer {
     const { database } = job.context;
     const told = await incidentToldOf(database, job.delivery);
     await job.hold([laneOf('incident', number)], number);
+    job.incident = number;
+    if (job.mayBeRepeat && (await hasOwnNote(job, number)))
+      return { action: 'note', number, reason: noteWasFound(number) };
+    const inquiry = { reopenMs: this.rules.reopenMs, endedAt: () => this.endedAt(), observed: job.observed };
     return job.remedy(async (remedy) => {
-      const at = database.now();
-      const { incident, candidate } = await readCandidate(job.context, remedy, number);
-      job.observed.push(observation(number, incident, at));
+      const { incident, candidate } = await readCandidate(database, remedy, number, inquiry);
       const decided = judge(candidate);
       if (!incident || !decided || decided.action === 'nothing') return decided;
       if (told === number && decided.action === 'note') {
@@ -84,11 +92,14 @@ export class EventDelivery implements Explorer {
       }
       const compose = decided.action === 'reopen' ? composeReopen : composeNote;
       const fields = compose(this.fields(decided.action, number), job.delivery.marker, database.now());
-      await remedy.modify(incident, fields, job.guard);
-      const { Status } = fields;
-      if (Status) job.observed.push(observation(number, withStatus(incident, Status.value), database.now()));
+      await job.modify(remedy, incident, fields);
       return decided;
     });
+  }
+
+  /** An operator's request holds whether or not the problem has ended. */
+  private async endedAt(): Promise<number | undefined> {
+    return this.kind === 'problem' ? endOfProblem(this.job.context.database, this.job.delivery.eventid) : undefined;
   }
 
   private async isEcho(): Promise<boolean> {
@@ -100,12 +111,15 @@ export class EventDelivery implements Explorer {
 
   private async create(): Promise<string> {
     const { job } = this;
-    const fields = composeCreate(this.fields('create'), job.delivery.marker, job.context.database.now());
+    const { marker } = job.delivery;
+    const composed = composeCreate(this.fields('create'), marker, job.context.database.now());
+    const fields = { ...composed, ...markerFields(job.context.config.remedy, marker) };
+    job.incident = undefined;
     await job.hold([], CREATE_INTENT);
     const number = await job.remedy((remedy) => remedy.create(fields, job.guard));
     const sent = Object.fromEntries(Object.entries(fields).map(([name, { value }]) => [name, value]));
     const { Status: status = '', Assignee: assignee = '', Assigned_Group: group = '' } = sent;
-    job.observed.push({ number, status, assignee, group, fields: sent, at: 0 });
+    job.observed.push({ number, status, assignee, group, fields: sent, createdAt: job.sent?.at, at: 0 });
     return number;
   }
 

@@ -1,12 +1,14 @@
 import { EventEmitter } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { CREATE_INTENT, PRIORITY, type Delivery, type Outcome } from '../core/delivery.js';
-import { claim, type Room } from '../store/claim.js';
+import { CREATE_INTENT, type Delivery, type Outcome } from '../core/delivery.js';
+import { MISSING } from '../core/incident.js';
+import { claim } from '../store/claim.js';
 import type { Transaction } from '../store/database.js';
 import { enqueue } from '../store/enqueue.js';
 import { joinLanes } from '../store/lanes.js';
 import { endLease, freeDeliveries } from '../store/leases.js';
 import { recordAttempts, recordIntents, stillHeld, type Attempt } from '../store/record.js';
+import { overtakeSuspects, sharedFault, someSuspects } from '../store/troubles.js';
 import { parseDuration } from '../util/duration.js';
 import type { Log, LogDetails } from '../util/log.js';
 import { Loop } from '../util/loop.js';
@@ -15,6 +17,7 @@ import { attempt } from './attempt.js';
 import type { Context } from './context.js';
 import { GiveWay, Job, type Runner } from './job.js';
 import { isValid, keepLease, type Lease } from './lease.js';
+import { RoomKeeper } from './room.js';
 import { auditOf } from './uncertain.js';
 
 const POLL_MS = 500;
@@ -37,7 +40,7 @@ interface Turn {
   readonly freed: number;
   readonly recorded: readonly Ended[];
   readonly granted: ReadonlySet<Reservation>;
-  readonly claimed: readonly Delivery[];
+  readonly claimed: () => Delivery[];
 }
 
 /**
@@ -54,11 +57,12 @@ export class Dispatcher extends EventEmitter<{ recorded: [readonly Attempt[]] }>
   private reservations: Reservation[] = [];
   /** A turn failed, so the database may or may not have taken its claims. */
   private unsure = false;
-  private toldAt = 0;
+  private readonly room: RoomKeeper;
 
   constructor(private readonly context: Context) {
     super();
     this.setMaxListeners(0);
+    this.room = new RoomKeeper(context.config.remedy.concurrency, context.remedy);
     this.loop = new Loop('The queue', POLL_MS, context.log, () => this.turn());
   }
 
@@ -115,25 +119,25 @@ export class Dispatcher extends EventEmitter<{ recorded: [readonly Attempt[]] }>
     for (const reservation of reservations) reservation.answer(turn.granted.has(reservation));
     for (const end of ended) this.finish(end, turn.recorded.includes(end));
     if (turn.recorded.length > 0) this.emit('recorded', turn.recorded);
-    for (const delivery of turn.claimed) this.run(new Job(this.context, delivery, turn.lease.bridgeid, this));
+    for (const delivery of turn.claimed()) this.run(new Job(this.context, delivery, turn.lease, this));
 
     const spare = GATHER_MS - (performance.now() - started);
     if (spare > 0 && this.jobs.size > this.context.config.remedy.concurrency) await sleep(spare);
   }
 
   private async transact(tx: Transaction, ended: readonly Ended[], reservations: Reservation[]): Promise<Turn> {
-    const { lease, freed } = await keepLease(tx, this.lease);
+    const { lease, freed } = await keepLease(tx, this.lease, ended.length + reservations.length > 0);
     const ownIds = (jobs: readonly Job[]): string[] =>
-      jobs.filter(({ bridgeid }) => bridgeid === lease.bridgeid).map(({ delivery }) => delivery.deliveryid);
+      jobs.filter((job) => job.lease.bridgeid === lease.bridgeid).map(({ delivery }) => delivery.deliveryid);
     if (this.unsure) await freeDeliveries(tx, lease.bridgeid, new Set(ownIds([...this.jobs])));
     const heldIds = await stillHeld(tx, lease.bridgeid, ownIds([...ended, ...reservations].map(({ job }) => job)));
     const held = ({ job }: { job: Job }): boolean =>
-      job.bridgeid === lease.bridgeid && heldIds.has(job.delivery.deliveryid);
+      job.lease.bridgeid === lease.bridgeid && heldIds.has(job.delivery.deliveryid);
 
     const recorded = ended.filter(held);
-    await recordAttempts(tx, recorded);
+    await this.record(tx, recorded);
     // Whoever took over may have created the incident as well.
-    const staleCreates = ended.filter((end) => !held(end) && end.job.sent === CREATE_INTENT);
+    const staleCreates = ended.filter((end) => !held(end) && end.job.sent?.intent === CREATE_INTENT);
     await enqueue(
       tx,
       staleCreates.map(({ job }) => auditOf(job)),
@@ -149,21 +153,29 @@ export class Dispatcher extends EventEmitter<{ recorded: [readonly Attempt[]] }>
       return intent === undefined ? [] : [{ deliveryid: reservation.job.delivery.deliveryid, intent }];
     });
     await recordIntents(tx, intents);
-    return { lease, freed, recorded, granted, claimed: await claim(tx, lease.bridgeid, this.room(ended)) };
+    const staying = [...this.jobs].filter((job) => !ended.some((end) => end.job === job));
+    const claimed = this.stopping ? () => [] : await claim(tx, lease.bridgeid, this.room.beside(staying));
+    return { lease, freed, recorded, granted, claimed };
   }
 
-  private room(leaving: readonly Ended[]): Room {
-    if (this.stopping) return { total: 0, operator: 0 };
-    const { remedy, config, database } = this.context;
-    const { concurrency } = config.remedy;
-    const staying = [...this.jobs].filter((job) => !leaving.some((end) => end.job === job));
-    const operator = concurrency - staying.filter(({ delivery }) => delivery.priority === PRIORITY.operator).length;
-    // More jobs than slots, so that the next is ready the moment a call ends.
-    if (!remedy.link.failure) return { total: 2 * concurrency + 16 - staying.length, operator };
-    // With the link down a few are still taken: they are held back at once, and their alerts then say why.
-    if (database.now() - this.toldAt < 1000) return { total: 0, operator };
-    this.toldAt = database.now();
-    return { total: concurrency, operator };
+  /** Lets this turn's successes speak against earlier failures, records its attempts, and sees who is at fault now. */
+  private async record(tx: Transaction, attempts: readonly Ended[]): Promise<void> {
+    const suspected = (await someSuspects(tx)).length > 0;
+    const successes = {
+      write: attempts.filter(({ job, outcome }) => job.sent && outcome.state === 'done'),
+      read: attempts.filter(({ job }) => job.observed.some(({ at, status }) => at > 0 && status !== MISSING)),
+    };
+    for (const side of ['write', 'read'] as const) {
+      const starts = successes[side].map(({ job }) => job.startedAt);
+      if (suspected && starts.length > 0) await overtakeSuspects(tx, side, Math.max(...starts));
+    }
+    await recordAttempts(tx, attempts);
+
+    const { remedy, log } = this.context;
+    const fault = suspected || attempts.some(({ outcome }) => outcome.setback) ? await sharedFault(tx) : undefined;
+    if (fault && !remedy.sharedFault) log.warn(`Remedy is taken to be at fault. ${fault}`);
+    if (!fault && remedy.sharedFault) log.info('Remedy is no longer taken to be at fault');
+    remedy.sharedFault = fault;
   }
 
   private run(job: Job): void {
@@ -188,5 +200,8 @@ function logOutcome(log: Log, outcome: Outcome, details: LogDetails): void {
     log.info(`${action}: ${reason}`, { ...details, action, incident: number });
   } else if (outcome.state === 'failed') log.error(`failed: ${outcome.reason}`, details);
   else if (outcome.reason)
-    log.warn(`${outcome.uncertain ? 'outcome unknown' : 'to be retried'}: ${outcome.reason}`, details);
+    log.warn(
+      `${outcome.uncertain?.refused === false ? 'outcome unknown' : 'to be retried'}: ${outcome.reason}`,
+      details,
+    );
 }

@@ -1,17 +1,17 @@
-import type { Candidate } from '../core/decision.js';
-import { isActive, RESOLVED, DELETED, type Incident } from '../core/incident.js';
+import { isActive, type Incident } from '../core/incident.js';
 import { keyHash } from '../core/key.js';
 import type { AttachRoute } from '../core/plan.js';
-import { byNumber } from '../core/qualification.js';
-import type { Remedy } from '../remedy/remedy.js';
-import { RemedyError } from '../remedy/remedyError.js';
+import type { UseRemedy } from '../remedy/client.js';
+import { readMany } from '../remedy/readMany.js';
 import type { Qualifier } from '../rules/rules.js';
+import { missingIncidents } from '../store/absences.js';
 import { hasTickets, incidentsOfEvents, incidentsOfKey } from '../store/candidates.js';
 import { knownIncidents } from '../store/incidents.js';
 import { UserError } from '../util/errors.js';
 import type { Context } from './context.js';
+import { outOfSight } from './sight.js';
 
-export type UseRemedy = <T>(work: (remedy: Remedy) => Promise<T>) => Promise<T>;
+type Stores = Pick<Context, 'database' | 'keys'>;
 
 const PAGE = 100;
 const ACTIVE = `'Status' != "Resolved" AND 'Status' != "Closed" AND 'Status' != "Cancelled"`;
@@ -20,39 +20,48 @@ export function sourceIds(list: string): string[] {
   return list.split(/[\s,]+/).filter((id) => /^\d{1,20}$/.test(id));
 }
 
-/** The incidents that a route names, best first. */
+/** The incidents that a route names, best first. For a problem that ended at `endedAt`, those that ended since count too. */
 export async function* findIncidents(
-  context: Context,
+  stores: Stores,
   route: AttachRoute,
   use: UseRemedy,
+  endedAt?: number,
 ): AsyncGenerator<string, void> {
-  if (route.qualifier.type === 'toQuery') return yield* query(context, route, use);
-  const [newest, ...older] = await stored(context, route.qualifier);
+  if (route.qualifier.type === 'toQuery') return yield* query(stores, route, use, endedAt);
+  const [newest, ...older] = await stored(stores, route.qualifier, endedAt);
   if (newest === undefined) return;
   yield newest;
   // The newest was not active. The others hardly ever are, so they are read together.
-  if (older.length === 0) return;
-  const incidents = await use((remedy) => remedy.getMany(older));
-  yield* older.filter((wanted) => incidents.some(({ number, status }) => number === wanted && isActive(status)));
+  const { seen } = await readMany(use, older);
+  const inactive = new Set(seen.filter(({ status }) => !isActive(status)).map(({ number }) => number));
+  yield* older.filter((number) => !inactive.has(number));
 }
 
-async function stored({ database, keys }: Context, qualifier: Qualifier): Promise<string[]> {
-  if (qualifier.type === 'toSourceKeyPattern') return keys.incidentsMatching(qualifier.pattern);
-  if (qualifier.type === 'toSourceKey') return incidentsOfKey(database, keyHash(qualifier.value));
-  if (qualifier.type === 'toSourceID') return incidentsOfEvents(database, sourceIds(qualifier.value));
+async function stored({ database, keys }: Stores, qualifier: Qualifier, endedAt?: number): Promise<string[]> {
+  if (qualifier.type === 'toSourceKeyPattern') return keys.incidentsMatching(qualifier.pattern, endedAt);
+  if (qualifier.type === 'toSourceKey') return incidentsOfKey(database, keyHash(qualifier.value), endedAt);
+  if (qualifier.type === 'toSourceID') return incidentsOfEvents(database, sourceIds(qualifier.value), endedAt);
   const number = qualifier.value.trim();
   return /^[ -~]+$/.test(number) && (await hasTickets(database, number)) ? [number] : [];
 }
 
-async function* query(context: Context, route: AttachRoute, use: UseRemedy): AsyncGenerator<string, void> {
-  const active = await use(async (remedy) => {
+async function* query(
+  { database }: Stores,
+  route: AttachRoute,
+  use: UseRemedy,
+  endedAt?: number,
+): AsyncGenerator<string, void> {
+  const found = await use(async (remedy): Promise<Incident[]> => {
     const first = await remedy.search(route.qualifier.value, PAGE);
-    const found = first.filter(({ status }) => isActive(status));
-    if (found.length > 0 || first.length < PAGE) return found;
-    return remedy.search(`(${route.qualifier.value}) AND ${ACTIVE}`, PAGE);
+    if (first.length < PAGE || first.some(({ status }) => isActive(status))) return first;
+    return [...first, ...(await remedy.search(`(${route.qualifier.value}) AND ${ACTIVE}`, PAGE))];
   });
-  for (const { number } of active) {
-    if (!route.importIfNotFound && !(await hasTickets(context.database, number))) {
+  // While incidents are missing, the one that the query is after may be among them.
+  const [missing] = found.length === 0 ? await missingIncidents(database, 1) : [];
+  if (missing) throw outOfSight(missing.number);
+
+  for (const { number } of found.filter(({ status }) => isActive(status))) {
+    if (!route.importIfNotFound && !(await hasTickets(database, number))) {
       throw new UserError(
         `Route "${route.name}" (${route.origin}) finds ${number}, which the bridge did not create, ` +
           'and importIfNotFound is false.',
@@ -60,36 +69,9 @@ async function* query(context: Context, route: AttachRoute, use: UseRemedy): Asy
     }
     yield number;
   }
-}
-
-/** Reads an incident for the decision. */
-export async function readCandidate(
-  context: Context,
-  remedy: Remedy,
-  number: string,
-): Promise<{ incident?: Incident; candidate: Candidate }> {
-  let incident = await remedy.get(number);
-  const { reopenMs } = context.rules;
-  let resolvedAgoMs: number | undefined;
-  if (incident?.status === RESOLVED && reopenMs > 0 && reopenMs < Infinity) {
-    const now = context.database.now();
-    const known = (await knownIncidents(context.database, [number])).get(number);
-    resolvedAgoMs = now - (incident.resolvedAt ?? known?.resolvedAt ?? now);
-    // A SOAP reply has no such date, and we may have seen the resolution late or not at all. A search can tell.
-    if (incident.resolvedAt === undefined && resolvedAgoMs <= reopenMs) {
-      if (await resolvedBefore(remedy, number, now - reopenMs)) resolvedAgoMs = Infinity;
-      else incident = await remedy.get(number);
-    }
-  }
-  return { incident, candidate: { number, status: incident?.status ?? DELETED, resolvedAgoMs } };
-}
-
-async function resolvedBefore(remedy: Remedy, number: string, time: number): Promise<boolean> {
-  try {
-    const qualification = `${byNumber(number)} AND 'Last Resolved Date' < ${Math.floor(time / 1000)}`;
-    return (await remedy.search(qualification, 1)).length > 0;
-  } catch (error) {
-    if (error instanceof RemedyError && error.failure.scope === 'call') return false;
-    throw error;
+  if (endedAt === undefined) return;
+  const inactive = found.filter(({ status }) => !isActive(status)).map(({ number }) => number);
+  for (const { number, status, phaseSince = 0 } of (await knownIncidents(database, inactive)).values()) {
+    if (isActive(status) || phaseSince >= endedAt - 1000) yield number;
   }
 }

@@ -1,7 +1,7 @@
 import { isFinished, type Progress } from '../core/delivery.js';
 import { isCancellation } from '../core/event.js';
 import { enqueue } from '../store/enqueue.js';
-import { backlogExceeds, progressOf } from '../store/progress.js';
+import { backlogExceeds, isHeldUp, progressOf } from '../store/progress.js';
 import { parseDuration } from '../util/duration.js';
 import { UserError } from '../util/errors.js';
 import { within } from '../util/wait.js';
@@ -53,7 +53,7 @@ export class Intake {
     if (deliveryid === undefined) return undefined;
 
     const progress =
-      quiet && (await this.isQuiet(waitMs))
+      quiet && (await this.isQuiet(waitMs)) && !(await isHeldUp(database, deliveryid, config.remedy.concurrency))
         ? await follow({ sql: database, dispatcher: this.dispatcher }, [deliveryid], deadline, hasNews)
         : await progressOf(database, [deliveryid]);
     return progress.get(deliveryid);

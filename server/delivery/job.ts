@@ -1,7 +1,13 @@
-import { PRIORITY, type Delivery, type Observation } from '../core/delivery.js';
-import { DELETED, type Incident } from '../core/incident.js';
+import { PRIORITY, type Delivery, type Observation, type OpenWrite } from '../core/delivery.js';
+import { withStatus, type FieldValues, type Incident } from '../core/incident.js';
+import type { Setback } from '../core/trouble.js';
+import type { Urgency } from '../remedy/gate.js';
+import type { Plea } from '../remedy/link.js';
 import type { Remedy } from '../remedy/remedy.js';
+import { isRefusal } from '../remedy/remedyError.js';
 import type { Context } from './context.js';
+import type { Lease } from './lease.js';
+import { observation, readIncident } from './sight.js';
 
 /** The delivery has to stand back for now, through no fault of its own. */
 export class GiveWay extends Error {}
@@ -17,20 +23,39 @@ export interface Runner {
 /** One attempt at a delivery, by one bridge. */
 export class Job {
   readonly observed: Observation[] = [];
-  uncertain: Delivery['uncertain'];
+  readonly startedAt: number;
+  uncertain?: OpenWrite;
+  /** A create of unknown outcome was not found in time, and may yet turn up as a twin. */
+  doubted: boolean;
   /** The write that this attempt has sent, if it has. */
-  sent?: string;
-  private intent?: string;
+  sent?: { readonly intent: string; readonly at: number };
+  /** The incident that the job is busy with, if any. */
+  incident?: string;
+  /** Set while it waits for a search that may take long. */
+  searching = false;
+  private intent = '';
   private readonly lanes: Set<string>;
 
   constructor(
     readonly context: Context,
     readonly delivery: Delivery,
-    readonly bridgeid: string,
+    readonly lease: Lease,
     private readonly runner: Runner,
   ) {
+    this.startedAt = context.database.now();
     this.uncertain = delivery.uncertain;
+    this.doubted = delivery.trouble?.doubted ?? false;
     this.lanes = new Set(delivery.lanes);
+  }
+
+  /** It is older than the lease. If the database was restored in between, it may have been delivered already. */
+  get mayBeRepeat(): boolean {
+    return this.delivery.createdAt < this.lease.takenAt;
+  }
+
+  /** What a failure at this point concerns. */
+  get setback(): Setback {
+    return { side: this.sent ? 'write' : 'read', subject: this.incident ?? this.delivery.marker };
   }
 
   /** Takes the delivery's place in these lanes and, before a write, records what it is about to do. */
@@ -43,24 +68,57 @@ export class Job {
   }
 
   remedy<T>(work: (remedy: Remedy) => Promise<T>): Promise<T> {
-    const { remedy: client } = this.context;
-    const { priority, attempts } = this.delivery;
-    // An operator's delivery may try a link that is down, but only once.
-    const urgent = priority === PRIORITY.operator && (attempts === 0 || !client.link.failure);
-    return client.use(urgent ? 'operator' : 'delivery', (remedy) => {
+    const use = this.context.remedy.as(this.urgency, this.plea);
+    return use((remedy) => {
       if (this.runner.stopping) throw new GiveWay();
       return work(remedy);
     });
   }
 
+  /** Marks `work` as a search for an earlier write. */
+  async search<T>(work: () => Promise<T>): Promise<T> {
+    this.searching = true;
+    try {
+      return await work();
+    } finally {
+      this.searching = false;
+    }
+  }
+
+  /** `undefined` for an incident that was deleted. */
+  read(remedy: Remedy, number: string): Promise<Incident | undefined> {
+    return readIncident(this.context.database, remedy, number, this.observed);
+  }
+
+  /** A refusal holds for the incident as it was read. If an agent has moved it on since, the delivery decides again. */
+  async modify(remedy: Remedy, incident: Incident, fields: FieldValues): Promise<void> {
+    try {
+      await remedy.modify(incident, fields, this.guard);
+    } catch (error) {
+      if (!isRefusal(error) || !this.sent) throw error;
+      this.sent = undefined;
+      throw (await this.read(remedy, incident.number))?.status === incident.status ? error : new GiveWay();
+    }
+    const { Status } = fields;
+    if (Status) this.observed.push(observation(withStatus(incident, Status.value), this.context.database.now()));
+  }
+
   /** Stops a write once the lease has run out, as it has for a bridge that was frozen. */
   readonly guard = (): void => {
-    if (this.runner.bridgeid !== this.bridgeid) throw new GiveWay();
-    this.sent = this.intent;
+    if (this.runner.bridgeid !== this.lease.bridgeid) throw new GiveWay();
+    this.sent ??= { intent: this.intent, at: this.context.database.now() };
   };
-}
 
-/** What a read that began at `at` showed of an incident. */
-export function observation(number: string, incident: Incident | undefined, at: number): Observation {
-  return { status: DELETED, assignee: '', group: '', fields: {}, ...incident, number, at };
+  private get urgency(): Urgency {
+    const { priority, trouble } = this.delivery;
+    if (this.searching || trouble?.standing === 'own') return 'troubled';
+    return priority === PRIORITY.operator ? 'operator' : 'delivery';
+  }
+
+  private get plea(): Plea {
+    const { priority, attempts, trouble } = this.delivery;
+    // An operator's delivery may try a link that is down, but only once.
+    if (priority === PRIORITY.operator && attempts === 0) return 'operator';
+    return trouble ? 'none' : 'first try';
+  }
 }

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { Transaction } from '../store/database.js';
-import { endExpiredLeases, holdsLease, LEASE_MS, renewLease, takeLease } from '../store/leases.js';
+import { endExpiredLeases, endLease, holdsLease, LEASE_MS, writeLease } from '../store/leases.js';
 
 const RENEW_MS = 2000;
 /** Allows for the time between our last check and the write, and for the error in our idea of the database's clock. */
@@ -9,6 +9,7 @@ const MARGIN_MS = 1000;
 /** A bridge's right to its deliveries. A bridge that lost it starts again under a new ID. */
 export interface Lease {
   readonly bridgeid: string;
+  readonly takenAt: number;
   readonly renewedAt: number;
 }
 
@@ -16,13 +17,21 @@ export function isValid(lease: Lease | undefined, now: number): lease is Lease {
   return lease !== undefined && now < lease.renewedAt + LEASE_MS - MARGIN_MS;
 }
 
-/** Keeps or takes a lease, and now and then frees the deliveries of bridges that have let theirs run out. */
-export async function keepLease(tx: Transaction, lease: Lease | undefined): Promise<{ lease: Lease; freed: number }> {
+/**
+ * Keeps or takes a lease, and now and then frees the deliveries of bridges that have let theirs run out. A transaction
+ * that records anything renews it, so a database that has lost such a transaction has lost the lease too.
+ */
+export async function keepLease(
+  tx: Transaction,
+  lease: Lease | undefined,
+  recording: boolean,
+): Promise<{ lease: Lease; freed: number }> {
   const now = tx.now();
-  const fresh = lease && now >= lease.renewedAt && now < lease.renewedAt + RENEW_MS;
-  if (fresh && (await holdsLease(tx, lease.bridgeid))) return { lease, freed: 0 };
-  const renewed = lease && (await renewLease(tx, lease.bridgeid));
-  const bridgeid = renewed ? lease.bridgeid : randomUUID();
-  if (!renewed) await takeLease(tx, bridgeid);
-  return { lease: { bridgeid, renewedAt: now }, freed: await endExpiredLeases(tx) };
+  const held = lease !== undefined && (await holdsLease(tx, lease.bridgeid, lease.renewedAt + LEASE_MS));
+  const sameRound = held && Math.floor(now / RENEW_MS) === Math.floor(lease.renewedAt / RENEW_MS);
+  if (sameRound && !recording) return { lease, freed: 0 };
+  if (lease && !held) await endLease(tx, lease.bridgeid);
+  const renewed = { ...(held ? lease : { bridgeid: randomUUID(), takenAt: now }), renewedAt: now };
+  await writeLease(tx, renewed.bridgeid, now + LEASE_MS);
+  return { lease: renewed, freed: sameRound ? 0 : await endExpiredLeases(tx) };
 }

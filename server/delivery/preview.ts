@@ -2,9 +2,11 @@ import type { Links } from '../core/delivery.js';
 import type { EventKind, EventVariables } from '../core/event.js';
 import { plan, type Explorer, type Plan } from '../core/plan.js';
 import type { Evaluation } from '../rules/rules.js';
+import { endOfProblem } from '../zabbix/events.js';
+import { readCandidate } from './candidate.js';
 import type { Context } from './context.js';
 import { rlStatus } from './deliverEvent.js';
-import { findIncidents, readCandidate, type UseRemedy } from './explorer.js';
+import { findIncidents } from './explorer.js';
 
 export interface Preview {
   readonly plan: Plan;
@@ -22,13 +24,17 @@ export async function preview(
   const variables = await context.settings.complete(event.variables);
   const evaluate = (linked: boolean, action = ''): Evaluation =>
     rules.evaluate({ ...variables, RL_STATUS: rlStatus(kind, linked), action });
-  const use: UseRemedy = (work) => context.remedy.use('operator', work);
+  const { database } = context;
+  const use = context.remedy.as('operator');
+  const endedAt = kind === 'problem' ? await endOfProblem(database, variables.eventid ?? '0') : undefined;
+  const inquiry = { reopenMs: rules.reopenMs, endedAt: () => Promise.resolve(endedAt), observed: [] };
   const routes = evaluate(links.linked !== undefined).routes();
   const result = await plan(
     { kind, severity: Number(variables.nseverity), links, routes, reopenMs: rules.reopenMs },
     {
-      find: (route) => findIncidents(context, route, use),
-      visit: async (number, judge) => judge((await use((remedy) => readCandidate(context, remedy, number))).candidate),
+      find: (route) => findIncidents(context, route, use, endedAt),
+      visit: async (number, judge) =>
+        judge((await use((remedy) => readCandidate(database, remedy, number, inquiry))).candidate),
       tried,
     },
   );

@@ -1,12 +1,18 @@
 import { composeNote } from '../core/compose.js';
 import type { Outcome } from '../core/delivery.js';
-import { DELETED, incidentVariables, isActive, withStatus, type FieldValues, type Incident } from '../core/incident.js';
+import { DELETED, incidentVariables, isActive, RESOLVED, type FieldValues, type Incident } from '../core/incident.js';
+import { byDate } from '../core/qualification.js';
 import type { Remedy } from '../remedy/remedy.js';
-import { isRefusal } from '../remedy/remedyError.js';
+import { isRefusal, RemedyError } from '../remedy/remedyError.js';
 import type { AutoResolve, Variables } from '../rules/rules.js';
-import { forgetResolution, recoveredIncidents } from '../store/resolutions.js';
+import { knownIncidents } from '../store/incidents.js';
+import { forgetResolution, recoveredIncidents, type Recovered } from '../store/resolutions.js';
+import { matches, RESOLVED_DATE } from './candidate.js';
 import type { Context } from './context.js';
-import { observation, type Job } from './job.js';
+import type { Job } from './job.js';
+
+/** After so many refusals, the site is taken not to allow a search by the date of resolution. */
+const TRIES_AT_HISTORY = 3;
 
 /** An incident's variables, completed for the rules. */
 export function forRules({ remedy }: Context, variables: Variables): Variables {
@@ -30,30 +36,44 @@ export async function resolve(job: Job): Promise<Outcome> {
     return nothing(reason);
   };
   if (!autoResolve) return notYet('The rules no longer resolve incidents');
-  if ((await recoveredIncidents(context.database, [number])).get(number)?.r_eventid !== recovery) {
-    return notYet(`A problem has come back on ${number}`);
-  }
+  const recovered = (await recoveredIncidents(context.database, [number])).get(number);
+  if (!recovered || recovered.r_eventid !== recovery) return notYet(`A problem has come back on ${number}`);
 
   await job.hold([], number);
+  job.incident = number;
   return job.remedy(async (remedy) => {
-    const at = context.database.now();
-    const incident = await remedy.get(number);
-    job.observed.push(observation(number, incident, at));
+    const reopened = await wasReopened(job, remedy, recovered);
+    const incident = await job.read(remedy, number);
     if (!incident || !isActive(incident.status)) return nothing(`${number} is ${incident?.status ?? DELETED} already`);
+    if (reopened)
+      return nothing(`An agent has reopened ${number}, and that stands until another problem has come and gone`);
     const spared = sparedBecause(context, autoResolve, incident);
     if (spared !== undefined) return notYet(`${number} is spared: ${spared}`);
 
     const fields = autoResolve.fields(forRules(context, incidentVariables(incident)));
     try {
-      await remedy.modify(incident, composeNote(fields, delivery.marker, at), job.guard);
+      await job.modify(remedy, incident, composeNote(fields, delivery.marker, context.database.now()));
     } catch (error) {
       if (!isRefusal(error)) throw error;
       await noteInstead(job, remedy, number, fields, error.message);
       return { state: 'done', action: 'note', number, reason: `${number} could not be resolved: ${error.message}` };
     }
-    const status = fields.Status?.value ?? incident.status;
-    job.observed.push(observation(number, withStatus(incident, status), context.database.now()));
     return { state: 'done', action: 'resolve', number, reason: `Every problem on ${number} has recovered` };
+  });
+}
+
+/** Whether the incident, if it is active, was reopened after its problems had recovered. In doubt it was. */
+async function wasReopened(job: Job, remedy: Remedy, { externalid, recovered, linked }: Recovered): Promise<boolean> {
+  const known = (await knownIncidents(job.context.database, [externalid])).get(externalid);
+  const activeSince = known?.phaseSince ?? 0;
+  // A reopening of our own comes with a ticket.
+  if (known?.status === RESOLVED || activeSince >= Math.max(recovered, linked + 1) * 1000) return true;
+  // It may have been resolved and reopened between two of our reads.
+  const resolvedSince = byDate(RESOLVED_DATE, '>', Math.max(linked * 1000, activeSince));
+  return matches(remedy, externalid, resolvedSince).catch((error: unknown) => {
+    const refused = error instanceof RemedyError && error.failure.scope === 'call';
+    if (isRefusal(error) || (refused && job.delivery.attempts >= TRIES_AT_HISTORY)) return false;
+    throw error;
   });
 }
 
@@ -66,11 +86,11 @@ async function noteInstead(
 ): Promise<void> {
   const note = Object.fromEntries(Object.entries(fields).filter(([name]) => /^(Work_Info_|Action$)/.test(name)));
   const value = `${note.Work_Info_Notes?.value ?? ''}\n\nIt could not be resolved automatically. ${refusal}`;
-  const incident = await remedy.get(number);
+  const incident = await job.read(remedy, number);
   const composed = composeNote(
     { ...note, Work_Info_Notes: { value } },
     job.delivery.marker,
     job.context.database.now(),
   );
-  if (incident) await remedy.modify(incident, composed, job.guard);
+  if (incident) await job.modify(remedy, incident, composed);
 }

@@ -5,95 +5,135 @@ import {
   laneOf,
   markerOf,
   PRIORITY,
-  type Delivery,
   type NewDelivery,
+  type OpenWrite,
   type Outcome,
 } from '../core/delivery.js';
 import type { StoredKey } from '../core/key.js';
+import type { Wanted } from '../remedy/markerSearch.js';
+import { readMany } from '../remedy/readMany.js';
 import { isRefusal } from '../remedy/remedyError.js';
 import { parseDuration } from '../util/duration.js';
 import { UserError } from '../util/errors.js';
-import { observation, type Job } from './job.js';
+import type { Job } from './job.js';
+import { observation } from './sight.js';
 
 const LOOK_AGAIN_MS = 3000;
 
 /**
  * Done if the write is found. Otherwise another look later, until the settling time is over: then `undefined`, and the
- * write may be made again.
+ * write may be made again. One that Remedy refused needs no settling time.
  */
 export async function lookForWrite(
   job: Job,
-  uncertain: NonNullable<Delivery['uncertain']>,
+  write: OpenWrite,
   key: StoredKey | undefined,
 ): Promise<Outcome | undefined> {
   const { database, config } = job.context;
-  const settled = uncertain.since + parseDuration(config.delivery.settle);
-  // Only a search that starts after the settling time can show that nothing came.
+  const settleMs = parseDuration(config.delivery.settle);
+  const settled = write.refused ? write.since : database.clock.endOf(settleMs, write.since);
   const started = database.now();
-  const creating = uncertain.intent === CREATE_INTENT;
-  const found = creating ? await findIncident(job, key) : await findNote(job, uncertain.intent, key);
-  if (found || started >= settled) return found;
-  return { state: 'again', due: Math.min(database.now() + LOOK_AGAIN_MS, settled), uncertain };
+  // Only a search that starts after the settling time can show that nothing came.
+  const notBefore = Math.max(started >= settled ? settled : write.since, started - LOOK_AGAIN_MS / 2);
+  const period = { from: write.sentAfter, to: write.since + settleMs, notBefore };
+
+  const creating = write.intent === CREATE_INTENT;
+  const look = creating ? findIncident(job, period, key) : findNote(job, write.intent, key);
+  const found = await look.catch((error: unknown) => {
+    if (!isRefusal(error)) throw error;
+    if (!creating || write.refused) return undefined;
+    throw new UserError(
+      `An incident may have been created, and Remedy refuses the search for it: ${error.message} Search the incidents' ` +
+        `notes for ${job.delivery.marker}. If there is none, use queue retry --force; otherwise drop this delivery.`,
+    );
+  });
+  if (found) return found;
+  if (started < settled) {
+    return { state: 'again', due: Math.min(database.now() + LOOK_AGAIN_MS, settled), uncertain: write };
+  }
+  job.doubted ||= creating && !write.refused;
+  return undefined;
 }
 
-async function findIncident(job: Job, key: StoredKey | undefined): Promise<Outcome | undefined> {
-  const { marker } = job.delivery;
+/** Finds the incident of a delivery that was done before the database was restored to an earlier time. */
+export function lookForForgottenCreate(job: Job, key: StoredKey | undefined): Promise<Outcome | undefined> {
+  const { takenAt } = job.lease;
+  return findIncident(job, { from: job.delivery.createdAt, to: takenAt, notBefore: takenAt }, key).catch(unlessRefused);
+}
+
+/** False also where Remedy cannot tell. */
+export async function hasOwnNote(job: Job, number: string): Promise<boolean> {
+  const found = job.search(() => job.remedy((remedy) => remedy.hasNote(number, job.delivery.marker)));
+  return (await found.catch(unlessRefused)) === true;
+}
+
+function unlessRefused(error: unknown): undefined {
+  if (isRefusal(error)) return undefined;
+  throw error;
+}
+
+async function findIncident(
+  job: Job,
+  period: Omit<Wanted, 'marker'>,
+  key: StoredKey | undefined,
+): Promise<Outcome | undefined> {
+  const { numbers } = await job.search(() => job.context.markers.find({ ...period, marker: job.delivery.marker }));
+  const [number] = numbers;
+  if (number === undefined) return undefined;
   const at = job.context.database.now();
-  const found = await job
-    .remedy((remedy) => remedy.findByMarker(marker))
-    .catch((error: unknown) => {
-      if (!isRefusal(error)) throw error;
-      throw new UserError(
-        `An incident may have been created, and Remedy refuses the search for it: ${error.message} ` +
-          `Search the incidents' notes for ${marker}. If there is none, use queue retry --force; otherwise drop this delivery.`,
-      );
-    });
-  const [incident] = found.sort((a, b) => a.number.localeCompare(b.number));
-  if (!incident) return undefined;
-  job.observed.push(observation(incident.number, incident, at));
+  const incident = await job.remedy((remedy) => remedy.get(number));
+  // Searches are tested against the time of creation by our own clock.
+  if (incident) job.observed.push(observation({ ...incident, createdAt: period.from }, at));
   return {
     state: 'done',
     action: 'create',
-    reason: `${incident.number} was found by its marker after Remedy's reply was lost`,
-    number: incident.number,
+    reason: `${number} was found by its marker, so it is not created again`,
+    number,
     ticket: { created: true, key },
-    // A first attempt cannot have a twin; a later one may follow a create that is still to turn up.
-    followUp: found.length > 1 || (job.sent !== undefined && job.delivery.uncertain) ? auditOf(job) : undefined,
+    followUp: numbers.length > 1 || job.doubted ? auditOf(job) : undefined,
   };
 }
 
 async function findNote(job: Job, number: string, key: StoredKey | undefined): Promise<Outcome | undefined> {
-  const found = await job
-    .remedy((remedy) => remedy.hasNote(number, job.delivery.marker))
-    .catch((error: unknown) => {
-      if (!isRefusal(error)) throw error;
-    });
-  if (!found) return undefined;
-  const reason = `The work note on ${number} was found by its marker after Remedy's reply was lost`;
+  job.incident = number;
+  // An incident that cannot be seen shows no notes either.
+  const incident = await job.search(() => job.remedy((remedy) => job.read(remedy, number)));
+  if (!incident || !(await hasOwnNote(job, number))) return undefined;
   const ticket = announcesProblem(job.delivery.kind) ? { created: false, key } : undefined;
-  return { state: 'done', action: 'note', reason, number, ticket };
+  return { state: 'done', action: 'note', reason: noteWasFound(number), number, ticket };
+}
+
+export function noteWasFound(number: string): string {
+  return `The work note on ${number} was found by its marker, so it is not written again`;
 }
 
 /** A later look for a second incident with this delivery's marker. */
-export function auditOf({ context, delivery, bridgeid }: Job): NewDelivery {
-  const { eventid, triggerid, marker, variables } = delivery;
+export function auditOf({ context, delivery, lease }: Job): NewDelivery {
+  const { eventid, triggerid, marker, variables, createdAt } = delivery;
   return {
-    marker: markerOf(context.instance, 'audit', marker, bridgeid),
+    marker: markerOf(context.instance, 'audit', marker, lease.bridgeid),
     ...{ kind: 'audit', eventid, triggerid, lanes: [laneOf('audit', marker)], priority: PRIORITY.normal },
-    variables: { marker, host: variables.host ?? '', subject: variables.subject ?? '' },
+    variables: { marker, from: String(createdAt), host: variables.host ?? '', subject: variables.subject ?? '' },
     due: context.database.now() + parseDuration(context.config.delivery.settle),
   };
 }
 
 /** A twin makes the audit fail, which keeps it in sight until somebody has dealt with it. */
 export async function audit(job: Job): Promise<Outcome> {
-  const { eventid, variables } = job.delivery;
-  const found = await job.remedy((remedy) => remedy.findByMarker(variables.marker ?? ''));
-  const numbers = found.filter(({ status }) => status !== 'Cancelled').map(({ number }) => number);
+  const { eventid, variables, createdAt, links } = job.delivery;
+  const { markers, config } = job.context;
+  const settleMs = parseDuration(config.delivery.settle);
+  const period = { from: Number(variables.from ?? createdAt - 2 * settleMs), to: createdAt + settleMs };
+  const found = await job.search(() =>
+    markers.find({ ...period, marker: variables.marker ?? '', notBefore: job.startedAt - LOOK_AGAIN_MS }),
+  );
+  const { seen } = await readMany((work) => job.remedy(work), found.numbers.length > 1 ? found.numbers : []);
+  const isCancelled = (number: string): boolean =>
+    seen.some((one) => one.number === number && one.status === 'Cancelled');
+  const numbers = found.numbers.filter((number) => !isCancelled(number));
   if (numbers.length < 2) return { state: 'done', action: 'nothing', reason: `Event ${eventid} has no twin incident` };
-  const { linked } = job.delivery.links;
   const reason =
     `Twin incidents: ${numbers.join(' and ')} were created for event ${eventid}, as Remedy applied a create ` +
-    `after the settling time. Keep ${linked ?? 'one'} and cancel the rest, and consider a longer delivery.settle.`;
+    `after the settling time. Keep ${links.linked ?? 'one'} and cancel the rest, and consider a longer delivery.settle.`;
   return { state: 'failed', reason };
 }

@@ -1,5 +1,6 @@
 import type { ExchangeError, HttpReply } from './http.js';
 import type { Quote } from './quote.js';
+import type { RemedyConnection } from './remedy.js';
 import { type Failure, RemedyError } from './remedyError.js';
 
 /** What a call was for. A `search` is a read with a qualification. */
@@ -11,14 +12,20 @@ export interface Fault {
   readonly text: string;
 }
 
+type SiteErrors = Pick<RemedyConnection, 'passingErrors' | 'finalErrors'>;
+
 export const NO_SUCH_ENTRY = 302;
 export const LINK_DOWN: Failure = { kind: 'transient', scope: 'link' };
 
 const SERVER_UNREACHABLE = 90;
-const ACCOUNT_REFUSED = new Set([149, 623, 9093]);
+const ACCOUNT_REFUSED = new Set([149, 623, 624]);
+/** The password is right, so trying again cannot lock the account. */
+const CONNECTED_ELSEWHERE = new Set([9084, 9093]);
 /** The mid tier gave up on the server, which may have gone on. It reads after a write, so time-outs of reads count. */
 const INTERRUPTED = new Set([91, 92, 93, 94]);
 const BAD_QUALIFICATION = new Set([313, 314, 1587, 1588, 4558]);
+const BAD_OR_MISSING_VALUE = new Set([306, 307, 326]);
+const FIRST_WORKFLOW_NUMBER = 10_000;
 const OUTAGE_STATUSES = new Set([401, 407, 408, 429, 502, 503, 504]);
 
 /** A reply was cut off at the size limit, so asking for less may work. */
@@ -29,6 +36,7 @@ export class Classifier {
   constructor(
     private readonly route: string,
     private readonly quote: Quote,
+    private readonly site: SiteErrors,
   ) {}
 
   /** No whole reply came. */
@@ -36,7 +44,10 @@ export class Classifier {
     const cause = this.quote(error.message);
     if (error.stage === 'unsent') {
       const advice = /CERT|SIGNATURE/.test(error.code ?? '') ? ' If a private CA signed it, configure that CA.' : '';
-      return new RemedyError(`Cannot reach Remedy at ${this.route}: ${cause}.${advice}`, LINK_DOWN);
+      return new RemedyError(`Cannot reach Remedy at ${this.route}: ${cause}.${advice}`, {
+        ...LINK_DOWN,
+        unsent: true,
+      });
     }
     const message = `No usable answer from Remedy at ${this.route}: ${cause}.`;
     return error.stage === 'oversized'
@@ -47,7 +58,7 @@ export class Classifier {
   fault({ number, text }: Fault, purpose: Purpose, reply: HttpReply): RemedyError {
     // A gateway that sheds load may wrap its refusal in a fault.
     const shed = number === undefined && (reply.status === 429 || reply.status === 503);
-    const failure = { ...(shed ? LINK_DOWN : ofFault(number, purpose)), ...retryAfter(reply) };
+    const failure = { ...(shed ? LINK_DOWN : ofFault(number, purpose, this.site)), ...retryAfter(reply) };
     const advice = failure.scope === 'credentials' ? ' (check the Remedy user name and password)' : '';
     return number === undefined
       ? new RemedyError(`Remedy failed without an error number: ${this.quote(text)}`, failure)
@@ -86,8 +97,9 @@ export class Classifier {
 /** Whether a reply says that the server is out of reach or refuses us, whatever was asked. */
 export function isOutage(status: number, number: number | undefined): boolean {
   if (OUTAGE_STATUSES.has(status)) return true;
+  if (number === undefined) return false;
   return (
-    number !== undefined && (number === SERVER_UNREACHABLE || INTERRUPTED.has(number) || ACCOUNT_REFUSED.has(number))
+    number === SERVER_UNREACHABLE || [INTERRUPTED, ACCOUNT_REFUSED, CONNECTED_ELSEWHERE].some((set) => set.has(number))
   );
 }
 
@@ -99,17 +111,24 @@ function inDoubt(purpose: Purpose, scope: Failure['scope']): Failure {
   return { kind: isWrite(purpose) ? 'unknown' : 'transient', scope };
 }
 
-function ofFault(number: number | undefined, purpose: Purpose): Failure {
+function ofFault(number: number | undefined, purpose: Purpose, site: SiteErrors): Failure {
   if (number === undefined) return inDoubt(purpose, 'call');
   if (INTERRUPTED.has(number)) return inDoubt(purpose, 'silence');
-  if (number === SERVER_UNREACHABLE) return LINK_DOWN;
+  if (number === SERVER_UNREACHABLE || CONNECTED_ELSEWHERE.has(number)) return LINK_DOWN;
   if (ACCOUNT_REFUSED.has(number)) return { kind: 'transient', scope: 'credentials' };
   if (number === NO_SUCH_ENTRY) {
     // A create may have failed only to read its entry back. A modify's next attempt reads again and decides anew.
     return { kind: purpose === 'create' ? 'unknown' : 'transient', scope: 'call' };
   }
-  const refused = isWrite(purpose) || (purpose === 'search' && BAD_QUALIFICATION.has(number));
-  return { kind: refused ? 'permanent' : 'transient', scope: 'call' };
+  const final =
+    site.finalErrors?.includes(number) || (isAboutContent(number, purpose) && !site.passingErrors?.includes(number));
+  return { kind: final ? 'permanent' : 'transient', scope: 'call' };
+}
+
+/** Remedy has thousands of numbers. One that is not known to be about the content is a refusal for now. */
+function isAboutContent(number: number, purpose: Purpose): boolean {
+  if (isWrite(purpose)) return number >= FIRST_WORKFLOW_NUMBER || BAD_OR_MISSING_VALUE.has(number);
+  return purpose === 'search' && BAD_QUALIFICATION.has(number);
 }
 
 function ofStatus(status: number, purpose: Purpose): Failure {

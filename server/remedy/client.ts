@@ -1,21 +1,33 @@
 import type { Config } from '../config/config.js';
+import type { RefusalLedger } from '../core/refusals.js';
 import { formatDuration, parseDuration } from '../util/duration.js';
 import { messageOf } from '../util/errors.js';
 import type { Log } from '../util/log.js';
 import { within } from '../util/wait.js';
 import type { Settings } from '../zabbix/settings.js';
+import { AccountGuard } from './accountGuard.js';
 import { LINK_DOWN } from './classify.js';
 import { connectionOf, openRemedy } from './connect.js';
 import { Gate, type Urgency } from './gate.js';
-import { Link } from './link.js';
+import { HeldBack, Link, type Plea } from './link.js';
 import { incidentLink, midTierLink } from './links.js';
-import type { DocumentCache, Remedy, Site } from './remedy.js';
+import type { DocumentCache, Remedy, RemedyConnection, Site } from './remedy.js';
 import { RemedyError } from './remedyError.js';
 import { timed, type CallListener } from './timed.js';
 
-const FIRST_CALL_MS = 1000;
+const SCOUT_MS = 1000;
+/** After this long without a call, the password may have been changed. */
+const QUIET_MS = 2000;
 const IDLE_MS = 20_000;
-const IDLE_WHILE_DOWN_MS = 900_000;
+
+/** Runs `work` in one of the slots for calls. It must make its calls one after the other. */
+export type UseRemedy = <T>(work: (remedy: Remedy) => Promise<T>) => Promise<T>;
+
+/** What the client keeps in the database. */
+export interface Stores {
+  readonly cache: DocumentCache;
+  readonly refusals: RefusalLedger;
+}
 
 /** Shows that Remedy takes our account, by reading an incident that does not exist. */
 export async function probe(remedy: Remedy): Promise<Site> {
@@ -26,51 +38,56 @@ export async function probe(remedy: Remedy): Promise<Site> {
 
 /** The one way to Remedy: it follows the settings, limits the calls in flight, and spares a Remedy that is down. */
 export class RemedyClient {
-  link: Link;
   onCall?: CallListener;
+  /** What different deliveries all fail with, although Remedy can be reached. The queue finds that out. */
+  sharedFault?: string;
+  private link: Link;
   private readonly gate: Gate;
   /** The adapter, or why there is none. */
-  private remedy: Remedy | string = 'Remedy is not set up yet.';
+  private opened: { remedy: Remedy; guard: AccountGuard } | string = 'Remedy is not set up yet.';
   private fingerprint = '';
   private linkTemplate = '';
-  private firstCall?: Promise<unknown>;
-  private readonly inFlight = new Set<{ readonly started: number }>();
+  private scout?: Promise<unknown>;
+  private readonly inFlight = new Set<{ readonly started: number; readonly typical: boolean }>();
   private lastMs = 0;
-  private calledAt = 0;
+  private calledAt = -Infinity;
 
   constructor(
     private readonly config: Config,
-    private readonly cache: DocumentCache,
-    private readonly now: () => number,
+    private readonly stores: Stores,
     private readonly log: Log,
   ) {
     this.gate = new Gate(config.remedy.concurrency);
     this.link = this.newLink();
   }
 
+  /** Why calls are held back. */
+  get outage(): string | undefined {
+    return ((typeof this.opened === 'string' ? undefined : this.opened.guard.failure) ?? this.link.failure)?.message;
+  }
+
+  /** Why deliveries wait through no fault of their own. */
+  get linkFault(): string | undefined {
+    return this.outage ?? this.sharedFault;
+  }
+
   /** Takes up the settings if they have changed. Whatever was wrong with the old ones is tried again at once. */
   configure(settings: Settings): void {
     const connection = connectionOf(this.config.remedy, settings);
     if (JSON.stringify(connection) === this.fingerprint) return;
-    const warn = (message: string): void => this.log.warn(message);
-    const old = this.remedy;
+    const old = this.opened;
     try {
-      this.remedy =
-        typeof connection === 'string'
-          ? connection
-          : timed(openRemedy(this.config.remedy.api, connection, { cache: this.cache, warn }), (...call) =>
-              this.onCall?.(...call),
-            );
+      this.opened = typeof connection === 'string' ? connection : this.open(connection);
     } catch (error) {
-      this.remedy = messageOf(error);
+      this.opened = messageOf(error);
     }
     if (this.fingerprint) this.log.info('The settings for Remedy have changed');
     this.fingerprint = JSON.stringify(connection);
     this.linkTemplate = this.config.remedy.link ?? midTierLink(settings.values.url.value.trim());
-    [this.link, this.firstCall] = [this.newLink(), undefined];
+    [this.link, this.calledAt] = [this.newLink(), -Infinity];
     // Calls under way keep the old adapter until they have ended.
     const grace = 4 * parseDuration(this.config.remedy.timeout);
-    if (typeof old !== 'string') setTimeout(() => void old.close(), grace).unref();
+    if (typeof old !== 'string') setTimeout(() => void old.remedy.close(), grace).unref();
   }
 
   urlOf(number: string): string {
@@ -79,75 +96,98 @@ export class RemedyClient {
 
   /** Whether a call made now would probably end within `ms`. */
   answersWithin(ms: number): boolean {
-    const [oldest] = this.inFlight;
-    return !this.link.failure && this.lastMs < ms && (!oldest || this.now() - oldest.started < ms);
+    const oldest = [...this.inFlight].find(({ typical }) => typical);
+    return !this.outage && this.lastMs < ms && (!oldest || performance.now() - oldest.started < ms);
   }
 
-  /** Runs `work` in one of the slots for calls. It must make its calls one after the other. */
-  use<T>(urgency: Urgency, work: (remedy: Remedy) => Promise<T>): Promise<T> {
-    return this.gate.run(urgency, async () => {
-      // With a wrong password, a full gate of first calls could lock the account.
-      if (!this.link.proven && this.firstCall) await within(FIRST_CALL_MS, this.firstCall);
-      const result = this.call(urgency, work);
-      this.firstCall ??= result.catch(() => undefined);
-      return result;
-    });
+  /** The way to Remedy for calls of this urgency. */
+  as(urgency: Urgency, plea: Plea = urgency === 'operator' ? 'operator' : 'none'): UseRemedy {
+    const typical = urgency === 'operator' || urgency === 'delivery';
+    return (work) => this.gate.run(urgency, () => this.behindScout(() => this.call(plea, typical, work)));
   }
 
-  /** Probes a link that is down, if it is time to. It does not wait: a probe that hangs must not delay the next. */
+  /** Probes the link, if it is time to. It does not wait: a probe that hangs must not delay the next. */
   tend(): void {
+    if (typeof this.opened !== 'string') void this.opened.guard.refresh();
     if (this.link.takeProbe()) this.startProbe();
   }
 
-  /** Without calls, nobody would notice that Remedy has gone. A refused account is tried far less often. */
+  /** Without calls, nobody would notice that Remedy has gone, or that it takes the account again. */
   probeIfIdle(): void {
-    const idleMs = this.link.failure ? IDLE_WHILE_DOWN_MS : IDLE_MS;
-    if (this.now() - this.calledAt > idleMs && this.link.mayCall()) this.startProbe();
+    if (performance.now() - this.calledAt > IDLE_MS && this.link.mayCall()) this.startProbe();
   }
 
   /** What the site offers. It can come from the last good copy, so it says nothing about the link. */
   describe(): Promise<Site> {
-    const { remedy } = this;
-    if (typeof remedy === 'string') return Promise.reject(new RemedyError(remedy, LINK_DOWN));
-    return this.gate.run('operator', () => remedy.describe());
+    return this.gate.run('operator', () => this.guarded((remedy) => remedy.describe()));
   }
 
   /** Why Remedy cannot be used now, if it cannot. */
   async problemWithin(ms: number): Promise<string | undefined> {
-    const problem = this.use('operator', probe).then(() => '', messageOf);
+    const problem = this.as('operator')(probe).then(() => '', messageOf);
     return ((await within(ms, problem)) ?? `No answer within ${formatDuration(ms)}.`) || undefined;
   }
 
   async close(): Promise<void> {
-    if (typeof this.remedy !== 'string') await this.remedy.close();
+    if (typeof this.opened !== 'string') await Promise.all([this.opened.remedy.close(), this.opened.guard.settled()]);
   }
 
-  private async call<T>(urgency: Urgency | 'probe', work: (remedy: Remedy) => Promise<T>): Promise<T> {
-    const { link, remedy } = this;
-    if (urgency !== 'probe') link.admit(urgency === 'operator');
-    const call = { started: this.now() };
-    this.calledAt = call.started;
+  private open(connection: RemedyConnection): { remedy: Remedy; guard: AccountGuard } {
+    const { api, loginPause } = this.config.remedy;
+    const adapter = openRemedy(api, connection, { cache: this.stores.cache, warn: (text) => this.log.warn(text) });
+    return {
+      remedy: timed(adapter, (...call) => this.onCall?.(...call)),
+      guard: new AccountGuard(this.stores.refusals, connection, parseDuration(loginPause)),
+    };
+  }
+
+  /** After a quiet time one call goes ahead. With a wrong password, a full gate of them would lock the account. */
+  private async behindScout<T>(call: () => Promise<T>): Promise<T> {
+    if (this.scout) return this.scout.then(call);
+    if (this.inFlight.size > 0 || performance.now() - this.calledAt < QUIET_MS) return call();
+    const result = call();
+    const ended = result.catch(() => undefined);
+    this.scout = within(SCOUT_MS, ended).then(() => (this.scout = undefined));
+    return result;
+  }
+
+  private async call<T>(plea: Plea | 'probe', typical: boolean, work: (remedy: Remedy) => Promise<T>): Promise<T> {
+    const { link } = this;
+    if (plea !== 'probe') link.admit(plea);
+    const call = { started: performance.now(), typical };
     this.inFlight.add(call);
     try {
-      if (typeof remedy === 'string') throw new RemedyError(remedy, LINK_DOWN);
-      const result = await work(remedy);
-      link.answered(urgency === 'probe');
+      const result = await this.guarded(work);
+      link.answered(plea === 'probe');
       return result;
     } catch (error) {
-      if (error instanceof RemedyError) link.failed(error, urgency === 'probe');
+      if (!(error instanceof RemedyError) || error instanceof HeldBack) throw error;
+      if (error.failure.scope === 'credentials') this.log.warn(`Remedy is not available: ${error.message}`);
+      else link.failed(error, plea === 'probe');
       throw error;
     } finally {
       this.inFlight.delete(call);
-      if (urgency !== 'background') this.lastMs = this.now() - call.started;
+      this.calledAt = performance.now();
+      if (typical) this.lastMs = this.calledAt - call.started;
     }
   }
 
+  private guarded<T>(work: (remedy: Remedy) => Promise<T>): Promise<T> {
+    const { opened } = this;
+    if (typeof opened === 'string') return Promise.reject(new RemedyError(opened, { ...LINK_DOWN, unsent: true }));
+    return opened.guard.run(
+      () => work(opened.remedy),
+      () => probe(opened.remedy),
+    );
+  }
+
   private startProbe(): void {
-    this.calledAt = this.now();
-    this.gate.run('operator', () => this.call('probe', probe)).catch(() => undefined);
+    const probing = this.gate.run('operator', () => this.behindScout(() => this.call('probe', true, probe)));
+    this.calledAt = performance.now();
+    probing.catch(() => undefined);
   }
 
   private newLink(): Link {
-    return new Link(parseDuration(this.config.delivery.maxBackoff), this.now, this.log);
+    return new Link(parseDuration(this.config.delivery.maxBackoff), () => performance.now(), this.log);
   }
 }

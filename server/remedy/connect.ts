@@ -30,6 +30,8 @@ export function connectionOf(config: Config['remedy'], { values }: Settings): Re
     createService: config.createService,
     incidentService: config.incidentService,
     wsdlDir: config.wsdlDir,
+    passingErrors: config.passingErrors,
+    finalErrors: config.finalErrors,
   };
 }
 

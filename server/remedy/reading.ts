@@ -9,6 +9,7 @@ import { isRefusal, RemedyError } from './remedyError.js';
 const PAGE_SIZE = 100;
 /** More than one match is already a duplicate. */
 const MAX_MARKED = 100;
+const MARKERS = /ZR-[0-9a-f]{20}/g;
 /** Ends the search on a server that ignores where a page starts. */
 const MAX_NOTES = 10_000;
 
@@ -69,6 +70,38 @@ export async function searchByNumbers(
     found.push(...(await remedy.search(waiting.splice(0, size).join(' OR '), size)));
   }
   return found;
+}
+
+/** Goes through a whole listing, and keeps no more of it than the markers. `notes` is absent where it lacks them. */
+export async function listMarkers<Entry>(
+  listing: Listing<Entry>,
+  read: (entry: Entry) => { number?: string | null; notes?: string | null },
+): Promise<Map<string, string[]>> {
+  const markers = new Map<string, string[]>();
+  const seen = new Set<string>();
+  let repeats = 0;
+  for await (const entry of entriesOf(listing, Infinity)) {
+    const { number: given, notes } = read(entry);
+    if (!given || notes === undefined) throw unfit("Remedy's lists lack the incidents' numbers or notes.");
+    const number = detached(given.trim());
+    repeats = seen.has(number) ? repeats + 1 : 0;
+    if (repeats >= PAGE_SIZE) throw unfit('Remedy starts each page of a list at its beginning.');
+    if (repeats > 0) continue;
+    seen.add(number);
+    for (const marker of unique(notes?.match(MARKERS) ?? [])) {
+      markers.set(detached(marker), [...(markers.get(marker) ?? []), number]);
+    }
+  }
+  return markers;
+}
+
+function unfit(message: string): RemedyError {
+  return new RemedyError(message, { kind: 'permanent', scope: 'call' });
+}
+
+/** A copy that lets go of the reply which the text is a slice of. */
+function detached(text: string): string {
+  return Buffer.from(text).toString();
 }
 
 export async function searchByMarker(remedy: Searcher, marker: string): Promise<Incident[]> {

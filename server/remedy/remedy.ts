@@ -18,6 +18,9 @@ export interface RemedyConnection {
   readonly incidentService?: string;
   /** A folder of `<service>.wsdl` files to use instead of fetching them. */
   readonly wsdlDir?: string;
+  /** The site's own word on error numbers, where it differs from ours. */
+  readonly passingErrors?: readonly number[];
+  readonly finalErrors?: readonly number[];
 }
 
 /** Keeps the last good copy of a document that Remedy publishes. */
@@ -61,7 +64,9 @@ export interface Remedy {
   getMany(numbers: readonly string[]): Promise<Incident[]>;
   /** The first `limit` incidents that match, in Remedy's order. */
   search(qualification: string, limit: number): Promise<Incident[]>;
-  /** The incidents whose notes hold `marker`, which has only letters, digits and hyphens. */
+  /** The numbers of all incidents that match, by each marker in their notes. */
+  markersIn(qualification: string): Promise<Map<string, string[]>>;
+  /** Searches the text of every incident's notes for `marker`, which has only letters, digits and hyphens. */
   findByMarker(marker: string): Promise<Incident[]>;
   /**
    * Adds the work note in the `Work_Info_*` fields and sets any other field given; everything else stays as it is.

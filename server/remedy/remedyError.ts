@@ -1,14 +1,15 @@
 /**
- * - `transient`: nothing was applied, and trying again may work. A failed read is this or `permanent`.
- * - `permanent`: refused for good.
+ * - `transient`: refused for now, and trying again may work. A failed read is this or `permanent`.
+ * - `permanent`: refused for its content.
  * - `unknown`: a write that Remedy may or may not have applied.
  */
 export type FailureKind = 'transient' | 'permanent' | 'unknown';
 
 /**
- * - `call`: Remedy answered, and the failure concerns this call alone.
- * - `silence`: no answer came, which may or may not concern other calls.
- * - `link`: every call would fail now.
+ * Who answered. Whether other calls would fail too is for `Link` to find out.
+ * - `call`: Remedy itself.
+ * - `silence`: nobody, or not in time.
+ * - `link`: something on the way to Remedy, or our own settings.
  * - `credentials`: Remedy refuses the account.
  */
 export type FailureScope = 'call' | 'silence' | 'link' | 'credentials';
@@ -18,6 +19,8 @@ export interface Failure {
   readonly scope: FailureScope;
   /** Remedy's error number. */
   readonly number?: number;
+  /** No connection came about, so the call's content played no part. */
+  readonly unsent?: boolean;
   /** How long the server asked us to wait. */
   readonly retryAfterMs?: number;
 }

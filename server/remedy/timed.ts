@@ -23,6 +23,7 @@ export function timed(remedy: Remedy, listener: CallListener): Remedy {
     get: (...args) => time('read', remedy.get(...args)),
     getMany: (...args) => time('list', remedy.getMany(...args)),
     search: (...args) => time('search', remedy.search(...args)),
+    markersIn: (...args) => time('search', remedy.markersIn(...args)),
     findByMarker: (...args) => time('search', remedy.findByMarker(...args)),
     modify: (...args) => time('modify', remedy.modify(...args)),
     hasNote: (...args) => time('search', remedy.hasNote(...args)),

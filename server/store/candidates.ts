@@ -20,14 +20,19 @@ function newestFirst(rows: readonly Row[]): string[] {
 const OF_KEYS =
   'SELECT i.externalid, i.created FROM remedy_key k JOIN remedy_incident i ON i.externalid = k.externalid';
 
-export async function incidentsOfKey(sql: Sql, hash: string): Promise<string[]> {
-  return newestFirst(await sql.rows<Row>(`${OF_KEYS} WHERE k.hash = ? AND i.live = 1`, [hash]));
+/** Live incidents count, and for a problem that ended at `endedAt` also those that may have outlived it. */
+function counts(endedAt: number | undefined): string {
+  return endedAt === undefined ? 'i.live = 1' : `(i.live = 1 OR i.checked >= ${endedAt})`;
 }
 
-export async function incidentsOfEvents(sql: Sql, eventids: readonly string[]): Promise<string[]> {
+export async function incidentsOfKey(sql: Sql, hash: string, endedAt?: number): Promise<string[]> {
+  return newestFirst(await sql.rows<Row>(`${OF_KEYS} WHERE k.hash = ? AND ${counts(endedAt)}`, [hash]));
+}
+
+export async function incidentsOfEvents(sql: Sql, eventids: readonly string[], endedAt?: number): Promise<string[]> {
   const query = `SELECT t.externalid, COALESCE(i.created, t.clock * 1000) AS created FROM ticket t
     LEFT JOIN remedy_incident i ON i.externalid = t.externalid 
-    WHERE t.eventid IN (?) AND ${NOT_REUSED} AND COALESCE(i.live, 1) = 1`;
+    WHERE t.eventid IN (?) AND ${NOT_REUSED} AND COALESCE(${counts(endedAt)}, TRUE)`;
   return newestFirst(await rowsIn<Row>(sql, query, ids(eventids)));
 }
 
@@ -60,7 +65,7 @@ export class KeyIndex {
 
   constructor(private readonly sql: Sql) {}
 
-  async incidentsMatching(pattern: KeyPattern): Promise<string[]> {
+  async incidentsMatching(pattern: KeyPattern, endedAt?: number): Promise<string[]> {
     const read = this.reading.then(() => this.readNews());
     this.reading = read.catch(() => undefined);
     await read;
@@ -69,14 +74,14 @@ export class KeyIndex {
     const keyids = near.filter(({ text }) => matching.has(text)).map(({ keyid }) => keyid);
     const rows: Row[] = [];
     for (const part of chunks(keyids, PAGE)) {
-      const query = `${OF_KEYS} WHERE k.keyid IN (?) AND i.live = 1 ORDER BY i.created DESC LIMIT 1000`;
+      const query = `${OF_KEYS} WHERE k.keyid IN (?) AND ${counts(endedAt)} ORDER BY i.created DESC LIMIT 1000`;
       rows.push(...(await rowsIn<Row>(this.sql, query, ids(part))));
     }
     return newestFirst(rows);
   }
 
   private async readNews(): Promise<void> {
-    // Starting afresh drops the keys of incidents that have been closed since.
+    // Starting afresh drops the keys of incidents that have been pruned since.
     if (performance.now() - this.loadedAt > RELOAD_MS) [this.keys, this.loadedAt] = [[], performance.now()];
     for (let count = PAGE; count === PAGE;) {
       const rows = await this.sql.rows<{ keyid: string; source_key: Buffer }>(

@@ -1,5 +1,6 @@
-import { PRIORITY, type Delivery, type DeliveryKind } from '../core/delivery.js';
+import { PRIORITY, type Delivery, type DeliveryKind, type Links, type OpenWrite } from '../core/delivery.js';
 import type { EventVariables } from '../core/event.js';
+import type { Standing, Trouble } from '../core/trouble.js';
 import { groupBy } from '../util/collections.js';
 import type { Transaction } from './database.js';
 import { lanesOf } from './lanes.js';
@@ -16,32 +17,38 @@ interface Row {
   payload: string;
   priority: number;
   attempts: number;
+  created: string;
+  reason: string;
   intent: string | null;
   unknown_since: string | null;
+  /** The rest is null for a delivery that has met no trouble. */
+  standing: Standing | null;
+  spent: string | null;
+  counted: string | null;
+  sent: string | null;
+  refused: string | null;
+  doubted: number | null;
 }
 
-/** How many deliveries a bridge can take: `total` of any priority, or `operator` of the highest. */
-export interface Room {
-  readonly total: number;
-  readonly operator: number;
-}
+/** How many deliveries of each priority a bridge can take. */
+export type Room = Readonly<Record<keyof typeof PRIORITY, number>>;
 
-/** Gives a bridge the deliveries that are due, most urgent and oldest first. */
-export async function claim(tx: Transaction, bridgeid: string, room: Room): Promise<Delivery[]> {
-  const limit = Math.max(room.total, room.operator);
-  if (limit <= 0) return [];
-  const due = (priority: number, count: number): string =>
-    `(SELECT deliveryid, priority, due FROM remedy_delivery FORCE INDEX (remedy_delivery_2)
-      WHERE state = 'ready' AND priority = ${priority} AND due <= ${tx.now()}
-      ORDER BY due, deliveryid LIMIT ${Math.max(count, 0)})`;
-  const found = await tx.rows<{ deliveryid: string; priority: number }>(
-    `${due(PRIORITY.operator, limit)} UNION ALL ${due(PRIORITY.uncertain, room.total)}
-     UNION ALL ${due(PRIORITY.normal, room.total)} ORDER BY priority DESC, due, deliveryid`,
-  );
-  const chosen = found
-    .filter(({ priority }, at) => at < room.total || priority === PRIORITY.operator)
-    .map(({ deliveryid }) => deliveryid);
-  if (chosen.length === 0) return [];
+/**
+ * Gives a bridge the deliveries that are due, oldest first. What it returns unpacks them, which is no work to do while
+ * holding the lock.
+ */
+export async function claim(tx: Transaction, bridgeid: string, room: Room): Promise<() => Delivery[]> {
+  const now = tx.now();
+  const selections = (['operator', 'troubled', 'normal'] as const)
+    .filter((name) => room[name] > 0)
+    .map(
+      (name) => `(SELECT deliveryid FROM remedy_delivery FORCE INDEX (remedy_delivery_2)
+        WHERE state = 'ready' AND priority = ${PRIORITY[name]} AND due <= ${now}
+        ORDER BY due, deliveryid LIMIT ${room[name]})`,
+    );
+  const found = selections.length > 0 ? await tx.rows<{ deliveryid: string }>(selections.join(' UNION ALL ')) : [];
+  const chosen = found.map(({ deliveryid }) => deliveryid);
+  if (chosen.length === 0) return () => [];
 
   await tx.run("UPDATE remedy_delivery SET state = 'running', bridgeid = ? WHERE deliveryid IN (?)", [
     bridgeid,
@@ -49,18 +56,40 @@ export async function claim(tx: Transaction, bridgeid: string, room: Room): Prom
   ]);
   const rows = await rowsIn<Row>(
     tx,
-    `SELECT deliveryid, marker, kind, eventid, triggerid, acknowledgeid, payload, priority, attempts, intent,
-       unknown_since FROM remedy_delivery WHERE deliveryid IN (?) ORDER BY deliveryid`,
+    `SELECT d.deliveryid, marker, kind, eventid, triggerid, acknowledgeid, payload, priority, attempts, created, reason,
+       intent, unknown_since, standing, spent, counted, sent, refused, doubted
+     FROM remedy_delivery d LEFT JOIN remedy_trouble t ON t.deliveryid = d.deliveryid
+     WHERE d.deliveryid IN (?) ORDER BY d.deliveryid`,
     ids(chosen),
   );
   const places = groupBy(await lanesOf(tx, chosen), ({ deliveryid }) => deliveryid);
   const links = await linksOf(tx, rows);
-  return rows.map(({ payload, intent, unknown_since, acknowledgeid, ...row }) => ({
-    ...row,
-    acknowledgeid: acknowledgeid ?? undefined,
-    variables: (JSON.parse(payload) as { variables: EventVariables }).variables,
-    lanes: (places.get(row.deliveryid) ?? []).map(({ lane }) => lane),
-    uncertain: intent === null ? undefined : { intent, since: Number(unknown_since ?? tx.now()) },
-    links: links(row),
-  }));
+  const lanesIn = ({ deliveryid }: Row): string[] => (places.get(deliveryid) ?? []).map(({ lane }) => lane);
+  return () => rows.map((row) => toDelivery(row, lanesIn(row), links(row), now));
+}
+
+function toDelivery(row: Row, lanes: string[], links: Links, now: number): Delivery {
+  const { deliveryid, marker, kind, eventid, triggerid, priority, attempts, reason } = row;
+  return {
+    ...{ deliveryid, marker, kind, eventid, triggerid, priority, attempts, reason, lanes, links },
+    acknowledgeid: row.acknowledgeid ?? undefined,
+    createdAt: Math.min(Number(row.created), now),
+    variables: (JSON.parse(row.payload) as { variables: EventVariables }).variables,
+    uncertain: openWriteIn(row, now),
+    trouble: troubleIn(row),
+  };
+}
+
+function openWriteIn({ intent, unknown_since, sent, refused, created }: Row, now: number): OpenWrite | undefined {
+  if (intent === null) return undefined;
+  const since = Math.min(Number(unknown_since ?? now), now);
+  // After a crash nobody has noted when the write was sent. A time in the future is from a clock that was set back.
+  const sentAfter = Math.min(Number(sent !== null && Number(sent) <= now ? sent : created), since);
+  return { intent, since, sentAfter, refused: refused !== null && refused === unknown_since };
+}
+
+function troubleIn({ standing, spent, counted, doubted }: Row): Trouble | undefined {
+  if (standing === null) return undefined;
+  const countedTo = counted === null ? undefined : Number(counted);
+  return { standing, spentMs: Number(spent), countedTo, doubted: doubted === 1 };
 }

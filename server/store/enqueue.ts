@@ -19,9 +19,10 @@ export async function enqueue(tx: Transaction, deliveries: readonly NewDelivery[
     tx,
     `INSERT INTO remedy_delivery
      (marker, kind, eventid, triggerid, acknowledgeid, source_key, payload, state, priority, due, created) VALUES ?`,
-    fresh.map(({ marker, kind, eventid, triggerid, acknowledgeid, key, variables, lanes, priority, due }) => [
+    fresh.map(({ marker, kind, eventid, triggerid, acknowledgeid, key, variables, lanes, priority, due, alert }) => [
       ...[marker, kind, eventid, triggerid, acknowledgeid ?? null, key ? Buffer.from(key.text) : null],
-      ...[asciiJson({ variables, lanes }), 'waiting', priority, due ?? tx.now(), tx.now()],
+      ...[asciiJson({ variables, lanes }), 'waiting', priority, due ?? tx.now()],
+      Math.min(tx.now(), (alert?.clock ?? Infinity) * 1000),
     ]),
   );
   for (const [marker, progress] of await byMarker(tx, fresh)) stored.set(marker, progress);

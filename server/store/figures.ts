@@ -1,3 +1,4 @@
+import { countMissing } from './absences.js';
 import type { Sql } from './database.js';
 import { countDeliveries } from './queueAdmin.js';
 
@@ -7,6 +8,7 @@ export interface Figures {
   readonly oldestSeconds: number;
   readonly failed: number;
   readonly untold: number;
+  readonly missing: number;
 }
 
 export async function readFigures(sql: Sql): Promise<Figures> {
@@ -19,5 +21,6 @@ export async function readFigures(sql: Sql): Promise<Figures> {
     oldestSeconds: oldest ? Math.max(0, sql.now() - Number(oldest.created)) / 1000 : 0,
     failed: await countDeliveries(sql, 'failed'),
     untold: Number(changes?.count),
+    missing: await countMissing(sql),
   };
 }

@@ -1,10 +1,11 @@
 import type { Observation } from '../core/delivery.js';
-import { incidentVariables, isFinal, RESOLVED } from '../core/incident.js';
+import { DELETED, incidentVariables, isActive, isFinal, MISSING, RESOLVED } from '../core/incident.js';
 import { indexBy, unique } from '../util/collections.js';
+import { noteAbsent, notePresent, restoreKeys } from './absences.js';
 import { addChanges } from './changes.js';
 import type { Sql, Transaction } from './database.js';
 import { ticketsToTell, type NewTicket } from './tickets.js';
-import { asStored, insertRows, rowsIn, runIn } from './values.js';
+import { asStored, insertRows, rowsIn } from './values.js';
 
 /** What we last knew of an incident. */
 export interface KnownIncident {
@@ -16,8 +17,13 @@ export interface KnownIncident {
   readonly createdAt: number;
   /** When it was last read; 0 if never. */
   readonly checkedAt: number;
-  /** When Remedy says that it was resolved, or else when we first saw that. */
-  readonly resolvedAt?: number;
+  /**
+   * Since when it has been resolved, ended, or active again: by Remedy's date where there is one, or else as we first saw
+   * it. Absent for one that has always been active.
+   */
+  readonly phaseSince?: number;
+  /** Set while it cannot be seen. */
+  readonly absentSince?: number;
 }
 
 export interface IncidentRow {
@@ -29,6 +35,12 @@ export interface IncidentRow {
   created: string;
   checked: string;
   resolved: string | null;
+  since?: string | null;
+}
+
+interface Change {
+  readonly before: KnownIncident;
+  readonly now: Observation;
 }
 
 export function toKnownIncident(row: IncidentRow): KnownIncident {
@@ -40,12 +52,15 @@ export function toKnownIncident(row: IncidentRow): KnownIncident {
     imported: row.imported === 1,
     createdAt: Number(row.created),
     checkedAt: Number(row.checked),
-    resolvedAt: row.resolved === null ? undefined : Number(row.resolved),
+    phaseSince: row.resolved === null ? undefined : Number(row.resolved),
+    absentSince: row.since ? Number(row.since) : undefined,
   };
 }
 
 export async function knownIncidents(sql: Sql, numbers: readonly string[]): Promise<Map<string, KnownIncident>> {
-  const rows = await rowsIn<IncidentRow>(sql, 'SELECT * FROM remedy_incident WHERE externalid IN (?)', unique(numbers));
+  const query = `SELECT i.*, a.since FROM remedy_incident i LEFT JOIN remedy_absence a ON a.externalid = i.externalid
+    WHERE i.externalid IN (?)`;
+  const rows = await rowsIn<IncidentRow>(sql, query, unique(numbers));
   return indexBy(rows.map(toKnownIncident), ({ number }) => number);
 }
 
@@ -93,12 +108,13 @@ export async function observeIncidents(tx: Transaction, observed: readonly Obser
   const reads = observed.filter(({ at }) => at > 0).sort((a, b) => a.at - b.at);
   const latest = indexBy(reads, ({ number }) => number);
   const known = await knownIncidents(tx, [...latest.keys()]);
-  const news = [...latest.values()].flatMap((now) => {
+  const fresh = [...latest.values()].flatMap((now) => {
     const before = known.get(now.number);
     // A read from the future was made by a clock that has been set back.
     const outdated = before && before.checkedAt > now.at && before.checkedAt <= tx.now() + 1000;
     return before && !outdated ? [{ before, now }] : [];
   });
+  const news = fresh.filter(({ now }) => now.status !== MISSING);
   await insertRows(
     tx,
     `INSERT INTO remedy_incident
@@ -107,25 +123,37 @@ export async function observeIncidents(tx: Transaction, observed: readonly Obser
        assigned_group = VALUES(assigned_group), live = VALUES(live), checked = VALUES(checked),
        resolved = VALUES(resolved)`,
     news.map(({ before, now }) => {
-      const resolved = now.status === RESOLVED ? (now.resolvedAt ?? before.resolvedAt ?? now.at) : null;
-      return [now.number, now.status, now.assignee, now.group, Number(!isFinal(now.status)), 0, 0, now.at, resolved];
+      const since = phaseSince(before, now) ?? null;
+      return [now.number, now.status, now.assignee, now.group, Number(!isFinal(now.status)), 0, 0, now.at, since];
     }),
   );
   await announce(tx, news);
-  const ended = news.filter(({ before, now }) => isFinal(now.status) && !isFinal(before.status));
-  for (const table of ['remedy_key', 'remedy_resolution']) {
-    await runIn(
-      tx,
-      `DELETE FROM ${table} WHERE externalid IN (?)`,
-      ended.map(({ now }) => now.number),
-    );
-  }
+  await trackAbsences(tx, fresh);
+}
+
+async function trackAbsences(tx: Transaction, reads: readonly Change[]): Promise<void> {
+  const numbersOf = (some: readonly Change[]): string[] => some.map(({ now }) => now.number);
+  const isAbsent = ({ now }: Change): boolean => now.status === MISSING || now.status === DELETED;
+  const seen = reads.filter((read) => !isAbsent(read));
+  await noteAbsent(tx, numbersOf(reads.filter((read) => isAbsent(read) && !isFinal(read.before.status))));
+  await notePresent(tx, numbersOf(seen.filter(({ before }) => before.absentSince !== undefined)));
+  await restoreKeys(tx, numbersOf(seen.filter(({ before }) => before.status === DELETED)));
+}
+
+function phaseSince(before: KnownIncident, now: Observation): number | undefined {
+  if (now.status === RESOLVED && now.resolvedAt !== undefined) return now.resolvedAt;
+  if (now.status === before.status)
+    return before.phaseSince ?? (isActive(now.status) ? undefined : before.checkedAt || now.at);
+  // To vanish and to return are nobody's decisions.
+  const unchanged =
+    now.status === DELETED || (isActive(now.status) && (isActive(before.status) || before.status === DELETED));
+  return unchanged ? before.phaseSince : now.at;
 }
 
 const NAME_LENGTH = 255;
 const WATCHED = { Status: 'status', Assignee: 'assignee', Assigned_Group: 'group' } as const;
 
-async function announce(tx: Transaction, news: readonly { before: KnownIncident; now: Observation }[]): Promise<void> {
+async function announce(tx: Transaction, news: readonly Change[]): Promise<void> {
   const changes = new Map<string, Record<string, string>>();
   // The first read of an adopted incident shows how it stands, not that it has changed.
   for (const { before, now } of news.filter(({ before }) => before.status !== '')) {

@@ -5,17 +5,15 @@ import { ids, runIn } from './values.js';
 
 export const LEASE_MS = 10_000;
 
-export async function takeLease(tx: Transaction, bridgeid: string): Promise<void> {
-  await tx.run('INSERT INTO remedy_bridge (bridgeid, expires) VALUES (?, ?)', [bridgeid, tx.now() + LEASE_MS]);
+/** Starts or renews a lease. */
+export async function writeLease(tx: Transaction, bridgeid: string, expires: number): Promise<void> {
+  await tx.run('REPLACE INTO remedy_bridge (bridgeid, expires) VALUES (?, ?)', [bridgeid, expires]);
 }
 
-/** False where another bridge has ended the lease. */
-export async function renewLease(tx: Transaction, bridgeid: string): Promise<boolean> {
-  return (await tx.run('UPDATE remedy_bridge SET expires = ? WHERE bridgeid = ?', [tx.now() + LEASE_MS, bridgeid])) > 0;
-}
-
-export async function holdsLease(sql: Sql, bridgeid: string): Promise<boolean> {
-  return (await sql.rows('SELECT 1 FROM remedy_bridge WHERE bridgeid = ?', [bridgeid])).length > 0;
+/** False where another bridge has ended the lease, or where the database has forgotten its renewal to `expires`. */
+export async function holdsLease(sql: Sql, bridgeid: string, expires = 0): Promise<boolean> {
+  const query = 'SELECT 1 FROM remedy_bridge WHERE bridgeid = ? AND expires >= ?';
+  return (await sql.rows(query, [bridgeid, expires])).length > 0;
 }
 
 /** Ends the leases that have run out and frees their deliveries. Returns the number of those deliveries. */
@@ -43,7 +41,7 @@ export async function freeDeliveries(tx: Transaction, bridgeid: string, keep: Re
   await runIn(
     tx,
     `UPDATE remedy_delivery
-     SET state = 'waiting', bridgeid = NULL, priority = GREATEST(priority, ${PRIORITY.uncertain}),
+     SET state = 'waiting', bridgeid = NULL, priority = GREATEST(priority, ${PRIORITY.troubled}),
        unknown_since = IF(intent IS NULL, NULL, COALESCE(unknown_since, ${tx.now()}))
      WHERE deliveryid IN (?)`,
     ids(freed),

@@ -1,4 +1,4 @@
-import type { Delivery, Progress } from '../core/delivery.js';
+import { PRIORITY, type Delivery, type Progress } from '../core/delivery.js';
 import { indexBy } from '../util/collections.js';
 import type { Sql } from './database.js';
 import { ids, rowsIn } from './values.js';
@@ -8,14 +8,26 @@ export async function progressOf(sql: Sql, deliveryids: readonly string[]): Prom
   return indexBy(await rowsIn<Progress>(sql, query, ids(deliveryids)), ({ deliveryid }) => deliveryid);
 }
 
-/** Whether more than `count` deliveries are unfinished, without counting them all. */
+/** Whether more than `count` deliveries wait for a slot. Those in trouble, and those behind them, are no storm. */
 export async function backlogExceeds(sql: Sql, count: number): Promise<boolean> {
   const rows = await sql.rows(
     `SELECT 1 FROM remedy_delivery FORCE INDEX (remedy_delivery_2)
-     WHERE state IN ('waiting', 'ready', 'running') LIMIT 1 OFFSET ?`,
-    [count],
+     WHERE state IN ('ready', 'running') AND priority IN (?) AND kind <> 'audit' LIMIT 1 OFFSET ?`,
+    [[PRIORITY.normal, PRIORITY.operator], count],
   );
   return rows.length > 0;
+}
+
+/** Whether this delivery stands behind more than `count` others in a lane, or behind one that is in trouble. */
+export async function isHeldUp(sql: Sql, deliveryid: string, count: number): Promise<boolean> {
+  const ahead = await sql.rows<{ deliveryid: string; priority: number }>(
+    `SELECT STRAIGHT_JOIN d.deliveryid, d.priority FROM remedy_lane own
+     JOIN remedy_lane l ON l.lane = own.lane AND l.deliveryid < own.deliveryid
+     JOIN remedy_delivery d ON d.deliveryid = l.deliveryid WHERE own.deliveryid = ? LIMIT ?`,
+    [BigInt(deliveryid), 4 * (count + 1)],
+  );
+  const many = indexBy(ahead, (other) => other.deliveryid).size > count;
+  return many || ahead.some(({ priority }) => priority === PRIORITY.troubled);
 }
 
 /** The incident that another delivery has already told of this delivery's update in Zabbix. */
@@ -33,9 +45,12 @@ export async function incidentToldOf(
 }
 
 /** The newest incident that a delivery created, among the recent ones. */
-export async function lastCreated(sql: Sql): Promise<{ marker: string; externalid: string } | undefined> {
-  const [row] = await sql.rows<{ marker: string; externalid: string }>(
-    "SELECT marker, externalid FROM remedy_delivery WHERE action = 'create' ORDER BY deliveryid DESC LIMIT 1",
+export async function lastCreated(
+  sql: Sql,
+): Promise<{ marker: string; externalid: string; created: string } | undefined> {
+  const [row] = await sql.rows<{ marker: string; externalid: string; created: string }>(
+    `SELECT d.marker, d.externalid, i.created FROM remedy_delivery d JOIN remedy_incident i ON i.externalid = d.externalid
+     WHERE d.action = 'create' ORDER BY d.deliveryid DESC LIMIT 1`,
   );
   return row;
 }

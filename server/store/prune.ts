@@ -1,11 +1,14 @@
+import { endWatches } from './absences.js';
 import { lastChangeId } from './changes.js';
-import type { Transaction } from './database.js';
+import type { Database, Transaction } from './database.js';
 import { readState } from './state.js';
 import { ids, runIn } from './values.js';
 
 const BATCH = 200;
 /** A change is needed for as long as the alert for our own update may still come. */
 const ECHO_MS = 7 * 86_400_000;
+/** How long an incident that was taken as deleted is still read, and how long any that has ended keeps its keys. */
+const AFTERLIFE_MS = 7 * 86_400_000;
 const UNTOLD_MS = 30 * 86_400_000;
 
 /** Deletes one small batch of what is no longer needed. Returns whether there may be more. `ticket` is never pruned. */
@@ -38,5 +41,40 @@ export async function prune(tx: Transaction, keepMs: number): Promise<boolean> {
        ON oldest.changeid = c.changeid WHERE c.changeid < ? AND IF(c.told = 1, c.due < ?, c.created < ?)`,
     [await lastChangeId(tx), tx.now() - Math.max(keepMs, ECHO_MS), tx.now() - UNTOLD_MS],
   );
-  return [old.length, orphans.length, changes].includes(BATCH);
+  const watches = await endWatches(tx, tx.now() - AFTERLIFE_MS, BATCH);
+  return [old.length, orphans.length, changes, watches].includes(BATCH);
+}
+
+/**
+ * Goes on through the incidents that have ended, from the number `after`. One is no longer tracked once Zabbix has
+ * dropped all its events. Returns where to go on, or the empty text at the end.
+ */
+export async function pruneIncidents(database: Database, keepMs: number, after: string): Promise<string> {
+  const rows = await database.rows<{ externalid: string; checked: string; needed: number; keyed: number }>(
+    `SELECT externalid, checked,
+       EXISTS (SELECT 1 FROM ticket t JOIN events e ON e.eventid = t.eventid AND e.objectid = t.triggerid
+               WHERE t.externalid = i.externalid) AS needed,
+       EXISTS (SELECT 1 FROM remedy_key k WHERE k.externalid = i.externalid) AS keyed
+     FROM remedy_incident i FORCE INDEX (remedy_incident_1) WHERE live = 0 AND externalid > ?
+       AND NOT EXISTS (SELECT 1 FROM remedy_absence a WHERE a.externalid = i.externalid)
+     ORDER BY externalid LIMIT ${5 * BATCH}`,
+    [after],
+  );
+  const olderThan = (ms: number, checked: string): boolean => Number(checked) < database.now() - ms;
+  const unneeded = rows.filter(({ needed, checked }) => !Number(needed) && olderThan(keepMs, checked));
+  const unkeyed = rows.filter(({ keyed, checked }) => Number(keyed) && olderThan(AFTERLIFE_MS, checked));
+  const deletions = {
+    remedy_key: [...unneeded, ...unkeyed],
+    remedy_resolution: [...unneeded, ...unkeyed],
+    remedy_incident: unneeded,
+  };
+  if (unneeded.length + unkeyed.length > 0) {
+    await database.exclusive(async (tx) => {
+      for (const [table, some] of Object.entries(deletions)) {
+        const numbers = some.map(({ externalid }) => externalid);
+        await runIn(tx, `DELETE FROM ${table} WHERE externalid IN (?)`, numbers);
+      }
+    });
+  }
+  return rows.length < 5 * BATCH ? '' : (rows.at(-1)?.externalid ?? '');
 }

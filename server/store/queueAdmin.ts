@@ -3,6 +3,7 @@ import type { EventVariables } from '../core/event.js';
 import type { Sql, Transaction } from './database.js';
 import { joinLanes, releaseLanes, wakeLanes } from './lanes.js';
 import { markUnreported } from './record.js';
+import { forgetTroubles } from './troubles.js';
 import { ids, rowsIn, runIn } from './values.js';
 
 export type Listing = 'pending' | 'failed';
@@ -107,6 +108,7 @@ export async function dropDeliveries(tx: Transaction, deliveryids: readonly stri
     ids(found),
   );
   await releaseLanes(tx, found, found);
+  await forgetTroubles(tx, found);
   await markUnreported(tx, found);
   return found;
 }

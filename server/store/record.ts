@@ -8,6 +8,7 @@ import { knownIncidents, observeIncidents, registerIncidents } from './incidents
 import { storeKeys } from './keys.js';
 import { releaseLanes } from './lanes.js';
 import { addTickets, type NewTicket } from './tickets.js';
+import { recordTroubles } from './troubles.js';
 import { ids, insertRows, rowsIn, runIn } from './values.js';
 
 export interface Attempt {
@@ -43,6 +44,7 @@ export async function recordAttempts(tx: Transaction, attempts: readonly Attempt
   if (attempts.length === 0) return;
   const idsOf = (some: readonly Attempt[]): string[] => some.map(({ delivery }) => delivery.deliveryid);
   await updateDeliveries(tx, attempts);
+  await recordTroubles(tx, attempts);
   await recordEffects(tx, attempts);
 
   await releaseLanes(tx, idsOf(attempts), idsOf(attempts.filter(({ outcome }) => outcome.state !== 'again')));
@@ -62,7 +64,7 @@ async function updateDeliveries(tx: Transaction, attempts: readonly Attempt[]): 
     return [
       ...[BigInt(delivery.deliveryid), delivery.marker, delivery.kind, 0, 0, '', 0],
       again ? 'waiting' : outcome.state,
-      uncertain ? PRIORITY.uncertain : PRIORITY.normal,
+      again && (uncertain || outcome.trouble) ? PRIORITY.troubled : PRIORITY.normal,
       // For a finished delivery, the time from which pruning counts.
       again?.due ?? tx.now(),
       delivery.attempts + (outcome.reason === undefined ? 0 : 1),
@@ -75,7 +77,8 @@ async function updateDeliveries(tx: Transaction, attempts: readonly Attempt[]): 
     `INSERT INTO remedy_delivery (deliveryid, marker, kind, eventid, triggerid, payload, created,
        state, priority, due, attempts, intent, unknown_since, action, externalid, reason) VALUES ?
      ON DUPLICATE KEY UPDATE state = VALUES(state), bridgeid = NULL, due = VALUES(due), attempts = VALUES(attempts),
-       priority = IF(priority = ${PRIORITY.operator} AND VALUES(state) = 'waiting', priority, VALUES(priority)),
+       priority = IF(priority = ${PRIORITY.operator} AND VALUES(state) = 'waiting' AND VALUES(priority) = ${PRIORITY.normal},
+         priority, VALUES(priority)),
        intent = VALUES(intent), unknown_since = VALUES(unknown_since), action = VALUES(action),
        externalid = VALUES(externalid), reason = IF(VALUES(reason) = '', reason, VALUES(reason))`,
     rows,

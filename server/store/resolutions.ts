@@ -10,15 +10,18 @@ export interface Recovered {
   readonly eventid: string;
   /** Its last recovery. */
   readonly r_eventid: string;
+  /** When that came, and when its newest ticket was made, in seconds. */
+  readonly recovered: number;
+  readonly linked: number;
   /** When the hold time starts, in seconds: at that recovery, or at a later ticket. */
   readonly clock: number;
 }
 
 export async function recoveredIncidents(sql: Sql, numbers: readonly string[]): Promise<Map<string, Recovered>> {
-  const rows = await rowsIn<Recovered & { recovered: number }>(
+  const rows = await rowsIn<Recovered>(
     sql,
     `SELECT t.externalid, MAX(t.eventid) AS eventid, MAX(r.eventid) AS r_eventid, MAX(r.clock) AS recovered,
-       GREATEST(MAX(r.clock), MAX(t.clock)) AS clock FROM ticket t
+       MAX(t.clock) AS linked,       GREATEST(MAX(r.clock), MAX(t.clock)) AS clock FROM ticket t
      LEFT JOIN event_recovery er ON er.eventid = t.eventid LEFT JOIN events r ON r.eventid = er.r_eventid
      LEFT JOIN problem p ON p.eventid = t.eventid AND p.r_eventid IS NULL
      WHERE t.externalid IN (?) AND ${NOT_REUSED}

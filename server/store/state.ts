@@ -1,6 +1,7 @@
+import type { RefusalLedger, Refusals } from '../core/refusals.js';
 import type { DocumentCache } from '../remedy/remedy.js';
 import { digest } from '../util/digest.js';
-import type { Sql } from './database.js';
+import type { Database, Sql, Transaction } from './database.js';
 import { asciiJson } from './values.js';
 
 export async function readState(sql: Sql, name: string): Promise<string | undefined> {
@@ -24,4 +25,29 @@ export function documentCache(sql: Sql): DocumentCache {
     },
     save: (name, text) => writeState(sql, `document:${digest(name)}`, asciiJson(text)),
   };
+}
+
+const REFUSALS = 'refusals:';
+
+export function refusalLedger(database: Database): RefusalLedger {
+  const read = async (sql: Sql, account: string): Promise<Refusals | undefined> => {
+    const stored = await readState(sql, REFUSALS + account);
+    return stored === undefined ? undefined : (JSON.parse(stored) as Refusals);
+  };
+  return {
+    now: () => database.now(),
+    read: (account) => read(database, account),
+    change: (account, edit) =>
+      database.exclusive(async (tx) => {
+        const refusals = edit(await read(tx, account));
+        if (refusals) await writeState(tx, REFUSALS + account, asciiJson(refusals));
+        else await tx.run('DELETE FROM remedy_state WHERE name = ?', [REFUSALS + account]);
+        return refusals;
+      }),
+  };
+}
+
+/** Ends every pause after refused log-ins. Returns how many there were. */
+export function forgetRefusals(tx: Transaction): Promise<number> {
+  return tx.run('DELETE FROM remedy_state WHERE name LIKE ?', [`${REFUSALS}%`]);
 }

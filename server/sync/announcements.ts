@@ -1,9 +1,8 @@
 import type { Context } from '../delivery/context.js';
 import { Refusal } from '../protocol/limits.js';
 import { knownIncidents } from '../store/incidents.js';
-import { chunks } from '../util/collections.js';
 import { Loop } from '../util/loop.js';
-import { BATCH, refresh } from './refresh.js';
+import { refresh, settleAbsent } from './refresh.js';
 
 /** A Remedy filter can call before its own change is committed, so each incident is read again this much later. */
 const SECOND_READ_MS = 3000;
@@ -39,6 +38,8 @@ export class Announcements {
     }
     const numbers = [...this.fresh];
     this.fresh.clear();
-    for (const part of chunks(numbers, BATCH)) await refresh(this.context, part, 'delivery');
+    const { database, remedy } = this.context;
+    const use = remedy.as('delivery');
+    await settleAbsent(database, use, (await refresh(database, use, numbers)).absent);
   }
 }

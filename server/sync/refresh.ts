@@ -1,35 +1,35 @@
 import type { Observation } from '../core/delivery.js';
-import type { Context } from '../delivery/context.js';
-import { observation } from '../delivery/job.js';
-import type { Urgency } from '../remedy/gate.js';
-import { RemedyError } from '../remedy/remedyError.js';
+import { judgeAbsent, observation } from '../delivery/sight.js';
+import type { UseRemedy } from '../remedy/client.js';
+import { readMany, type Reading } from '../remedy/readMany.js';
+import type { Database } from '../store/database.js';
 import { observeIncidents } from '../store/incidents.js';
-import { indexBy } from '../util/collections.js';
+import { overtakeSuspects } from '../store/troubles.js';
+import { chunks } from '../util/collections.js';
 
-/** How many incidents one call reads. */
-export const BATCH = 100;
+const STORED_AT_ONCE = 100;
 
-/** Reads a batch of incidents and stores how they stand, which queues any change for Zabbix. */
+/** Reads a batch of incidents and stores how they stand, which queues any change for Zabbix. The absent are left open. */
 export async function refresh(
-  { database, remedy, log }: Context,
+  database: Database,
+  use: UseRemedy,
   numbers: readonly string[],
-  urgency: Urgency,
-): Promise<Observation[]> {
-  const observed = await remedy.use(urgency, async (api) => {
-    const at = database.now();
-    const listed = indexBy(await api.getMany(numbers), ({ number }) => number);
-    const all: Observation[] = [];
-    // A server can cut a list short without saying so. Only a read of its own shows that an incident is gone.
-    for (const number of numbers) {
-      try {
-        all.push(observation(number, listed.get(number) ?? (await api.get(number)), at));
-      } catch (error) {
-        if (!(error instanceof RemedyError && error.failure.scope === 'call')) throw error;
-        log.warn(`Cannot read ${number}: ${error.message}`);
-      }
-    }
-    return all;
-  });
-  await database.exclusive((tx) => observeIncidents(tx, observed));
-  return observed;
+): Promise<Reading & { observed: Observation[] }> {
+  const at = database.now();
+  const reading = await readMany(use, numbers);
+  const observed = reading.seen.map((incident) => observation(incident, at));
+  if (observed.length > 0) {
+    await database.exclusive(async (tx) => {
+      await observeIncidents(tx, observed);
+      await overtakeSuspects(tx, 'read', at);
+    });
+  }
+  return { ...reading, observed };
+}
+
+/** Stores whether these incidents are deleted or only missing. It takes all at once: their number is part of the evidence. */
+export async function settleAbsent(database: Database, use: UseRemedy, absent: readonly string[]): Promise<void> {
+  for (const verdicts of chunks(await judgeAbsent(database, use, absent), STORED_AT_ONCE)) {
+    await database.exclusive((tx) => observeIncidents(tx, verdicts));
+  }
 }

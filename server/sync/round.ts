@@ -1,13 +1,14 @@
 import type { Context } from '../delivery/context.js';
 import type { Dispatcher } from '../delivery/dispatcher.js';
-import { HeldBack } from '../remedy/link.js';
-import { RemedyError } from '../remedy/remedyError.js';
+import { BATCH } from '../remedy/readMany.js';
+import { watchedIncidents } from '../store/absences.js';
+import type { Sql } from '../store/database.js';
 import { liveIncidents } from '../store/incidents.js';
 import { readState, writeState } from '../store/state.js';
 import { parseDuration } from '../util/duration.js';
 import { queueResolutions } from './autoResolve.js';
 import { whileOnDuty } from './duty.js';
-import { BATCH, refresh } from './refresh.js';
+import { refresh, settleAbsent } from './refresh.js';
 
 const STARTED = 'sync:started';
 /** When the last round that read everything began: no change before that time can be unknown to us. */
@@ -19,7 +20,7 @@ export async function syncIfDue(context: Context, dispatcher: Dispatcher): Promi
   const { database, config, remedy } = context;
   const untilDue = async (): Promise<number> => {
     // A bridge that cannot reach Remedy lets the others go first.
-    const interval = parseDuration(config.sync.interval) + (remedy.link.failure ? 2 * POLL_MS : 0);
+    const interval = parseDuration(config.sync.interval) + (remedy.outage ? 2 * POLL_MS : 0);
     const sinceStart = database.now() - Number((await readState(database, STARTED)) ?? 0);
     // A round that began in the future did so by a clock that has been set back.
     return sinceStart < -POLL_MS ? 0 : interval - sinceStart;
@@ -37,22 +38,39 @@ async function round(context: Context, dispatcher: Dispatcher, stillOnDuty: () =
   const started = database.now();
   await database.exclusive((tx) => writeState(tx, STARTED, String(started)));
 
+  const use = context.remedy.as('background');
+  const absent: string[] = [];
   let [count, complete] = [0, true];
-  for (let numbers = await liveIncidents(database, '', BATCH); numbers.length > 0;) {
+  for await (const numbers of batches(database)) {
     if (!stillOnDuty()) return POLL_MS;
-    try {
-      if (await queueResolutions(context, await refresh(context, numbers, 'background'))) dispatcher.wake();
-    } catch (error) {
-      if (error instanceof HeldBack) return POLL_MS;
-      if (!(error instanceof RemedyError)) throw error;
-      // One batch that cannot be read must not hide the others.
-      log.warn(`Cannot read the incidents from ${numbers[0]} on: ${error.message}`);
-      complete = false;
-    }
+    const reading = await refresh(database, use, numbers);
+    if (await queueResolutions(context, reading.observed)) dispatcher.wake();
+    absent.push(...reading.absent);
     count += numbers.length;
-    numbers = await liveIncidents(database, numbers.at(-1) ?? '', BATCH);
+    const [failure] = reading.failed;
+    if (!failure) continue;
+    if (context.remedy.outage) return POLL_MS;
+    const [number, { message }] = failure;
+    log.warn(
+      `Cannot read ${number}${reading.failed.size > 1 ? ` and ${reading.failed.size - 1} more` : ''}: ${message}`,
+    );
+    complete = false;
   }
+  await settleAbsent(database, use, absent);
   if (complete) await database.exclusive((tx) => writeState(tx, SYNCED, String(started)));
   log.debug('A sync round has ended', { incidents: count, ms: database.now() - started });
   return 0;
+}
+
+/** The incidents that can still change, and those taken as deleted that may still return. */
+async function* batches(sql: Sql): AsyncGenerator<string[]> {
+  for (const next of [liveIncidents, watchedIncidents]) {
+    for (
+      let numbers = await next(sql, '', BATCH);
+      numbers.length > 0;
+      numbers = await next(sql, numbers.at(-1) ?? '', BATCH)
+    ) {
+      yield numbers;
+    }
+  }
 }

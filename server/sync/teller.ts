@@ -48,7 +48,7 @@ export class Teller {
 
   private async tellBatch(stillOnDuty: () => boolean): Promise<number> {
     const { database, config, remedy } = this.context;
-    const storm = this.api && !remedy.link.failure && (await backlogExceeds(database, config.remedy.concurrency));
+    const storm = this.api && !remedy.outage && (await backlogExceeds(database, config.remedy.concurrency));
     const changes = await untoldChanges(database, storm ? BATCH_IN_STORM : BATCH);
     const tellings = await this.prepare(changes);
 

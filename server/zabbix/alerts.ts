@@ -14,6 +14,7 @@ export interface Alert {
   readonly subject: string;
   readonly message: string;
   readonly status: number;
+  readonly clock: number;
   /** Its delivery, once it has been taken in. */
   readonly deliveryid: string | null;
 }
@@ -22,7 +23,7 @@ export const SENT = 1;
 export const FAILED = 2;
 
 const SELECT = `SELECT STRAIGHT_JOIN a.alertid, a.actionid, a.eventid, a.p_eventid, a.acknowledgeid, a.esc_step,
-  a.mediatypeid, a.sendto, a.subject, a.message, a.status, r.deliveryid`;
+  a.mediatypeid, a.sendto, a.subject, a.message, a.status, a.clock, r.deliveryid`;
 const TAKEN = 'LEFT JOIN remedy_alert r ON r.alertid = a.alertid AND r.eventid = a.eventid';
 
 /** Zabbix never ran the webhook for these, by the administrator's choice. */

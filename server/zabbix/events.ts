@@ -136,3 +136,9 @@ export async function readAcknowledgements(sql: Sql, wanted: readonly string[]):
     FROM acknowledges a JOIN users u ON u.userid = a.userid WHERE a.acknowledgeid IN (?)`;
   return indexBy(await rowsIn<Acknowledgement>(sql, query, ids(wanted)), ({ acknowledgeid }) => acknowledgeid);
 }
+
+/** When the problem ended, if it has. */
+export async function endOfProblem(sql: Sql, eventid: string): Promise<number | undefined> {
+  const recovery = await recoveryOf(sql, eventid);
+  return recovery === undefined ? undefined : (await readEvents(sql, [recovery])).get(recovery)?.clockMs;
+}

@@ -30,7 +30,7 @@ describe('check', () => {
     const { line, failed } = await check();
     expect(failed).to.be.empty;
     expect(line('Settings')).to.include('password: file, proxy: not set, company: media type');
-    expect(line('Marker search')).to.equal(`ok: It finds ${number}.`);
+    expect(line('Marker search')).to.equal(`ok: It finds ${number} by the time of sending and our account.`);
     for (const name of ['Grants', 'Actions', 'Module', 'Bridge', 'Fields', 'Work notes'])
       expect(line(name)).to.match(/^ok/);
     expect(JSON.stringify(world.desk.all())).to.equal(before);

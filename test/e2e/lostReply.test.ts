@@ -90,7 +90,7 @@ describe('a write of unknown outcome', () => {
     world.remedy.trouble = (call) => ((late ||= call.text), hang(call));
     const eventid = await alerted();
     const { number } = await world.incidentOf(eventid);
-    const twin = world.desk.open({ Notes: late });
+    const twin = world.desk.open({ Notes: late }, world.remedy.username);
     const audit = await waitFor('the report', async () =>
       (await world.deliveries(eventid)).find(({ state }) => state === 'failed'),
     );

@@ -5,7 +5,9 @@ import { useRules } from '../support/rules.js';
 import { first } from '../support/trouble.js';
 import { useWorld } from '../support/world.js';
 
-const keyed = (key: string) => `key: '${key}'\nroute: [{attach: Same, toSourceKey: '${key}'}]\n`;
+const SERVER = "pattern: '[host.inNetworkGroup]', equals: 'false'";
+const KEYED = `key: {conditions: [{${SERVER}, value: '[host]'}]}
+route: [{attach: Same, toSourceKey: '[host]', conditions: [{${SERVER}}]}]`;
 
 describe('a create that commits late (field case 35)', () => {
   const world = useWorld({ upTo: 'bridge', rules: '{}', config: { delivery: { maxBackoff: '2s' } } });
@@ -44,8 +46,7 @@ describe('a create that commits late (field case 35)', () => {
     ['a key that a reload brings', true],
   ] as const) {
     it(`is not overtaken through ${name}`, async () => {
-      const rules = keyed('[host] [host.inNetworkGroup]');
-      await useRules(world, reloaded ? '{}' : rules);
+      await useRules(world, reloaded ? '{}' : KEYED);
       const host = `keyed-${reloaded}`;
       const [ahead, behind] = [await world.zabbix.trigger({ host }), await world.zabbix.trigger({ host })];
       const [older, younger] = [await ahead.raise(), await behind.raise()];
@@ -61,7 +62,7 @@ describe('a create that commits late (field case 35)', () => {
       };
       await world.alert(older, { kind: 'update' });
       await world.alert(older);
-      if (reloaded) await useRules(world, rules);
+      if (reloaded) await useRules(world, KEYED);
       await world.alert(younger);
       sent = true;
       await expectOneIncident(host, [older, younger]);

@@ -54,13 +54,12 @@ describe('a Remedy that is down, slow or refusing', () => {
     const storm = await world.zabbix.triggers('expired', 40);
     world.remedy.password = 'renewed';
     world.remedy.resetCounters();
-    const started = Date.now();
     await storm.send('down');
     const eventids = await storm.problems();
     await world.zabbix.alert(eventids.at(-1)!);
-    await waitFor('a second probe', () => world.remedy.refusedLogins > 5);
-    // The calls that were in flight, and then one for each pause.
-    expect(world.remedy.refusedLogins).to.be.at.most(4 + 1 + (Date.now() - started) / 1500);
+    await waitFor('a second try', () => world.remedy.refusedLogins > 1);
+    await world.zabbix.alert(eventids.at(-1)!, ({ error }) => error.includes('623'));
+    expect(world.remedy.refusedLogins, 'no more than can be in flight').to.be.at.most(4);
     await world.zabbix.setParameters({ remedy_password: 'renewed' });
     for (const eventid of eventids) await world.incidentOf(eventid);
   });

@@ -41,6 +41,24 @@ export class Zabbix {
     return this.db.rows(sql, values);
   }
 
+  /** Copies the bridge's tables, and returns a way to put them back as they are now. */
+  async backUp() {
+    const tables = (await this.rows('SHOW TABLES')).map((row) => String(Object.values(row)[0]));
+    const own = tables.filter((table) => /^(remedy_|ticket$)/.test(table));
+    const copy = `copy${++this.count}_`;
+    for (const table of own) await this.rows(`CREATE TABLE ${copy}${table} LIKE ${table}`);
+    await this.db.exclusive(async (tx) => {
+      for (const table of own) await tx.run(`INSERT INTO ${copy}${table} SELECT * FROM ${table}`);
+    });
+    return () =>
+      this.db.exclusive(async (tx) => {
+        for (const table of own) {
+          await tx.run(`DELETE FROM ${table}`);
+          await tx.run(`INSERT INTO ${table} SELECT * FROM ${copy}${table}`);
+        }
+      });
+  }
+
   async groupId(name: string): Promise<string> {
     const [group] = await this.call('hostgroup.get', { filter: { name } });
     return group?.groupid ?? this.create('hostgroup', { name });

@@ -9,12 +9,14 @@ describe('the link to Remedy', () => {
   const error = (failure: Partial<Failure>) =>
     new RemedyError('Trouble', { kind: 'transient', scope: 'link', ...failure });
 
+  const newLink = () => new Link(12_000, () => now, NO_LOG);
+
   /** The pauses between probes that all fail, while a delivery waits. */
   function pauses(failure: Partial<Failure>) {
-    const link = new Link(12_000, () => now, NO_LOG);
+    const link = newLink();
     return Array.from({ length: 50 }, () => {
-      link.failed(error(failure));
-      expect(() => link.admit(false)).to.throw('Trouble');
+      link.failed(error(failure), true);
+      expect(() => link.admit('none')).to.throw('Trouble');
       const started = now;
       while (!link.takeProbe()) now++;
       return now - started;
@@ -28,35 +30,35 @@ describe('the link to Remedy', () => {
     expect(new Set(all.slice(5)).size).to.be.above(10);
   });
 
-  it('starts at the cap for a refused account, and waits longer where it is told to', () => {
-    expect(Math.min(...pauses({ scope: 'credentials' }))).to.be.at.least(9000);
+  it('waits longer where it is told to', () => {
     expect(Math.min(...pauses({ retryAfterMs: 60_000 }))).to.equal(60_000);
   });
 
-  it('leaves a refused account alone while nothing waits for it', () => {
-    const link = new Link(12_000, () => now, NO_LOG);
-    link.failed(error({ scope: 'credentials' }));
-    now += 60_000;
-    expect(link.takeProbe()).to.equal(false);
+  it('stays up however many calls fail, and asks for one probe a second', () => {
+    const link = newLink();
+    const probes = Array.from({ length: 100 }, () => {
+      now += 30;
+      link.failed(error({}));
+      return link.takeProbe();
+    });
+    expect(link.failure).to.equal(undefined);
+    expect(probes.filter(Boolean)).to.have.length(3);
   });
 
-  it('gives other calls a turn after a probe, however soon the culprit fails again', () => {
-    const link = new Link(12_000, () => now, NO_LOG);
-    link.failed(error({}));
-    link.answered(true);
-    link.failed(error({}));
-    expect(link.failure).to.equal(undefined);
-    now += 2000;
-    link.failed(error({}));
-    expect(link.failure).to.not.equal(undefined);
-  });
-
-  it('stays up through refusals and a lone time-out, and holds calls back as not applied after several', () => {
-    const link = new Link(12_000, () => now, NO_LOG);
-    const silence = error({ kind: 'unknown', scope: 'silence' });
-    for (const failure of [silence, silence, error({ scope: 'call' }), silence, silence]) link.failed(failure);
-    expect(link.failure).to.equal(undefined);
-    link.failed(silence);
+  it('goes down at once where no connection comes about, and holds calls back as not applied', () => {
+    const link = newLink();
+    link.failed(error({ unsent: true }));
     expect(link.failure?.failure.kind).to.equal('transient');
+    link.answered(true);
+    expect(link.failure).to.equal(undefined);
+  });
+
+  it('gives new deliveries a try while it is Remedy itself that refuses the probe', () => {
+    const [answering, silent] = [newLink(), newLink()];
+    answering.failed(error({ scope: 'call' }), true);
+    silent.failed(error({ scope: 'silence' }), true);
+    expect(() => answering.admit('first try')).to.not.throw();
+    expect(() => answering.admit('none')).to.throw('Trouble');
+    expect(() => silent.admit('first try')).to.throw('Trouble');
   });
 });

@@ -43,7 +43,7 @@ export async function acknowledge(
   const deliveryids = [...stored.values()].map(({ deliveryid }) => deliveryid);
   // With Remedy down, waiting on would tell the operator nothing more.
   const enough = ({ state, reason }: Progress): boolean =>
-    isFinished(state) || (reason !== '' && !!remedy.link.failure);
+    isFinished(state) || (reason !== '' && remedy.linkFault !== undefined);
   const progress = await follow({ sql: database, dispatcher }, deliveryids, deadline, enough);
   const numbers = [...progress.values()].map(({ externalid }) => externalid).filter((number) => number !== '');
   const incident = await readIncidents(context, numbers, deadline);

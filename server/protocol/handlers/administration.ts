@@ -14,7 +14,7 @@ function requireSuperAdmin(user: User): void {
 
 export async function status({ database, remedy }: Context, { user, deadline }: Call): Promise<object> {
   requireSuperAdmin(user);
-  const error = await remedy.problemWithin(Math.min(3000, deadline - performance.now()));
+  const error = (await remedy.problemWithin(Math.min(3000, deadline - performance.now()))) ?? remedy.sharedFault;
   return {
     link: { up: error === undefined, error },
     pending: await countDeliveries(database, 'pending'),

@@ -1,10 +1,12 @@
 import type { Observation } from '../../core/delivery.js';
-import { DELETED } from '../../core/incident.js';
+import { MISSING } from '../../core/incident.js';
 import type { Context } from '../../delivery/context.js';
-import { observation } from '../../delivery/job.js';
+import { judgeAbsent, observation, outOfSight } from '../../delivery/sight.js';
+import type { UseRemedy } from '../../remedy/client.js';
+import { BATCH, readMany } from '../../remedy/readMany.js';
 import { knownIncidents, observeIncidents } from '../../store/incidents.js';
 import { creationClocks } from '../../store/tickets.js';
-import { chunks, indexBy, unique } from '../../util/collections.js';
+import { chunks, unique } from '../../util/collections.js';
 import { messageOf } from '../../util/errors.js';
 import { within } from '../../util/wait.js';
 import { Refusal } from '../limits.js';
@@ -48,39 +50,44 @@ export async function readIncidents(
   const { database, remedy, log } = context;
   const numbers = unique(wanted);
   const [known, clocks] = [await knownIncidents(database, numbers), await creationClocks(database, numbers)];
-  const observed: Observation[] = [];
   const late = "Remedy did not answer within the request's time limit.";
+  const fresh = new Map<string, Observation>();
+  const errors = new Map<string, string>();
+  const use: UseRemedy = (work) =>
+    remedy.as('operator')((api) => {
+      if (performance.now() > deadline) throw new Refusal(late);
+      return work(api);
+    });
   const read = async (): Promise<string> => {
-    for (const part of chunks(numbers, 100)) {
+    const absent: string[] = [];
+    for (const part of chunks(numbers, BATCH)) {
       const at = database.now();
-      const incidents = await remedy.use('operator', (api) => {
-        if (performance.now() > deadline) throw new Refusal(late);
-        return api.getMany(part);
-      });
-      const found = indexBy(incidents, ({ number }) => number);
-      observed.push(...part.map((number) => observation(number, found.get(number), at)));
+      const reading = await readMany(use, part);
+      for (const incident of reading.seen) fresh.set(incident.number, observation(incident, at));
+      for (const [number, { message }] of reading.failed) errors.set(number, message);
+      absent.push(...reading.absent);
     }
+    for (const verdict of await judgeAbsent(database, use, absent)) fresh.set(verdict.number, verdict);
     return '';
   };
   const error = (await within(deadline - performance.now(), read().catch(messageOf))) ?? late;
-  const fresh = indexBy(observed, ({ number }) => number);
-  if (fresh.size > 0) {
-    // That an incident is gone is stored only once a sync round has made sure of it.
-    const existing = observed.filter(({ status }) => status !== DELETED);
-    const stored = database.exclusive((tx) => observeIncidents(tx, existing));
-    await within(
-      Math.min(200, deadline - performance.now()),
-      stored.catch((cause) => log.warn(messageOf(cause))),
-    );
-  }
+  const store = async (): Promise<void> => {
+    for (const part of chunks([...fresh.values()], BATCH)) await database.exclusive((tx) => observeIncidents(tx, part));
+  };
+  await within(
+    Math.min(200, deadline - performance.now()),
+    store().catch((cause) => log.warn(messageOf(cause))),
+  );
 
   return (number) => {
     const last = known.get(number);
-    const { status = '', assignee = '', group = '' } = fresh.get(number) ?? last ?? {};
+    const missing = fresh.get(number)?.status === MISSING;
+    const now = missing ? undefined : fresh.get(number);
+    const { status = '', assignee = '', group = '' } = now ?? last ?? {};
     const clock = last?.imported ? Math.floor(last.createdAt / 1000) : (clocks.get(number) ?? 0);
     const entry = { externalid: number, status, clock, assignee, group, url: remedy.urlOf(number) };
-    if (fresh.has(number)) return entry;
+    if (now) return entry;
     const age = last && Math.max(0, Math.round((database.now() - (last.checkedAt || last.createdAt)) / 1000));
-    return { ...entry, age, error };
+    return { ...entry, age, error: missing ? outOfSight(number).message : (errors.get(number) ?? error) };
   };
 }

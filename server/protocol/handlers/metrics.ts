@@ -16,7 +16,7 @@ const DATABASE_MS = 2000;
 
 function labelOf(outcome: Outcome): string | undefined {
   if (outcome.state !== 'again') return outcome.state === 'done' ? outcome.action : 'failed';
-  return outcome.reason && (outcome.uncertain ? 'unknown' : 'retry');
+  return outcome.reason && (outcome.uncertain?.refused === false ? 'unknown' : 'retry');
 }
 
 /** Returns what answers `GET /metrics`. */
@@ -40,7 +40,10 @@ export function createMetrics({ database, remedy }: Context, dispatcher: Dispatc
     labelNames: ['operation'],
     buckets: BUCKETS,
   });
-  const remedyUp = gauge('remedy_up', '0 while this bridge cannot use Remedy.');
+  const remedyUp = gauge(
+    'remedy_up',
+    '0 while this bridge cannot use Remedy, or different deliveries fail and none succeeds.',
+  );
   const databaseUp = gauge(
     'database_up',
     '0 while this bridge cannot read the database; the figures below are then old.',
@@ -49,6 +52,7 @@ export function createMetrics({ database, remedy }: Context, dispatcher: Dispatc
   const oldest = gauge('backlog_oldest_seconds', 'The age of the oldest unfinished delivery.');
   const failed = gauge('failed_deliveries', 'Failed deliveries that wait to be retried or dropped.');
   const lag = gauge('sync_lag_seconds', 'The time since the last complete sync round began.');
+  const missing = gauge('missing_incidents', 'Incidents that cannot be seen in Remedy, and are not taken as deleted.');
   const untold = gauge('untold_changes', 'Changes that Zabbix has not been told yet.');
 
   for (const outcome of OUTCOMES) deliveries.inc({ outcome }, 0);
@@ -68,6 +72,7 @@ export function createMetrics({ database, remedy }: Context, dispatcher: Dispatc
     oldest.set(figures.oldestSeconds);
     failed.set(figures.failed);
     untold.set(figures.untold);
+    missing.set(figures.missing);
     lag.set((database.now() - Number((await readState(database, SYNCED)) ?? started)) / 1000);
     return true;
   };
@@ -83,7 +88,7 @@ export function createMetrics({ database, remedy }: Context, dispatcher: Dispatc
     }
     remedy.probeIfIdle();
     databaseUp.set(Number((await within(DATABASE_MS, reading)) ?? false));
-    remedyUp.set(Number(!remedy.link.failure));
+    remedyUp.set(Number(!remedy.linkFault));
     return registry.metrics();
   };
 }

@@ -5,6 +5,7 @@ import { requireValidFields } from '../fieldCheck.js';
 import {
   type Listing,
   listIncidents,
+  listMarkers,
   noneIfNoEntry,
   searchByMarker,
   searchByNumbers,
@@ -21,6 +22,7 @@ import { CREATE_NAMES, INCIDENT_NAMES, incidentFields, WORK_LOG_NAMES } from './
 import type { Values } from './replies.js';
 
 const NUMBER = 'Incident Number';
+const NOTES = 'Detailed Decription';
 const NOTE_TEXTS = ['Description', 'Detailed Description'];
 /** The account may not read a field, or the form. */
 const NO_ACCESS = new Set<number | undefined>([333, 353]);
@@ -102,6 +104,11 @@ export class RestRemedy implements Remedy {
 
   search(qualification: string, limit: number): Promise<Incident[]> {
     return listIncidents(this.listing(this.incidents.name, qualification), limit, (entry) => this.toIncident(entry));
+  }
+
+  markersIn(qualification: string): Promise<Map<string, string[]>> {
+    const listing = this.listing(this.incidents.name, qualification, [NUMBER, NOTES]);
+    return listMarkers(listing, (entry) => ({ number: entry[NUMBER], notes: entry[NOTES] }));
   }
 
   findByMarker(marker: string): Promise<Incident[]> {

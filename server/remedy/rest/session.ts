@@ -41,7 +41,7 @@ export class Session {
     this.secrets = [password, password.replaceAll(' ', '+'), ...(parseProxy(proxy)?.secrets ?? [])];
     this.quote = quoteWithout(this.secrets);
     this.http = new HttpTransport(url, connection);
-    this.classifier = new Classifier(this.http.route, (text) => this.quote(text));
+    this.classifier = new Classifier(this.http.route, (text) => this.quote(text), connection);
   }
 
   /** `path` is below `/api`. A request whose token is refused was not applied, so it is sent once more with a new one. */
@@ -113,9 +113,11 @@ export class Session {
     const error = this.failure(shown, 'read', 'a token');
     const { number, scope } = error.failure;
     if (number === undefined ? scope !== 'call' : isOutage(0, number)) return error;
+    // A server that is in trouble itself says nothing about the account.
+    const refused = number !== undefined && reply.status < 500;
     return new RemedyError(`Cannot log in. ${error.message}`, {
       kind: 'transient',
-      scope: number === undefined ? 'link' : 'credentials',
+      scope: refused ? 'credentials' : 'link',
     });
   }
 

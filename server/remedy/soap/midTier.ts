@@ -30,7 +30,7 @@ export class MidTier {
     const secrets = [connection.password, ...(parseProxy(connection.proxy)?.secrets ?? [])];
     this.url = url;
     this.http = new HttpTransport(url, connection);
-    this.classifier = new Classifier(this.http.route, quoteWithout(secrets));
+    this.classifier = new Classifier(this.http.route, quoteWithout(secrets), connection);
   }
 
   /** Returns the result's element. */

@@ -4,6 +4,7 @@ import { Kept } from '../kept.js';
 import {
   type Listing,
   listIncidents,
+  listMarkers,
   noneIfNoEntry,
   searchByMarker,
   searchByNumbers,
@@ -91,6 +92,14 @@ export class SoapRemedy implements Remedy {
     const { name, list } = await this.incidents.current();
     const read = (entry: XmlElement): Incident => toIncident(readValues(entry), this.midTier.classifier);
     return listIncidents(this.listing(name, list, qualification), limit, read);
+  }
+
+  async markersIn(qualification: string): Promise<Map<string, string[]>> {
+    const { name, list } = await this.incidents.current();
+    return listMarkers(this.listing(name, list, qualification), (entry) => {
+      const { Incident_Number: number, Notes: notes } = readValues(entry);
+      return { number, notes };
+    });
   }
 
   findByMarker(marker: string): Promise<Incident[]> {

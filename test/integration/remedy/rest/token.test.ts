@@ -63,6 +63,7 @@ describe('Remedy over REST: the token', () => {
     ['error 92', restError(500, 92), 'transient silence'],
     ['error 302', restError(404, 302), 'transient credentials'],
     ['a locked account', restError(500, 624), 'transient credentials'],
+    ['database trouble', restError(500, 552), 'transient link'],
     ['a sign-in page', { body: '<html><title>Sign in</title></html>' }, 'transient silence'],
     ['a wrong URL', { status: 404 }, 'transient link'],
   ];

@@ -1,0 +1,84 @@
+import type { Command } from 'commander';
+import { loadConfig } from '../config/config.js';
+import { DELETED } from '../core/incident.js';
+import { absence } from '../delivery/sight.js';
+import { countMissing, missingIncidents, noteForgotten } from '../store/absences.js';
+import { hasTickets } from '../store/candidates.js';
+import type { Database, Transaction } from '../store/database.js';
+import { observeIncidents } from '../store/incidents.js';
+import { UserError } from '../util/errors.js';
+import { withTables } from './context.js';
+import { command, configOption, jsonOption } from './options.js';
+import { formatClock, printJson, printTable } from './output.js';
+
+interface Options {
+  readonly config: string;
+  readonly json?: boolean;
+}
+
+const SHOWN = 1000;
+const BATCH = 100;
+
+export function incidentsCommand(): Command {
+  const run = (options: Options, work: (database: Database) => Promise<void>): Promise<void> =>
+    withTables(loadConfig(options.config), work);
+  const missing = command('missing', 'Show the incidents that cannot be seen in Remedy.', 'incidents missing')
+    .addOption(configOption())
+    .addOption(jsonOption())
+    .action((options: Options) => run(options, (database) => show(database, options)));
+  const accept = command('accept-purge', 'Take all missing incidents as deleted.', 'incidents accept-purge')
+    .addOption(configOption())
+    .action((options: Options) => run(options, acceptPurge));
+  const description = 'Give up incidents that cannot be read, so that their triggers and keys get new ones.';
+  const forgetting = command('forget', description, 'incidents forget INC000000000123')
+    .argument('<number...>', 'incident numbers')
+    .addOption(configOption())
+    .action((numbers: string[], options: Options) => run(options, (database) => forget(database, numbers)));
+  return command('incidents', 'Look after incidents that cannot be seen or read.', 'incidents missing')
+    .addCommand(missing)
+    .addCommand(accept)
+    .addCommand(forgetting);
+}
+
+async function show(database: Database, { json }: Options): Promise<void> {
+  const entries = (await missingIncidents(database, SHOWN)).map(({ number, status, since }) => {
+    return { externalid: number, status, clock: Math.floor(since / 1000) };
+  });
+  if (json) return printJson(entries);
+  const rows = entries.map(({ externalid, status, clock }) => [externalid, status, formatClock(clock)]);
+  if (rows.length > 0) printTable(['INCIDENT', 'LAST STATUS', 'MISSING SINCE'], rows);
+  console.log(`${await countMissing(database)} missing`);
+}
+
+async function acceptPurge(database: Database): Promise<void> {
+  let count = 0;
+  for (let more = true; more;) {
+    more = await database.exclusive(async (tx) => {
+      const numbers = (await missingIncidents(tx, BATCH)).map(({ number }) => number);
+      await takeAsDeleted(tx, numbers);
+      count += numbers.length;
+      return numbers.length === BATCH;
+    });
+  }
+  console.log(`Took ${count} ${count === 1 ? 'incident' : 'incidents'} as deleted.`);
+}
+
+async function forget(database: Database, numbers: readonly string[]): Promise<void> {
+  for (const number of numbers) {
+    if (!(await hasTickets(database, number))) throw new UserError(`No ticket names the incident "${number}".`);
+  }
+  await database.exclusive(async (tx) => {
+    await takeAsDeleted(tx, numbers);
+    await noteForgotten(tx, numbers);
+  });
+  console.log(
+    `Forgot ${numbers.join(', ')}. Deliveries that have failed over it wait for: zabbix-remedy queue retry --failed`,
+  );
+}
+
+function takeAsDeleted(tx: Transaction, numbers: readonly string[]): Promise<void> {
+  return observeIncidents(
+    tx,
+    numbers.map((number) => absence(number, DELETED, tx.now())),
+  );
+}

@@ -1,0 +1,91 @@
+// What the decision needs to know of an incident beyond its status: when an agent ended it.
+import type { Candidate } from '../core/decision.js';
+import type { Observation } from '../core/delivery.js';
+import { DELETED, isActive, RESOLVED, type Incident } from '../core/incident.js';
+import { byDate, byNumber } from '../core/qualification.js';
+import type { Remedy } from '../remedy/remedy.js';
+import { RemedyError } from '../remedy/remedyError.js';
+import type { Sql } from '../store/database.js';
+import { knownIncidents, type KnownIncident } from '../store/incidents.js';
+import { readIncident } from './sight.js';
+
+export interface Inquiry {
+  readonly reopenMs: number;
+  /** When the problem ended, if it has and if that can matter. */
+  endedAt(): Promise<number | undefined>;
+  /** Takes what the reads show. */
+  readonly observed: Observation[];
+}
+
+/** Whether the incident's date field is before a time, or not; `undefined` where Remedy does not say. */
+type Ask = (field: string, operator: '<' | '>=', time: number) => Promise<boolean | undefined>;
+
+export const RESOLVED_DATE = 'Last Resolved Date';
+
+/** Reads an incident for the decision. Its read is the last call made, so that a write can follow at once. */
+export async function readCandidate(
+  sql: Sql,
+  remedy: Remedy,
+  number: string,
+  { reopenMs, observed, ...inquiry }: Inquiry,
+): Promise<{ incident?: Incident; candidate: Candidate }> {
+  const first = await readIncident(sql, remedy, number, observed);
+  const windowed = first?.status === RESOLVED && reopenMs > 0 && reopenMs < Infinity;
+  const endedAt = first && !isActive(first.status) ? await inquiry.endedAt() : undefined;
+  if (!first || (!windowed && endedAt === undefined)) {
+    return { incident: first, candidate: { number, status: first?.status ?? DELETED } };
+  }
+
+  let searched = false;
+  // A SOAP reply has no dates, and we may have seen the change late or not at all. A search can tell.
+  const ask: Ask = (field, operator, time) => {
+    searched = true;
+    return matches(remedy, number, byDate(field, operator, time)).catch(unlessRefused);
+  };
+  const known = (await knownIncidents(sql, [number])).get(number);
+  const resolvedAgoMs = windowed ? await resolvedAgo(first, known, sql.now(), reopenMs, ask) : undefined;
+  const outlivedProblem = endedAt !== undefined && (await outlived(first, known, endedAt, ask));
+  const incident = searched && first.status === RESOLVED ? await readIncident(sql, remedy, number, observed) : first;
+  const status = incident?.status ?? DELETED;
+  const ended = status !== DELETED && !isActive(status);
+  return { incident, candidate: { number, status, resolvedAgoMs, outlivedProblem: ended && outlivedProblem } };
+}
+
+export async function matches(remedy: Remedy, number: string, condition: string): Promise<boolean> {
+  return (await remedy.search(`${byNumber(number)} AND ${condition}`, 1)).length > 0;
+}
+
+function unlessRefused(error: unknown): undefined {
+  if (error instanceof RemedyError && error.failure.scope === 'call') return undefined;
+  throw error;
+}
+
+async function resolvedAgo(
+  { resolvedAt }: Incident,
+  known: KnownIncident | undefined,
+  now: number,
+  reopenMs: number,
+  ask: Ask,
+): Promise<number> {
+  const ago = now - (resolvedAt ?? (known?.status === RESOLVED ? known.phaseSince : undefined) ?? now);
+  if (resolvedAt !== undefined || ago > reopenMs) return ago;
+  return (await ask(RESOLVED_DATE, '<', now - reopenMs)) ? Infinity : ago;
+}
+
+/** Whether the incident got its present status when the problem had ended. In doubt it did, so the decision stands. */
+async function outlived(
+  { status, resolvedAt }: Incident,
+  known: KnownIncident | undefined,
+  endedAt: number,
+  ask: Ask,
+): Promise<boolean> {
+  // What we saw ourselves does not depend on Remedy's clock.
+  if (known && known.status !== '' && isActive(known.status) && known.checkedAt >= endedAt) return true;
+  if (status === RESOLVED && resolvedAt !== undefined) return resolvedAt >= Math.floor(endedAt / 1000) * 1000;
+  const seenBefore = known?.status === status && (known.phaseSince ?? known.checkedAt) < endedAt;
+  // It may have been reopened and resolved again since.
+  if (seenBefore) return status === RESOLVED && (await ask(RESOLVED_DATE, '>=', endedAt)) === true;
+  const before = await ask(status === RESOLVED ? RESOLVED_DATE : 'Last Modified Date', '<', endedAt);
+  // One that we no longer track ended long ago.
+  return before === undefined ? known !== undefined : !before;
+}

@@ -1,0 +1,107 @@
+// Incidents that cannot be seen. One is missing until it is taken as deleted, and is then still read for some days.
+import { DELETED, type Creation } from '../core/incident.js';
+import { keyHash } from '../core/key.js';
+import type { Sql, Transaction } from './database.js';
+import { storeKeys } from './keys.js';
+import { insertRows, rowsIn, runIn } from './values.js';
+
+export interface Missing {
+  readonly number: string;
+  /** As it was last read. */
+  readonly status: string;
+  readonly since: number;
+}
+
+const ABSENT = 'remedy_absence a STRAIGHT_JOIN remedy_incident i ON i.externalid = a.externalid';
+const PRESENT = 'NOT EXISTS (SELECT 1 FROM remedy_absence a WHERE a.externalid = i.externalid)';
+
+export async function noteAbsent(tx: Transaction, numbers: readonly string[]): Promise<void> {
+  const rows = numbers.map((number) => [number, tx.now(), 0]);
+  await insertRows(tx, 'INSERT IGNORE INTO remedy_absence (externalid, since, forgotten) VALUES ?', rows);
+}
+
+export async function notePresent(tx: Transaction, numbers: readonly string[]): Promise<void> {
+  await runIn(tx, 'DELETE FROM remedy_absence WHERE externalid IN (?)', numbers);
+}
+
+export async function noteForgotten(tx: Transaction, numbers: readonly string[]): Promise<void> {
+  await noteAbsent(tx, numbers);
+  await runIn(tx, 'UPDATE remedy_absence SET forgotten = 1 WHERE externalid IN (?)', numbers);
+}
+
+export async function isForgotten(sql: Sql, number: string): Promise<boolean> {
+  return (await sql.rows('SELECT 1 FROM remedy_absence WHERE externalid = ? AND forgotten = 1', [number])).length > 0;
+}
+
+export async function missingIncidents(sql: Sql, limit: number): Promise<Missing[]> {
+  const rows = await sql.rows<{ number: string; status: string; since: string }>(
+    `SELECT a.externalid AS number, i.status, a.since FROM ${ABSENT} WHERE i.live = 1 ORDER BY a.externalid LIMIT ?`,
+    [limit],
+  );
+  return rows.map((row) => ({ ...row, since: Number(row.since) }));
+}
+
+export async function countMissing(sql: Sql): Promise<number> {
+  const [row] = await sql.rows<{ count: string }>(`SELECT COUNT(*) AS count FROM ${ABSENT} WHERE i.live = 1`);
+  return Number(row?.count);
+}
+
+/** The next incidents after `number` that were taken as deleted and may still return. */
+export async function watchedIncidents(sql: Sql, number: string, limit: number): Promise<string[]> {
+  const rows = await sql.rows<{ externalid: string }>(
+    `SELECT a.externalid FROM ${ABSENT} WHERE i.live = 0 AND a.forgotten = 0 AND a.externalid > ?
+     ORDER BY a.externalid LIMIT ?`,
+    [number, limit],
+  );
+  return rows.map(({ externalid }) => externalid);
+}
+
+/** Stops reading the deleted incidents that have been absent since before `time`. */
+export async function endWatches(tx: Transaction, time: number, limit: number): Promise<number> {
+  const over = await tx.rows<{ externalid: string }>(
+    `SELECT a.externalid FROM ${ABSENT} WHERE i.live = 0 AND a.forgotten = 0 AND a.since < ? LIMIT ?`,
+    [time, limit],
+  );
+  await notePresent(
+    tx,
+    over.map(({ externalid }) => externalid),
+  );
+  return over.length;
+}
+
+/** Incidents that ought to be visible: the newest live ones, and the newest that have ended. */
+export async function witnesses(sql: Sql, live: number, ended: number): Promise<string[]> {
+  const newest = (condition: string): string =>
+    `(SELECT externalid FROM remedy_incident i WHERE ${condition} AND ${PRESENT} ORDER BY created DESC LIMIT ?)`;
+  const query = `${newest('live = 1')} UNION ALL ${newest('live = 0 AND status <> ?')}`;
+  return (await sql.rows<{ externalid: string }>(query, [live, DELETED, ended])).map(({ externalid }) => externalid);
+}
+
+/** Our newest live incidents. Missing ones count only where there are no others. */
+export async function ownIncidents(sql: Sql): Promise<Creation[]> {
+  const newest = (condition: string): Promise<{ number: string; created: string }[]> =>
+    sql.rows(`SELECT externalid AS number, created FROM remedy_incident i FORCE INDEX (remedy_incident_2)
+      WHERE live = 1 AND imported = 0 AND status <> '' AND ${condition} ORDER BY created DESC LIMIT 10`);
+  const present = await newest(PRESENT);
+  const rows = present.length > 0 ? present : await newest('TRUE');
+  return rows.map(({ number, created }) => ({ number, createdAt: Number(created) }));
+}
+
+/** The first release dropped the keys of an incident that it took as deleted. Its deliveries have them, until pruned. */
+export async function restoreKeys(tx: Transaction, numbers: readonly string[]): Promise<void> {
+  const rows = await rowsIn<{ number: string; source_key: Buffer }>(
+    tx,
+    `SELECT DISTINCT t.externalid AS number, d.source_key FROM ticket t
+     STRAIGHT_JOIN remedy_delivery d ON d.eventid = t.eventid AND d.externalid = t.externalid
+     WHERE t.externalid IN (?) AND d.kind IN ('problem', 'manual') AND d.source_key IS NOT NULL
+       AND NOT EXISTS (SELECT 1 FROM remedy_key k WHERE k.externalid = t.externalid)`,
+    numbers,
+  );
+  await storeKeys(
+    tx,
+    rows.map(({ number, source_key }) => {
+      const text = source_key.toString();
+      return { number, key: { text, hash: keyHash(text) } };
+    }),
+  );
+}
