@@ -13,6 +13,8 @@ import {
 } from '../store/changes.js';
 import { backlogExceeds } from '../store/progress.js';
 import { ticketTest } from '../store/tickets.js';
+import { parseDuration } from '../util/duration.js';
+import { messageOf } from '../util/errors.js';
 import { ApiRefusal, ApiUnreachable, type ZabbixApi } from '../zabbix/api.js';
 import { readEvents } from '../zabbix/events.js';
 import { canSee, fitMessage, updateProblem } from '../zabbix/updateProblem.js';
@@ -118,23 +120,24 @@ export class Teller {
 
   /** Returns whether the change is done with. It stays in `unsent` where Zabbix is sure not to have it. */
   private async tell(api: ZabbixApi, { change, update }: Telling, unsent: Set<Change>): Promise<boolean> {
-    const { database, log } = this.context;
+    const { database, log, config } = this.context;
+    const retryForMs = parseDuration(config.delivery.retryFor);
     const { eventid, changeid } = change;
     try {
       await updateProblem(api, eventid, update);
       log.info(`Told Zabbix: ${update.message}`, { eventid });
     } catch (error) {
-      if (!(error instanceof ApiRefusal)) {
-        if (error instanceof ApiUnreachable) throw error;
-        unsent.delete(change);
-        await database.exclusive((tx) => postponeChanges(tx, [changeid], tx.now() + SETTLE_MS));
-        throw error;
-      }
+      const refused = error instanceof ApiRefusal || error instanceof ApiUnreachable;
+      if (!refused) unsent.delete(change);
+      // This throws where the API is down for all. Otherwise the trouble is this change's own, and it alone waits.
       const visible = await canSee(api, eventid);
-      log.warn(`${error.message} ${visible ? 'It will be tried again.' : 'The change is passed over.'}`, { eventid });
-      if (visible) await database.exclusive((tx) => postponeChanges(tx, [changeid], tx.now() + REFUSED_MS));
       unsent.delete(change);
-      return !visible;
+      const failedBefore = change.message !== undefined;
+      const again = visible && !(failedBefore && database.now() > change.createdAt + retryForMs);
+      log.warn(`${messageOf(error)} ${again ? 'It will be tried again.' : 'The change is passed over.'}`, { eventid });
+      const pause = refused ? Math.min(REFUSED_MS, retryForMs) : SETTLE_MS;
+      if (again) await database.exclusive((tx) => postponeChanges(tx, [changeid], tx.now() + pause));
+      return !again;
     }
     unsent.delete(change);
     return true;
