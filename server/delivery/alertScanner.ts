@@ -1,7 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { NewDelivery } from '../core/delivery.js';
 import { isCancellation, type EventKind } from '../core/event.js';
-import { enqueue } from '../store/enqueue.js';
 import { readState, writeState } from '../store/state.js';
 import { parseDuration } from '../util/duration.js';
 import { Loop } from '../util/loop.js';
@@ -9,6 +8,7 @@ import { lastAlertId, untakenAlerts, type Alert } from '../zabbix/alerts.js';
 import { readAcknowledgements, readEvents, readVariables } from '../zabbix/events.js';
 import type { Context } from './context.js';
 import { newDelivery } from './newDelivery.js';
+import { submit } from './submit.js';
 
 const PAGE = 250;
 const INTERVAL_MS = 1000;
@@ -94,10 +94,10 @@ export class AlertScanner {
       const operator = updates.get(alert.acknowledgeid ?? '')?.operator ?? HIDDEN_USER;
       const text = alert.message.replace(HIDDEN_USER, () => operator);
       const message = { ...alert, message: text, kind: kindOf(alert), acknowledgeid: alert.acknowledgeid ?? undefined };
-      return [{ ...newDelivery(this.context, event, message, identityOf(alert, message.kind)), alert }];
+      return [{ ...newDelivery(this.context.instance, event, message, identityOf(alert, message.kind)), alert }];
     });
     if (deliveries.length === 0) return [];
-    const stored = await database.exclusive((tx) => enqueue(tx, deliveries));
+    const stored = await submit(this.context, deliveries);
     this.onTaken();
     return [...stored.values()].map(({ deliveryid }) => deliveryid);
   }

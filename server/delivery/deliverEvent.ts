@@ -6,7 +6,8 @@ import type { FieldValues } from '../core/incident.js';
 import { storedKey, type StoredKey } from '../core/key.js';
 import { plan, type AttachRoute, type Explorer, type Judge, type Plan } from '../core/plan.js';
 import { markerFields } from '../remedy/markerWays.js';
-import type { Evaluation } from '../rules/rules.js';
+import { applyEach, applyRules } from '../rules/apply.js';
+import type { Evaluation, Rules } from '../rules/rules.js';
 import { deliveriesBefore } from '../store/candidates.js';
 import { ownUpdates } from '../store/changes.js';
 import { incidentToldOf } from '../store/progress.js';
@@ -30,18 +31,22 @@ export class EventDelivery implements Explorer {
     private readonly kind: EventKind,
     private readonly variables: EventVariables,
     private readonly evaluation: Evaluation,
-    private readonly rules = job.context.rules,
+    private readonly rules: Rules,
+    /** Whole, not cut. */
+    private readonly keyText: string,
   ) {}
 
   static async of(job: Job, kind: EventKind): Promise<EventDelivery> {
     const { links, variables: stored } = job.delivery;
     const variables = await job.context.settings.complete(stored);
     const RL_STATUS = rlStatus(kind, links.linked !== undefined);
-    return new EventDelivery(job, kind, variables, job.context.rules.evaluate({ ...variables, RL_STATUS }));
+    const { rules } = job.context;
+    const evaluation = rules.evaluate({ ...variables, RL_STATUS });
+    return new EventDelivery(job, kind, variables, evaluation, rules, await applyRules(() => evaluation.key));
   }
 
   get key(): StoredKey | undefined {
-    return storedKey(this.evaluation.key, this.rules.keyLength);
+    return storedKey(this.keyText, this.rules.keyLength);
   }
 
   async run(): Promise<Outcome> {
@@ -51,10 +56,10 @@ export class EventDelivery implements Explorer {
     const forgotten = job.mayBeRepeat && announcesProblem(kind) && (await lookForForgottenCreate(job, this.key));
     if (forgotten) return forgotten;
     // The rules may have changed since the delivery took its lanes.
-    if (evaluation.key !== '') await job.hold([laneOf('key', evaluation.key)]);
+    if (this.keyText !== '') await job.hold([laneOf('key', this.keyText)]);
     const { links } = job.delivery;
     const severity = Number(this.variables.nseverity);
-    const situation = { kind, severity, links, routes: evaluation.routes(), reopenMs: this.rules.reopenMs };
+    const situation = { kind, severity, links, routes: applyEach(evaluation.routes()), reopenMs: this.rules.reopenMs };
     const { action, reason, number, suppressedBy } = await plan(situation, this);
 
     // A create that was sent before may still turn up.
@@ -91,7 +96,7 @@ export class EventDelivery implements Explorer {
         return { ...decided, reason: `${number} has this update already` };
       }
       const compose = decided.action === 'reopen' ? composeReopen : composeNote;
-      const fields = compose(this.fields(decided.action, number), job.delivery.marker, database.now());
+      const fields = compose(await this.fields(decided.action, number), job.delivery.marker, database.now());
       await job.modify(remedy, incident, fields);
       return decided;
     });
@@ -112,7 +117,7 @@ export class EventDelivery implements Explorer {
   private async create(): Promise<string> {
     const { job } = this;
     const { marker } = job.delivery;
-    const composed = composeCreate(this.fields('create'), marker, job.context.database.now());
+    const composed = composeCreate(await this.fields('create'), marker, job.context.database.now());
     const fields = { ...composed, ...markerFields(job.context.config.remedy, marker) };
     job.incident = undefined;
     await job.hold([], CREATE_INTENT);
@@ -123,12 +128,11 @@ export class EventDelivery implements Explorer {
     return number;
   }
 
-  private fields(action: Action, number?: string): FieldValues {
+  private fields(action: Action, number?: string): Promise<FieldValues> {
     const { kind, links } = this.job.delivery;
     const RL_STATUS = rlStatus(kind, number !== undefined && number === links.linked);
-    return this.rules
-      .evaluate({ ...this.variables, RL_STATUS, action })
-      .fields(action === 'create' ? 'create' : 'update');
+    const evaluation = this.rules.evaluate({ ...this.variables, RL_STATUS, action });
+    return applyRules(() => evaluation.fields(action === 'create' ? 'create' : 'update'));
   }
 
   // An earlier event that the route names may still be on its way to an incident.
@@ -137,7 +141,9 @@ export class EventDelivery implements Explorer {
     const earlier = await deliveriesBefore(this.job.context.database, this.job.delivery.deliveryid);
     const byPattern = qualifier.type === 'toSourceKeyPattern';
     const keys = unique(earlier.map(({ key }) => key)).filter((key) => key !== '');
-    const named = new Set(byPattern ? qualifier.pattern.filter(keys) : sourceIds(qualifier.value));
+    const named = new Set(
+      byPattern ? await applyRules(() => qualifier.pattern.filter(keys)) : sourceIds(qualifier.value),
+    );
     const sources = earlier.filter(({ eventid, key }) => named.has(byPattern ? key : eventid));
     return unique(sources.map(({ triggerid }) => laneOf('trigger', triggerid)));
   }

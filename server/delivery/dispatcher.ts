@@ -4,7 +4,7 @@ import { CREATE_INTENT, type Delivery, type Outcome } from '../core/delivery.js'
 import { MISSING } from '../core/incident.js';
 import { claim } from '../store/claim.js';
 import type { Transaction } from '../store/database.js';
-import { enqueue } from '../store/enqueue.js';
+import { enqueue, pack } from '../store/enqueue.js';
 import { joinLanes } from '../store/lanes.js';
 import { endLease, freeDeliveries } from '../store/leases.js';
 import { recordAttempts, recordIntents, stillHeld, type Attempt } from '../store/record.js';
@@ -140,7 +140,7 @@ export class Dispatcher extends EventEmitter<{ recorded: [readonly Attempt[]] }>
     const staleCreates = ended.filter((end) => !held(end) && end.job.sent?.intent === CREATE_INTENT);
     await enqueue(
       tx,
-      staleCreates.map(({ job }) => auditOf(job)),
+      staleCreates.map(({ job }) => pack(auditOf(job))),
     );
 
     const granted = new Set<Reservation>();

@@ -3,6 +3,7 @@ import { keyHash } from '../core/key.js';
 import type { AttachRoute } from '../core/plan.js';
 import type { UseRemedy } from '../remedy/client.js';
 import { readMany } from '../remedy/readMany.js';
+import { applyRules } from '../rules/apply.js';
 import type { Qualifier } from '../rules/rules.js';
 import { missingIncidents } from '../store/absences.js';
 import { hasTickets, incidentsOfEvents, incidentsOfKey } from '../store/candidates.js';
@@ -38,7 +39,11 @@ export async function* findIncidents(
 }
 
 async function stored({ database, keys }: Stores, qualifier: Qualifier, endedAt?: number): Promise<string[]> {
-  if (qualifier.type === 'toSourceKeyPattern') return keys.incidentsMatching(qualifier.pattern, endedAt);
+  if (qualifier.type === 'toSourceKeyPattern') {
+    const { pattern } = qualifier;
+    const filter = (texts: readonly string[]): Promise<string[]> => applyRules(() => pattern.filter(texts));
+    return keys.incidentsMatching({ prefix: pattern.prefix, filter }, endedAt);
+  }
   if (qualifier.type === 'toSourceKey') return incidentsOfKey(database, keyHash(qualifier.value), endedAt);
   if (qualifier.type === 'toSourceID') return incidentsOfEvents(database, sourceIds(qualifier.value), endedAt);
   const number = qualifier.value.trim();

@@ -1,6 +1,5 @@
 import { isFinished, type Progress } from '../core/delivery.js';
 import { isCancellation } from '../core/event.js';
-import { enqueue } from '../store/enqueue.js';
 import { backlogExceeds, isHeldUp, progressOf } from '../store/progress.js';
 import { parseDuration } from '../util/duration.js';
 import { UserError } from '../util/errors.js';
@@ -12,6 +11,7 @@ import type { Context } from './context.js';
 import type { Dispatcher } from './dispatcher.js';
 import { follow } from './follow.js';
 import { newDelivery } from './newDelivery.js';
+import { submit } from './submit.js';
 
 /** What the webhook knows of an alert. Zabbix has no macro for the alert's own ID. */
 export interface AlertRequest {
@@ -106,8 +106,8 @@ export class Intake {
     const variables = (await readVariables(database, [event])).get(event.eventid) ?? {};
     const kind = request.kind === 'problem' && isCancellation(request.message) ? 'cancelled' : request.kind;
     const identity = kind === 'recovery' ? [] : ['text', request.subject, request.message];
-    const delivery = newDelivery(this.context, variables, { ...request, kind }, identity);
-    const stored = await database.exclusive((tx) => enqueue(tx, [delivery]));
+    const delivery = newDelivery(this.context.instance, variables, { ...request, kind }, identity);
+    const stored = await submit(this.context, [delivery]);
     this.dispatcher.wake();
     return stored.get(delivery.marker)?.deliveryid ?? '';
   }

@@ -1,6 +1,7 @@
 import type { Links } from '../core/delivery.js';
 import type { EventKind, EventVariables } from '../core/event.js';
 import { plan, type Explorer, type Plan } from '../core/plan.js';
+import { applyEach } from '../rules/apply.js';
 import type { Evaluation } from '../rules/rules.js';
 import { endOfProblem } from '../zabbix/events.js';
 import { readCandidate } from './candidate.js';
@@ -28,7 +29,7 @@ export async function preview(
   const use = context.remedy.as('operator');
   const endedAt = kind === 'problem' ? await endOfProblem(database, variables.eventid ?? '0') : undefined;
   const inquiry = { reopenMs: rules.reopenMs, endedAt: () => Promise.resolve(endedAt), observed: [] };
-  const routes = evaluate(links.linked !== undefined).routes();
+  const routes = applyEach(evaluate(links.linked !== undefined).routes());
   const result = await plan(
     { kind, severity: Number(variables.nseverity), links, routes, reopenMs: rules.reopenMs },
     {

@@ -4,6 +4,7 @@ import { DELETED, incidentVariables, isActive, RESOLVED, type FieldValues, type 
 import { byDate } from '../core/qualification.js';
 import type { Remedy } from '../remedy/remedy.js';
 import { isRefusal, RemedyError } from '../remedy/remedyError.js';
+import { applyRules } from '../rules/apply.js';
 import type { AutoResolve, Variables } from '../rules/rules.js';
 import { knownIncidents } from '../store/incidents.js';
 import { forgetResolution, recoveredIncidents, type Recovered } from '../store/resolutions.js';
@@ -20,8 +21,12 @@ export function forRules({ remedy }: Context, variables: Variables): Variables {
   return { ...Object.fromEntries(own), ...variables, url: remedy.urlOf(variables.Incident_Number ?? '') };
 }
 
-export function sparedBecause(context: Context, autoResolve: AutoResolve, incident: Incident): string | undefined {
-  return autoResolve.spares(forRules(context, incidentVariables(incident)));
+export function sparedBecause(
+  context: Context,
+  autoResolve: AutoResolve,
+  incident: Incident,
+): Promise<string | undefined> {
+  return applyRules(() => autoResolve.spares(forRules(context, incidentVariables(incident))));
 }
 
 /** Resolves an incident, if all that called for it still holds. */
@@ -47,10 +52,10 @@ export async function resolve(job: Job): Promise<Outcome> {
     if (!incident || !isActive(incident.status)) return nothing(`${number} is ${incident?.status ?? DELETED} already`);
     if (reopened)
       return nothing(`An agent has reopened ${number}, and that stands until another problem has come and gone`);
-    const spared = sparedBecause(context, autoResolve, incident);
+    const spared = await sparedBecause(context, autoResolve, incident);
     if (spared !== undefined) return notYet(`${number} is spared: ${spared}`);
 
-    const fields = autoResolve.fields(forRules(context, incidentVariables(incident)));
+    const fields = await applyRules(() => autoResolve.fields(forRules(context, incidentVariables(incident))));
     try {
       await job.modify(remedy, incident, composeNote(fields, delivery.marker, context.database.now()));
     } catch (error) {

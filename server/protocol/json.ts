@@ -31,7 +31,7 @@ function survey(text: string): string {
   for (let at = 0; at < text.length; at++) {
     const char = text.charAt(at);
     if (char === '"') {
-      for (at++; at < text.length && text[at] !== '"'; at++) if (text[at] === '\\') at++;
+      at = endOfString(text, at);
     } else if (char === '{' || char === '[' || char === ',') {
       if (char !== ',' && ++depth > MAX_NESTING)
         throw new Refusal(`The request is nested deeper than ${MAX_NESTING} levels.`);
@@ -48,4 +48,14 @@ function survey(text: string): string {
     }
   }
   return parts.join('') + text.slice(copied);
+}
+
+/** The position of the quote that closes the one at `start`, or the text's length. */
+function endOfString(text: string, start: number): number {
+  for (let end = text.indexOf('"', start + 1); end >= 0; end = text.indexOf('"', end + 1)) {
+    let backslashes = 0;
+    while (text[end - 1 - backslashes] === '\\') backslashes++;
+    if (backslashes % 2 === 0) return end;
+  }
+  return text.length;
 }

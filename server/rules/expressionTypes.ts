@@ -70,7 +70,7 @@ const TYPES: Record<ExpressionType, Definition> = {
       return {
         groupCount: template.shape.groupCount,
         apply(source, lookup) {
-          const [first] = template.fill(lookup).findAll(source);
+          const [first] = template.fill(lookup).findAll(source, 1);
           return first?.groups ?? [];
         },
       };

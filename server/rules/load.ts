@@ -38,9 +38,7 @@ export function loadRules(source?: { text: string; file: string }): Rules {
       get key() {
         return key.choose(lookup)?.value ?? '';
       },
-      *routes() {
-        for (const route of routes) yield route(lookup);
-      },
+      routes: () => lazily(routes, (route) => route(lookup)),
       fields: (section) => sections[section].values(lookup),
     };
   }
@@ -53,4 +51,17 @@ export function loadRules(source?: { text: string; file: string }): Rules {
     evaluate,
     updateZabbix: compileUpdateZabbix(form.updateZabbix ?? {}, root.at('updateZabbix')),
   };
+}
+
+/** Unlike a generator, it can go on after a step has thrown, with that same step. */
+function lazily<T, U>(items: readonly T[], convert: (item: T) => U): Iterable<U> {
+  let at = 0;
+  const next = (): IteratorResult<U> => {
+    const item = items[at];
+    if (item === undefined) return { done: true, value: undefined };
+    const value = convert(item);
+    at++;
+    return { value };
+  };
+  return { [Symbol.iterator]: () => ({ next }) };
 }

@@ -56,15 +56,13 @@ export function replaceMatches(
   };
   let result = '';
   let copied = 0;
-  let count = 0;
-  for (const { start, end, groups } of pattern.findAll(text)) {
+  for (const { start, end, groups } of pattern.findAll(text, limit)) {
     result += text.slice(copied, start);
     for (const part of replacement) {
       result += valueOf(part, groups);
       checkLength(result.length);
     }
     copied = end;
-    if (++count === limit) break;
   }
   return result + text.slice(copied);
 }

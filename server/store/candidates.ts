@@ -1,9 +1,14 @@
 // Look-ups of the incidents that a route may attach an event to. Each returns the newest incident first.
-import type { KeyPattern } from '../rules/rules.js';
 import { chunks } from '../util/collections.js';
 import type { Sql } from './database.js';
 import { NOT_REUSED } from './tickets.js';
 import { ids, rowsIn } from './values.js';
+
+export interface KeyFilter {
+  /** Text that every matching key starts with. */
+  readonly prefix: string;
+  filter(keys: readonly string[]): Promise<string[]> | string[];
+}
 
 interface Row {
   externalid: string;
@@ -65,12 +70,12 @@ export class KeyIndex {
 
   constructor(private readonly sql: Sql) {}
 
-  async incidentsMatching(pattern: KeyPattern, endedAt?: number): Promise<string[]> {
+  async incidentsMatching(pattern: KeyFilter, endedAt?: number): Promise<string[]> {
     const read = this.reading.then(() => this.readNews());
     this.reading = read.catch(() => undefined);
     await read;
     const near = this.keys.filter(({ text }) => text.startsWith(pattern.prefix));
-    const matching = new Set(pattern.filter(near.map(({ text }) => text)));
+    const matching = new Set(await pattern.filter(near.map(({ text }) => text)));
     const keyids = near.filter(({ text }) => matching.has(text)).map(({ keyid }) => keyid);
     const rows: Row[] = [];
     for (const part of chunks(keyids, PAGE)) {

@@ -7,8 +7,16 @@ import { asciiJson, ids, insertRows, rowsIn, runIn } from './values.js';
 
 type Stored = Progress & { readonly marker: string };
 
+/** A delivery with its variables as they are stored. */
+export type PackedDelivery = Omit<NewDelivery, 'variables'> & { readonly json: string };
+
+/** For an event's texts this takes time, so do it before taking the lock. */
+export function pack({ variables, ...delivery }: NewDelivery): PackedDelivery {
+  return { ...delivery, json: asciiJson(variables) };
+}
+
 /** Stores the deliveries that are not there yet, in order. Returns the progress of all, by marker. */
-export async function enqueue(tx: Transaction, deliveries: readonly NewDelivery[]): Promise<Map<string, Progress>> {
+export async function enqueue(tx: Transaction, deliveries: readonly PackedDelivery[]): Promise<Map<string, Progress>> {
   const stored = await byMarker(tx, deliveries);
   const seen = new Set(stored.keys());
   const fresh = await withIncidentLanes(
@@ -19,9 +27,9 @@ export async function enqueue(tx: Transaction, deliveries: readonly NewDelivery[
     tx,
     `INSERT INTO remedy_delivery
      (marker, kind, eventid, triggerid, acknowledgeid, source_key, payload, state, priority, due, created) VALUES ?`,
-    fresh.map(({ marker, kind, eventid, triggerid, acknowledgeid, key, variables, lanes, priority, due, alert }) => [
+    fresh.map(({ marker, kind, eventid, triggerid, acknowledgeid, key, json, lanes, priority, due, alert }) => [
       ...[marker, kind, eventid, triggerid, acknowledgeid ?? null, key ? Buffer.from(key.text) : null],
-      ...[asciiJson({ variables, lanes }), 'waiting', priority, due ?? tx.now()],
+      ...[`{"variables":${json},"lanes":${JSON.stringify(lanes)}}`, 'waiting', priority, due ?? tx.now()],
       Math.min(tx.now(), (alert?.clock ?? Infinity) * 1000),
     ]),
   );
@@ -52,7 +60,7 @@ export async function enqueue(tx: Transaction, deliveries: readonly NewDelivery[
   return stored;
 }
 
-async function byMarker(sql: Sql, deliveries: readonly NewDelivery[]): Promise<Map<string, Stored>> {
+async function byMarker(sql: Sql, deliveries: readonly PackedDelivery[]): Promise<Map<string, Stored>> {
   const rows = await rowsIn<Stored>(
     sql,
     'SELECT marker, deliveryid, state, action, externalid, reason FROM remedy_delivery WHERE marker IN (?)',
@@ -62,7 +70,7 @@ async function byMarker(sql: Sql, deliveries: readonly NewDelivery[]): Promise<M
 }
 
 // Where the incident is known already, the place in its lane is taken now, while the order of arrival still shows.
-async function withIncidentLanes(sql: Sql, deliveries: readonly NewDelivery[]): Promise<NewDelivery[]> {
+async function withIncidentLanes(sql: Sql, deliveries: readonly PackedDelivery[]): Promise<PackedDelivery[]> {
   const links = await linksOf(sql, deliveries);
   return deliveries.map((delivery) => {
     const { linked, last } = links(delivery);
@@ -74,7 +82,8 @@ async function withIncidentLanes(sql: Sql, deliveries: readonly NewDelivery[]): 
 
 // An operator's delivery cannot overtake those in its lanes, so it takes them along.
 async function hurryLanes(tx: Transaction, lanes: readonly string[]): Promise<void> {
-  const query = 'SELECT DISTINCT deliveryid FROM remedy_lane WHERE lane IN (?)';
+  const query = `SELECT DISTINCT l.deliveryid FROM remedy_lane l STRAIGHT_JOIN remedy_delivery d ON d.deliveryid = l.deliveryid
+    WHERE l.lane IN (?) AND d.priority <> ${PRIORITY.operator}`;
   const ahead = await rowsIn<{ deliveryid: string }>(tx, query, unique(lanes));
   await runIn(
     tx,

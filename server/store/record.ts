@@ -3,7 +3,7 @@ import { incidentVariables } from '../core/incident.js';
 import { groupBy, indexBy } from '../util/collections.js';
 import { addChanges } from './changes.js';
 import type { Transaction } from './database.js';
-import { enqueue } from './enqueue.js';
+import { enqueue, pack } from './enqueue.js';
 import { knownIncidents, observeIncidents, registerIncidents } from './incidents.js';
 import { storeKeys } from './keys.js';
 import { releaseLanes } from './lanes.js';
@@ -105,10 +105,7 @@ async function recordEffects(tx: Transaction, attempts: readonly Attempt[]): Pro
       suppressedBy === undefined ? [] : [[delivery.eventid, suppressedBy]],
     ),
   );
-  await enqueue(
-    tx,
-    done.flatMap(({ followUp }) => followUp ?? []),
-  );
+  await enqueue(tx, done.flatMap(({ followUp }) => followUp ?? []).map(pack));
 }
 
 async function announceTickets(

@@ -1,5 +1,4 @@
 import { chunks, unique } from '../util/collections.js';
-import { unicodeEscape } from '../util/text.js';
 import type { Sql } from './database.js';
 
 /** IDs as SQL numbers: compared as texts, those beyond 53 bits would be rounded. */
@@ -9,7 +8,10 @@ export function ids(texts: Iterable<string>): bigint[] {
 
 /** JSON in ASCII alone, which every character set stores unchanged. */
 export function asciiJson(value: unknown): string {
-  return JSON.stringify(value).replace(/[\u007f-\uffff]/g, unicodeEscape);
+  // A run at a time: a call for each character would take seconds over a long text in Cyrillic.
+  const escaped = (run: string): string =>
+    Buffer.from(run, 'utf16le').swap16().toString('hex').replace(/.{4}/g, '\\u$&');
+  return JSON.stringify(value).replace(/[\u007f-\uffff]+/g, escaped);
 }
 
 /** What is left of a text in a column, even in a utf8mb3 database. The rest would look changed at every comparison. */

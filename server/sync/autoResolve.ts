@@ -4,7 +4,7 @@ import { isActive } from '../core/incident.js';
 import type { Context } from '../delivery/context.js';
 import { sparedBecause } from '../delivery/resolve.js';
 import { RuleError } from '../rules/ruleError.js';
-import { enqueue } from '../store/enqueue.js';
+import { enqueue, pack } from '../store/enqueue.js';
 import { knownIncidents } from '../store/incidents.js';
 import { noteResolutions, notYetResolved, recoveredIncidents, type Recovered } from '../store/resolutions.js';
 import { indexBy } from '../util/collections.js';
@@ -29,21 +29,21 @@ export async function queueResolutions(context: Context, observed: readonly Obse
   );
 
   // A spared incident is looked at again in each round.
-  const due = ripe.filter(({ externalid }) => {
-    const incident = active.get(externalid);
-    if (!incident || (known.get(externalid)?.imported && !autoResolve.imported)) return false;
-    try {
-      return sparedBecause(context, autoResolve, incident) === undefined;
-    } catch (error) {
-      // The delivery meets the same error, and fails in the open.
-      return error instanceof RuleError;
-    }
-  });
+  const due: Recovered[] = [];
+  for (const candidate of ripe) {
+    const incident = active.get(candidate.externalid);
+    if (!incident || (known.get(candidate.externalid)?.imported && !autoResolve.imported)) continue;
+    // The delivery meets the same error in the rules, and fails in the open.
+    const spared = await sparedBecause(context, autoResolve, incident).catch((error: unknown) => {
+      if (!(error instanceof RuleError)) throw error;
+    });
+    if (spared === undefined) due.push(candidate);
+  }
   if (due.length === 0) return false;
   await database.exclusive(async (tx) => {
     await enqueue(
       tx,
-      due.map((incident) => resolution(context, incident)),
+      due.map((incident) => pack(resolution(context, incident))),
     );
     await noteResolutions(tx, due);
   });

@@ -1,6 +1,7 @@
 import type { Context } from '../delivery/context.js';
 import type { Dispatcher } from '../delivery/dispatcher.js';
 import { forRules } from '../delivery/resolve.js';
+import { applyRules } from '../rules/apply.js';
 import { RuleError } from '../rules/ruleError.js';
 import type { ZabbixUpdate } from '../rules/rules.js';
 import {
@@ -93,22 +94,24 @@ export class Teller {
       changes.map(({ eventid }) => eventid),
     );
     const isLinked = await ticketTest(database, [...events.values()]);
-    return changes.flatMap((change) => {
+    const tellings: Telling[] = [];
+    for (const change of changes) {
       const event = events.get(change.eventid);
       const stillThere = event && !event.isRecovery && isLinked(event, change.variables.Incident_Number ?? '');
-      if (arrived.has(change.changeid) || !stillThere) return [];
-      const update = this.updateFor(change);
+      if (arrived.has(change.changeid) || !stillThere) continue;
+      const update = await this.updateFor(change);
       const idle = !update.acknowledge && !update.close && update.severity === undefined;
       // The message is how we know our own update again, so there always is one, and it stays the same.
       const message =
         change.message ?? (fitMessage(update.message, allCharacters) || (idle ? '' : plainMessage(change)));
-      return message ? [{ change, update: { ...update, message } }] : [];
-    });
+      if (message) tellings.push({ change, update: { ...update, message } });
+    }
+    return tellings;
   }
 
-  private updateFor(change: Change): ZabbixUpdate {
+  private async updateFor(change: Change): Promise<ZabbixUpdate> {
     try {
-      return this.context.rules.updateZabbix(forRules(this.context, change.variables));
+      return await applyRules(() => this.context.rules.updateZabbix(forRules(this.context, change.variables)));
     } catch (error) {
       if (!(error instanceof RuleError)) throw error;
       this.context.log.error(`updateZabbix failed, so only the status is told: ${error.message}`, {

@@ -4,7 +4,8 @@ import type { Context } from '../../delivery/context.js';
 import type { Dispatcher } from '../../delivery/dispatcher.js';
 import { follow } from '../../delivery/follow.js';
 import { newDelivery } from '../../delivery/newDelivery.js';
-import { enqueue } from '../../store/enqueue.js';
+import { submit } from '../../delivery/submit.js';
+import { paced } from '../../util/pace.js';
 import { problemsFor } from '../../zabbix/access.js';
 import { readAcknowledgements, readVariables } from '../../zabbix/events.js';
 import type { User } from '../../zabbix/users.js';
@@ -34,10 +35,11 @@ export async function acknowledge(
   { request, user, deadline }: Call<{ events: unknown[] }>,
 ): Promise<{ data: AcknowledgeEntry[] }> {
   const { database, remedy } = context;
-  const asked = request.events.map((entry) => orRefusal(() => readEntry(entry)));
+  const asked: (Asked | string)[] = [];
+  for (const entry of request.events) asked.push(await paced(() => orRefusal(() => readEntry(entry))));
   const deliveries = await deliveriesFor(context, user, asked);
   const accepted = deliveries.filter((delivery) => typeof delivery !== 'string');
-  const stored = await database.exclusive((tx) => enqueue(tx, accepted));
+  const stored = await submit(context, accepted);
   dispatcher.wake();
 
   const deliveryids = [...stored.values()].map(({ deliveryid }) => deliveryid);
@@ -106,6 +108,6 @@ async function deliveriesFor(
       message,
       acknowledgeid,
     } as const;
-    return newDelivery(context, variables.get(problem.eventid) ?? {}, text, [acknowledgeid ?? randomUUID()]);
+    return newDelivery(context.instance, variables.get(problem.eventid) ?? {}, text, [acknowledgeid ?? randomUUID()]);
   });
 }

@@ -1,5 +1,6 @@
 import { Mistake, quoted } from '../ruleError.js';
 import { compile } from './compiler.js';
+import { metered, Postponed, type Use } from './meter.js';
 import { type Dialect, Parser } from './parser.js';
 import { OutOfSteps, Run, type Step } from './run.js';
 import { literalsOf, prefixOf } from './syntaxTree.js';
@@ -15,6 +16,15 @@ export interface Match {
   readonly end: number;
   readonly groups: Groups;
 }
+
+interface Place {
+  readonly text: string;
+  readonly from: number;
+  readonly previousEnd: number;
+  readonly wholeText: boolean;
+}
+
+type Search = (place: Place, steps: number) => { start: number; spent: number };
 
 /** Steps rather than time, so that an event gets the same answer on a busy machine as on an idle one. */
 const STEPS_PER_USE = 10_000_000;
@@ -37,7 +47,7 @@ export class Pattern {
   /** `shown` is how messages name the pattern. */
   constructor(
     readonly source: string,
-    dialect: Dialect = 'java',
+    private readonly dialect: Dialect = 'java',
     private readonly shown = source,
   ) {
     if (source.length > MAX_SOURCE_LENGTH) {
@@ -65,41 +75,68 @@ export class Pattern {
 
   /** Those of `texts` that match as a whole. They share one allowance, which grows with their number. */
   filter(texts: readonly string[]): string[] {
-    let steps = STEPS_PER_USE;
-    return texts.filter((text) => {
-      steps = Math.min(steps + STEPS_PER_KEY, STEPS_PER_USE);
-      if (!text.startsWith(this.prefix) || !this.mayOccurIn(text)) return false;
-      const matched = this.search(text, 0, 0, true, steps) >= 0;
-      steps = this.run.stepsLeft;
-      return matched;
+    return this.use({ texts }, (search) => {
+      let steps = STEPS_PER_USE;
+      return texts.filter((text) => {
+        steps = Math.min(steps + STEPS_PER_KEY, STEPS_PER_USE);
+        if (!text.startsWith(this.prefix) || !this.mayOccurIn(text)) return false;
+        const { start, spent } = search({ text, from: 0, previousEnd: 0, wholeText: true }, steps);
+        steps -= spent;
+        return start >= 0;
+      });
     });
   }
 
-  /** Each match in turn. Unlike in Java, none starts between the two halves of a character. */
-  *findAll(text: string): Generator<Match> {
-    if (!this.mayOccurIn(text)) return;
-    const { run } = this;
-    let steps = STEPS_PER_USE;
-    for (let from = 0, end = 0; ;) {
-      const start = this.search(text, from, end, false, steps);
-      if (start < 0) return;
-      end = this.end;
-      from = end === start ? run.after(end) : end;
-      steps = run.stepsLeft;
-      run.capture(0, start, end);
-      const groups = Array.from({ length: this.groupCount + 1 }, (_, group) =>
-        run.startOf(group) < 0 ? undefined : text.slice(run.startOf(group), run.endOf(group)),
-      );
-      yield { start, end, groups };
-    }
+  /** The first `limit` matches. Unlike in Java, none starts between the two halves of a character. */
+  findAll(text: string, limit = Infinity): Match[] {
+    if (!this.mayOccurIn(text)) return [];
+    return this.use({ text, limit }, (search) => {
+      const { run } = this;
+      const matches: Match[] = [];
+      for (let from = 0, end = 0, steps = STEPS_PER_USE; matches.length < limit;) {
+        const { start, spent } = search({ text, from, previousEnd: end, wholeText: false }, steps);
+        if (start < 0) break;
+        end = this.end;
+        from = end === start ? run.after(end) : end;
+        steps -= spent;
+        run.capture(0, start, end);
+        const groups = Array.from({ length: this.groupCount + 1 }, (_, group) =>
+          run.startOf(group) < 0 ? undefined : text.slice(run.startOf(group), run.endOf(group)),
+        );
+        matches.push({ start, end, groups });
+      }
+      return matches;
+    });
+  }
+
+  /** Gives `compute` a search that keeps to the steps that it is given, and to those of the meter. */
+  private use<T>(input: Use['input'], compute: (search: Search) => T): T {
+    const use = { source: this.source, dialect: this.dialect, shown: this.shown, input };
+    return metered(use, (meter) =>
+      compute((place, steps) => {
+        const allowed = Math.min(steps, meter?.stepsLeft ?? steps);
+        const start = this.search(place, allowed);
+        if (start === undefined) throw allowed < steps ? new Postponed(use) : this.tooManySteps(place.text);
+        const spent = allowed - this.run.stepsLeft;
+        if (meter) meter.stepsLeft -= spent;
+        return { start, spent };
+      }),
+    );
+  }
+
+  private tooManySteps(text: string): Mistake {
+    return new Mistake(
+      `The pattern ${quoted(this.shown)} takes too many steps on ${quoted(text)}. ` +
+        'Avoid a repetition inside another, as in (a+)+, and a leading .* without ^.',
+    );
   }
 
   private mayOccurIn(text: string): boolean {
     return this.clues.every((clue) => text.includes(clue));
   }
 
-  /** Where the first match from `from` on starts, or -1. */
-  private search(text: string, from: number, previousEnd: number, wholeText: boolean, steps: number): number {
+  /** Where the first match from `from` on starts, or -1; `undefined` where the steps run out. */
+  private search({ text, from, previousEnd, wholeText }: Place, steps: number): number | undefined {
     const { run } = this;
     run.text = text;
     run.previousEnd = previousEnd;
@@ -113,16 +150,12 @@ export class Pattern {
       }
       return -1;
     } catch (error) {
-      const subject = `The pattern ${quoted(this.shown)}`;
-      if (error instanceof OutOfSteps) {
-        throw new Mistake(
-          `${subject} takes too many steps on ${quoted(text)}. ` +
-            'Avoid a repetition inside another, as in (a+)+, and a leading .* without ^.',
-        );
-      }
+      if (error instanceof OutOfSteps) return undefined;
       // The stack is full, as Java's would be.
       if (error instanceof RangeError) {
-        throw new Mistake(`${subject} repeats a group too often on ${quoted(text)}. Use a class: [ab]* for (a|b)*.`);
+        throw new Mistake(
+          `The pattern ${quoted(this.shown)} repeats a group too often on ${quoted(text)}. Use a class: [ab]* for (a|b)*.`,
+        );
       }
       throw error;
     }

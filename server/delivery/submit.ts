@@ -1,0 +1,63 @@
+import { laneOf, type NewDelivery, type Progress } from '../core/delivery.js';
+import { storedKey } from '../core/key.js';
+import { applyRules } from '../rules/apply.js';
+import type { Evaluation } from '../rules/rules.js';
+import { DatabaseError } from '../store/database.js';
+import { enqueue, pack, type PackedDelivery } from '../store/enqueue.js';
+import { unique } from '../util/collections.js';
+import { UserError } from '../util/errors.js';
+import { paced } from '../util/pace.js';
+import type { Context } from './context.js';
+import { laneOfQualifier } from './newDelivery.js';
+
+type Parts = Pick<Context, 'database' | 'rules' | 'settings'>;
+
+/** What one transaction takes in: so many characters, or what could be prepared in this time. */
+const PORTION = { characters: 500_000, ms: 250 };
+
+/** Queues deliveries in order, a portion at a time. Returns the progress of all, by marker. */
+export async function submit(parts: Parts, deliveries: readonly NewDelivery[]): Promise<Map<string, Progress>> {
+  const stored = new Map<string, Progress>();
+  for (let next = 0; next < deliveries.length;) {
+    const portion: PackedDelivery[] = [];
+    const until = performance.now() + PORTION.ms;
+    let characters = 0;
+    for (const delivery of deliveries.slice(next)) {
+      const placed = await withLanesOfRules(parts, delivery);
+      const packed = await paced(() => pack(placed));
+      portion.push(packed);
+      characters += packed.json.length;
+      if (characters > PORTION.characters || performance.now() > until) break;
+    }
+    for (const [marker, progress] of await parts.database.exclusive((tx) => enqueue(tx, portion))) {
+      stored.set(marker, progress);
+    }
+    next += portion.length;
+  }
+  return stored;
+}
+
+async function withLanesOfRules({ rules, settings }: Parts, delivery: NewDelivery): Promise<NewDelivery> {
+  try {
+    const evaluation = rules.evaluate({ ...(await settings.complete(delivery.variables)), RL_STATUS: 'NEW' });
+    return await applyRules(() => ({
+      ...delivery,
+      key: storedKey(evaluation.key, rules.keyLength),
+      lanes: unique([...delivery.lanes, ...lanesOf(evaluation)]),
+    }));
+  } catch (error) {
+    // The delivery meets the same mistake when it runs, and fails there in the open.
+    if (error instanceof UserError && !(error instanceof DatabaseError)) return delivery;
+    throw error;
+  }
+}
+
+/** The lanes that keep events in order which the rules may bring to one incident. */
+function lanesOf(evaluation: Evaluation): string[] {
+  const lanes = evaluation.key === '' ? [] : [laneOf('key', evaluation.key)];
+  for (const route of evaluation.routes()) {
+    if (route.type === 'suppress') break;
+    if (route.type === 'attach' && route.qualifier.value !== '') lanes.push(laneOfQualifier(route.qualifier));
+  }
+  return lanes;
+}
