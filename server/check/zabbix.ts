@@ -1,6 +1,6 @@
 import type { Config } from '../config/config.js';
 import { exchange } from '../protocol/tcpClient.js';
-import { bridgeUrlsIn, findMediaType, isCurrent, ownUrl } from '../setup/mediaType.js';
+import { findMediaType, isCurrent, ownUrl } from '../setup/mediaType.js';
 import { findModule, MODULE_ID, moduleAssetsDir } from '../setup/module.js';
 import type { Sql } from '../store/database.js';
 import { formatAddress, parseAddress, reachable } from '../util/address.js';
@@ -9,11 +9,14 @@ import { suggestion } from '../util/text.js';
 import { ApiRefusal, ZabbixApi } from '../zabbix/api.js';
 import { hostGroupNames } from '../zabbix/hosts.js';
 import { expandMacros } from '../zabbix/macros.js';
+import { bridgeUrlsIn } from '../zabbix/mediaTypes.js';
 import type { Settings } from '../zabbix/settings.js';
 import { authenticate } from '../zabbix/users.js';
 import { checkActions } from './actions.js';
 import { Off, Warning, type Findings } from './finding.js';
 
+/** Zabbix's default for StartAlerters. */
+const ALERTERS = 3;
 const INSTALL = 'Run: zabbix-remedy install';
 
 export async function checkZabbix(
@@ -36,6 +39,7 @@ export async function checkZabbix(
   });
   if (settings) await findings.test('Media type', () => checkMediaType(config, sql, settings, api));
   else findings.skip(['Media type'], 'the database');
+  if (settings?.clones.length) await findings.test('Clones', () => checkClones(settings));
   if (settings) await findings.test('Network group', () => checkNetworkGroup(sql, settings));
 
   const working = api;
@@ -128,4 +132,20 @@ async function checkNetworkGroup(sql: Sql, { values }: Settings): Promise<string
   if (name === '') return new Off('None is set, so every host gets the server Service CI.');
   const known = await hostGroupNames(sql);
   return known.includes(name) ? name : new Warning(`Zabbix has no host group "${name}".${suggestion(name, known)}`);
+}
+
+function checkClones({ mediaType, clones }: Settings): string | Warning {
+  const lines = clones.map(({ name, differs }) =>
+    differs
+      ? `"${name}" has another ${differs}, so this bridge leaves its alerts alone.`
+      : `"${name}" is delivered too.`,
+  );
+  const enabled = [...(mediaType ? [mediaType] : []), ...clones].filter((type) => type.enabled);
+  const sessions = enabled.reduce((sum, type) => sum + (type.sessions || Infinity), 0);
+  if (sessions < ALERTERS) return lines.join(' ');
+  const total = sessions === Infinity ? 'unlimited' : sessions;
+  return new Warning(
+    `${lines.join(' ')} Together they have ${total} sessions, so a bridge that hangs can hold up other media. ` +
+      `Keep the sum below the Zabbix server's StartAlerters, which is ${ALERTERS} by default.`,
+  );
 }

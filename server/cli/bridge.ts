@@ -62,7 +62,7 @@ export async function startBridge(context: Context): Promise<Bridge> {
     { router, budget: new Budget(), log },
     {
       'GET /healthz': { answer: () => 'ok\n' },
-      'GET /metrics': { answer: createMetrics(context, dispatcher) },
+      'GET /metrics': { answer: createMetrics(context, dispatcher, scanner) },
       'POST /media': { answer: (body) => router.answer(body) },
       'POST /alert': { tokens, answer: (body) => acceptAlert(context, intake, parseRequest(body)) },
       'POST /changed': {

@@ -1,42 +1,31 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { NewDelivery } from '../core/delivery.js';
-import { isCancellation, type EventKind } from '../core/event.js';
 import { readState, writeState } from '../store/state.js';
-import { parseDuration } from '../util/duration.js';
 import { Loop } from '../util/loop.js';
-import { lastAlertId, untakenAlerts, type Alert } from '../zabbix/alerts.js';
-import { readAcknowledgements, readEvents, readVariables } from '../zabbix/events.js';
+import { lastAlertId, untakenAlerts, untakenAlertsOfProblems, type Alert } from '../zabbix/alerts.js';
 import type { Context } from './context.js';
-import { newDelivery } from './newDelivery.js';
-import { submit } from './submit.js';
+import { eventsOf, sortOut, takeAlerts, type PassingOver } from './takeAlerts.js';
 
 const PAGE = 250;
 const INTERVAL_MS = 1000;
 const LEAST_GAP_MS = 40;
 /** Zabbix can commit an alert after one with a higher ID, so each stretch of IDs is looked at for this long. */
 const OVERLAP_MS = 30_000;
-/** What {USER.FULLNAME} gives unless the recipient shares a user group with the operator, as ours hardly will. */
-const HIDDEN_USER = 'Inaccessible user';
-
-export function kindOf({ acknowledgeid, p_eventid, message }: Alert): EventKind {
-  if (acknowledgeid !== null) return 'update';
-  if (p_eventid !== null) return 'recovery';
-  return isCancellation(message) ? 'cancelled' : 'problem';
-}
-
-/** Alerts that differ only in their recipient have the same identity, and so do the attempts of one alert. */
-function identityOf(alert: Alert, kind: EventKind): string[] {
-  if (kind === 'problem') return [alert.actionid, String(alert.esc_step)];
-  if (kind === 'cancelled') return [alert.actionid];
-  return alert.acknowledgeid === null ? [] : [alert.acknowledgeid];
-}
+const SWEEP_MS = 10_000;
+/** With very many problems, sweeps are so many times their own length apart. */
+const SWEEP_SHARE = 20;
+/** Every alert up to this ID has been looked at for `OVERLAP_MS`. */
+const SCANNED = 'alertid';
+/** Alerts up to this ID are history. */
+const FLOOR = 'alertid:floor';
 
 /**
  * Turns the rows of Zabbix's `alerts` table into deliveries, in batches and in order. The table is the source, and the
  * webhook only says when to look: that is how an alert that never reached a bridge is delivered all the same.
  */
 export class AlertScanner {
+  onPassedOver?: (reason: PassingOver) => void;
   private readonly loop: Loop;
+  private readonly sweeping: Loop;
   /** The last ID at the last scan. */
   private reached?: bigint;
   private marks: { at: number; alertid: bigint }[] = [];
@@ -48,15 +37,17 @@ export class AlertScanner {
     private readonly onTaken: () => void,
   ) {
     this.loop = new Loop('Reading alerts', INTERVAL_MS, context.log, () => this.scan());
+    this.sweeping = new Loop('Looking for late alerts', SWEEP_MS, context.log, () => this.sweep());
   }
 
   start(): void {
     this.loop.start();
+    this.sweeping.start();
   }
 
-  stop(): Promise<void> {
+  async stop(): Promise<void> {
     this.stopping = true;
-    return this.loop.stop();
+    await Promise.all([this.loop.stop(), this.sweeping.stop()]);
   }
 
   /** Whether a scan is sure to find this alert, even one by another bridge after a crash. */
@@ -75,33 +66,6 @@ export class AlertScanner {
     return new Promise((resolve) => this.waiting.push(resolve));
   }
 
-  /** Returns the IDs of the deliveries. An alert whose event is gone, or is not a trigger's, gets none. */
-  async take(alerts: readonly Alert[]): Promise<string[]> {
-    const { database } = this.context;
-    const problemOf = (alert: Alert): string => alert.p_eventid ?? alert.eventid;
-    const events = [...(await readEvents(database, alerts.map(problemOf))).values()];
-    const variables = await readVariables(
-      database,
-      events.filter(({ isTrigger }) => isTrigger),
-    );
-    const updates = await readAcknowledgements(
-      database,
-      alerts.flatMap(({ acknowledgeid }) => acknowledgeid ?? []),
-    );
-    const deliveries = alerts.flatMap((alert): NewDelivery[] => {
-      const event = variables.get(problemOf(alert));
-      if (!event) return [];
-      const operator = updates.get(alert.acknowledgeid ?? '')?.operator ?? HIDDEN_USER;
-      const text = alert.message.replace(HIDDEN_USER, () => operator);
-      const message = { ...alert, message: text, kind: kindOf(alert), acknowledgeid: alert.acknowledgeid ?? undefined };
-      return [{ ...newDelivery(this.context.instance, event, message, identityOf(alert, message.kind)), alert }];
-    });
-    if (deliveries.length === 0) return [];
-    const stored = await submit(this.context, deliveries);
-    this.onTaken();
-    return [...stored.values()].map(({ deliveryid }) => deliveryid);
-  }
-
   private async scan(): Promise<void> {
     const waiting = this.waiting.splice(0);
     try {
@@ -113,22 +77,42 @@ export class AlertScanner {
   }
 
   private async takeNews(): Promise<void> {
-    const { database, settings, config } = this.context;
-    const { mediatypeids } = settings;
-    if (mediatypeids.length === 0) return;
+    const { database } = this.context;
     const at = performance.now();
     // Read first: it can then only be above the last ID if Zabbix has deleted its newest alerts, whose IDs it may reuse.
-    const stored = BigInt((await readState(database, 'alertid')) ?? 0);
+    const stored = await this.storedId(SCANNED);
     const upTo = await lastAlertId(database);
     this.reached ??= stored;
-    const failedSince = database.now() - parseDuration(config.delivery.catchUp);
-    for (let after = stored; after < upTo;) {
-      if (this.stopping) return;
-      const alerts = await untakenAlerts(database, { mediatypeids, after, upTo, failedSince, limit: PAGE });
-      await this.take(alerts);
+    if (await this.takeRange(untakenAlerts, stored, upTo)) await this.moveOn(stored, upTo, at);
+  }
+
+  /** Finds the alerts whose rows appeared when the scan had gone on. Returns the pause until the next sweep. */
+  private async sweep(): Promise<number> {
+    const started = performance.now();
+    await this.takeRange(untakenAlertsOfProblems, await this.storedId(FLOOR), await this.storedId(SCANNED));
+    return Math.max(SWEEP_MS, SWEEP_SHARE * (performance.now() - started));
+  }
+
+  /** Returns whether it got to the end. */
+  private async takeRange(find: typeof untakenAlerts, from: bigint, upTo: bigint): Promise<boolean> {
+    const { context } = this;
+    const { mediaType, clones } = context.settings;
+    const mediatypeids = [mediaType ?? [], clones].flat().map(({ mediatypeid }) => mediatypeid);
+    if (mediatypeids.length === 0) return false;
+    for (let after = from; after < upTo;) {
+      if (this.stopping) return false;
+      const alerts = await find(context.database, { mediatypeids, after, upTo, limit: PAGE });
+      const events = await eventsOf(context, alerts);
+      const { wanted, passedOver } = await sortOut(context, alerts, events);
+      for (const reason of passedOver) this.onPassedOver?.(reason);
+      if ((await takeAlerts(context, wanted, events)).length > 0) this.onTaken();
       after = alerts.length < PAGE ? upTo : BigInt(alerts.at(-1)?.alertid ?? upTo);
     }
-    await this.moveOn(stored, upTo, at);
+    return true;
+  }
+
+  private async storedId(name: string): Promise<bigint> {
+    return BigInt((await readState(this.context.database, name)) ?? 0);
   }
 
   private async moveOn(stored: bigint, upTo: bigint, at: number): Promise<void> {
@@ -137,7 +121,10 @@ export class AlertScanner {
     const ripe = this.marks.findLast((mark) => at - mark.at >= OVERLAP_MS)?.alertid ?? stored;
     this.marks = this.marks.filter((mark) => at - mark.at < OVERLAP_MS);
     const settled = upTo < stored ? upTo : ripe > stored ? ripe : stored;
-    if (settled !== stored) await this.context.database.exclusive((tx) => writeState(tx, 'alertid', String(settled)));
+    const lowered = settled < stored && settled < (await this.storedId(FLOOR));
+    for (const name of settled === stored ? [] : [SCANNED, ...(lowered ? [FLOOR] : [])]) {
+      await this.context.database.exclusive((tx) => writeState(tx, name, String(settled)));
+    }
     this.reached = upTo;
   }
 }

@@ -5,13 +5,15 @@ import { parseDuration } from '../util/duration.js';
 import { UserError } from '../util/errors.js';
 import { within } from '../util/wait.js';
 import { alertsOfEvents, isPending, type Alert } from '../zabbix/alerts.js';
-import { readEvents, readVariables, recoveryOf } from '../zabbix/events.js';
-import { kindOf, type AlertScanner } from './alertScanner.js';
+import type { Clone } from '../zabbix/clones.js';
+import { readEvents, readVariables, recoveryOf, type ZabbixEvent } from '../zabbix/events.js';
+import type { AlertScanner } from './alertScanner.js';
 import type { Context } from './context.js';
 import type { Dispatcher } from './dispatcher.js';
 import { follow } from './follow.js';
 import { newDelivery } from './newDelivery.js';
 import { submit } from './submit.js';
+import { eventsOf, kindOf, problemOf, settingsFor, takeAlerts } from './takeAlerts.js';
 
 /** What the webhook knows of an alert. Zabbix has no macro for the alert's own ID. */
 export interface AlertRequest {
@@ -40,7 +42,8 @@ export class Intake {
     const { database, config } = this.context;
     const waitMs = parseDuration(config.delivery.wait);
     const deadline = performance.now() + waitMs;
-    const alert = await this.findAlert(request);
+    const [alert, event] = await Promise.all([this.findAlert(request), this.findEvent(request)]);
+    if (event?.isTrigger === false) throw notOfTrigger(event.eventid);
     const quiet = await this.isQuiet(waitMs);
 
     let deliveryid = alert?.deliveryid ?? undefined;
@@ -68,20 +71,38 @@ export class Intake {
     return !this.backlog.exceeded;
   }
 
+  private async findEvent({ eventid }: AlertRequest): Promise<ZabbixEvent | undefined> {
+    return (await readEvents(this.context.database, [eventid])).get(eventid);
+  }
+
+  /** Throws where the request can only be for a clone that leads to another Remedy. */
   private async findAlert(request: AlertRequest): Promise<Alert | undefined> {
-    const { database, settings } = this.context;
+    const { database } = this.context;
     // An update of a problem that has ended is stored under its recovery event.
     const recovery =
       request.recoveryid ?? (request.kind === 'problem' ? undefined : await recoveryOf(database, request.eventid));
     const eventids = request.kind === 'recovery' ? [] : [request.eventid];
-    const alerts = (await alertsOfEvents(database, recovery === undefined ? eventids : [...eventids, recovery])).filter(
+    const alike = (await alertsOfEvents(database, recovery === undefined ? eventids : [...eventids, recovery])).filter(
       (alert) => {
         const kind = kindOf(alert);
-        const ours = settings.mediatypeids.includes(alert.mediatypeid ?? '') || alert.message === request.message;
-        const same = (alert.p_eventid ?? alert.eventid) === request.eventid && alert.sendto === request.sendto;
-        return ours && same && (kind === 'cancelled' ? 'problem' : kind) === request.kind;
+        const same = problemOf(alert) === request.eventid && alert.sendto === request.sendto;
+        return same && (kind === 'cancelled' ? 'problem' : kind) === request.kind;
       },
     );
+    const { mediatypeids, clones } = await settingsFor(this.context, alike);
+    // A clone with another bridge_url that calls here all the same has only found another name for this bridge.
+    const foreign = clones.filter(({ differs }) => differs === 'remedy_url');
+    const cloneOf = (alert: Alert): Clone | undefined => foreign.find((type) => type.mediatypeid === alert.mediatypeid);
+    const alerts = alike.filter(
+      (alert) =>
+        mediatypeids.includes(alert.mediatypeid ?? '') || (alert.message === request.message && !cloneOf(alert)),
+    );
+    const clone = alerts.length === 0 && alike.map(cloneOf).find(Boolean);
+    if (clone) {
+      throw new UserError(
+        `This bridge does not deliver for "${clone.name}", which has another remedy_url. Give it a bridge of its own.`,
+      );
+    }
     // Zabbix marks an alert as sent up to a second late, so the one before this may look pending too.
     const newestFirst = alerts.sort((a, b) => Number(BigInt(b.alertid) - BigInt(a.alertid)));
     const sameText = newestFirst.filter(({ message }) => message === request.message);
@@ -94,15 +115,17 @@ export class Intake {
     const scanned = (await alertsOfEvents(this.context.database, [alert.eventid])).find(
       (row) => row.alertid === alert.alertid,
     );
-    return scanned?.deliveryid ?? (await this.scanner.take([alert]))[0] ?? this.takeWithoutRow(request);
+    if (scanned?.deliveryid) return scanned.deliveryid;
+    const [deliveryid] = await takeAlerts(this.context, [alert], await eventsOf(this.context, [alert]));
+    this.dispatcher.wake();
+    return deliveryid ?? this.takeWithoutRow(request);
   }
 
   // The Test button with a real event's ID, or the script run by hand.
   private async takeWithoutRow(request: AlertRequest): Promise<string> {
     const { database } = this.context;
-    const event = (await readEvents(database, [request.eventid])).get(request.eventid);
+    const event = await this.findEvent(request);
     if (!event) throw new UserError(`Event ${request.eventid} does not exist in the bridge's Zabbix database.`);
-    if (!event.isTrigger) throw notOfTrigger(event.eventid);
     const variables = (await readVariables(database, [event])).get(event.eventid) ?? {};
     const kind = request.kind === 'problem' && isCancellation(request.message) ? 'cancelled' : request.kind;
     const identity = kind === 'recovery' ? [] : ['text', request.subject, request.message];

@@ -14,7 +14,7 @@ import {
   webhookScript,
   type SettingName,
 } from '../zabbix/mediaTypeDefinition.js';
-import { readMediaTypes, readPatchedMediaType, type PatchedMediaType } from '../zabbix/mediaTypes.js';
+import { bridgeUrlsIn, readMediaTypes, readPatchedMediaType, type PatchedMediaType } from '../zabbix/mediaTypes.js';
 import type { Change } from './change.js';
 import { moveChanges } from './takeOver.js';
 
@@ -69,11 +69,6 @@ export async function mediaTypeChanges(config: Config, sql: Sql, api: ZabbixApi)
   if (nameForNow !== name)
     changes.push({ description: `Rename "${nameForNow}" to "${name}"`, apply: () => update({ name }) });
   return changes;
-}
-
-/** The addresses in the parameter `bridge_url`, as the webhook reads them. */
-export function bridgeUrlsIn(parameter: string): string[] {
-  return parameter.split(/[\s,]+/).filter(Boolean);
 }
 
 /** Zabbix's import and its form store a script with CRLF. */

@@ -91,3 +91,20 @@ async function hurryLanes(tx: Transaction, lanes: readonly string[]): Promise<vo
     ids(ahead.map(({ deliveryid }) => deliveryid)),
   );
 }
+
+/** Notes that these alerts get no delivery. Returns the IDs of those that nobody had dealt with. */
+export async function notePassedOver(
+  tx: Transaction,
+  alerts: readonly { alertid: string; eventid: string }[],
+): Promise<Set<string>> {
+  const known = await rowsIn<{ alertid: string; eventid: string }>(
+    tx,
+    'SELECT alertid, eventid FROM remedy_alert WHERE alertid IN (?)',
+    ids(alerts.map(({ alertid }) => alertid)),
+  );
+  const eventOf = indexBy(known, ({ alertid }) => alertid);
+  const fresh = alerts.filter(({ alertid, eventid }) => eventOf.get(alertid)?.eventid !== eventid);
+  const rows = fresh.map(({ alertid, eventid }) => [alertid, eventid, 0, 0]);
+  await insertRows(tx, 'REPLACE INTO remedy_alert (alertid, eventid, deliveryid, unreported) VALUES ?', rows);
+  return new Set(fresh.map(({ alertid }) => alertid));
+}

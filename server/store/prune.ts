@@ -13,17 +13,26 @@ const UNTOLD_MS = 30 * 86_400_000;
 
 /** Deletes one small batch of what is no longer needed. Returns whether there may be more. `ticket` is never pruned. */
 export async function prune(tx: Transaction, keepMs: number): Promise<boolean> {
-  // An alert that the scan can still reach would be taken in again if its delivery were gone.
+  // An alert that a scan can still reach, by its ID or by its problem, would be taken in again if its row were gone.
+  const scanned = BigInt((await readState(tx, 'alertid')) ?? 0);
   const old = await tx.rows<{ deliveryid: string }>(
     `SELECT d.deliveryid FROM remedy_delivery d FORCE INDEX (remedy_delivery_2)
      WHERE d.state IN ('done', 'dropped') AND d.priority = 0 AND d.due < ? AND NOT EXISTS (
-       SELECT 1 FROM remedy_alert r WHERE r.deliveryid = d.deliveryid AND (r.alertid > ? OR r.unreported = 1))
+       SELECT 1 FROM remedy_alert r WHERE r.deliveryid = d.deliveryid 
+       AND (r.alertid > ? OR r.unreported = 1 OR EXISTS (SELECT 1 FROM problem p WHERE p.eventid = d.eventid)))
      LIMIT ${BATCH}`,
-    [tx.now() - keepMs, BigInt((await readState(tx, 'alertid')) ?? 0)],
+    [tx.now() - keepMs, scanned],
   );
   const deliveryids = ids(old.map(({ deliveryid }) => deliveryid));
   await runIn(tx, 'DELETE FROM remedy_alert WHERE deliveryid IN (?)', deliveryids);
   await runIn(tx, 'DELETE FROM remedy_delivery WHERE deliveryid IN (?)', deliveryids);
+  const passedOver = await tx.rows<{ alertid: string }>(
+    `SELECT alertid FROM remedy_alert r WHERE deliveryid = 0 AND alertid <= ?
+       AND NOT EXISTS (SELECT 1 FROM problem p WHERE p.eventid = r.eventid)
+       AND NOT EXISTS (SELECT 1 FROM problem p WHERE p.r_eventid = r.eventid) LIMIT ${BATCH}`,
+    [scanned],
+  );
+  await runIn(tx, 'DELETE FROM remedy_alert WHERE alertid IN (?)', ids(passedOver.map(({ alertid }) => alertid)));
 
   // Zabbix's housekeeper deletes the oldest events first, so only the oldest suppressions need a look.
   const orphans = await tx.rows<{ eventid: string }>(
@@ -42,7 +51,7 @@ export async function prune(tx: Transaction, keepMs: number): Promise<boolean> {
     [await lastChangeId(tx), tx.now() - Math.max(keepMs, ECHO_MS), tx.now() - UNTOLD_MS],
   );
   const watches = await endWatches(tx, tx.now() - AFTERLIFE_MS, BATCH);
-  return [old.length, orphans.length, changes, watches].includes(BATCH);
+  return [old.length, passedOver.length, orphans.length, changes, watches].includes(BATCH);
 }
 
 /**

@@ -142,3 +142,9 @@ export async function endOfProblem(sql: Sql, eventid: string): Promise<number | 
   const recovery = await recoveryOf(sql, eventid);
   return recovery === undefined ? undefined : (await readEvents(sql, [recovery])).get(recovery)?.clockMs;
 }
+
+/** Those of these events that are open problems. */
+export async function openProblems(sql: Sql, eventids: readonly string[]): Promise<Set<string>> {
+  const query = 'SELECT eventid FROM problem WHERE eventid IN (?) AND r_eventid IS NULL';
+  return new Set((await rowsIn<{ eventid: string }>(sql, query, ids(eventids))).map(({ eventid }) => eventid));
+}

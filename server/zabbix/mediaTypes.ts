@@ -6,6 +6,8 @@ export interface MediaType {
   readonly mediatypeid: string;
   readonly name: string;
   readonly enabled: boolean;
+  /** How many of Zabbix's alerters it can occupy; 0 is all. */
+  readonly sessions: number;
   readonly parameters: Readonly<Record<string, string>>;
 }
 
@@ -18,8 +20,15 @@ export interface PatchedMediaType {
 
 /** Our media type and any clones of it, known by their parameters. */
 export async function readMediaTypes(sql: Sql): Promise<MediaType[]> {
-  const rows = await sql.rows<{ mediatypeid: string; name: string; status: number; parameter: string; value: string }>(
-    `SELECT t.mediatypeid, t.name, t.status, p.name AS parameter, p.value FROM media_type_param marker
+  const rows = await sql.rows<{
+    mediatypeid: string;
+    name: string;
+    status: number;
+    maxsessions: number;
+    parameter: string;
+    value: string;
+  }>(
+    `SELECT t.mediatypeid, t.name, t.status, t.maxsessions, p.name AS parameter, p.value FROM media_type_param marker
      JOIN media_type t ON t.mediatypeid = marker.mediatypeid JOIN media_type_param p ON p.mediatypeid = t.mediatypeid
      WHERE marker.name = ? AND t.type = ${WEBHOOK}`,
     [SETTING_PARAMETERS.url],
@@ -28,6 +37,7 @@ export async function readMediaTypes(sql: Sql): Promise<MediaType[]> {
     mediatypeid,
     name: own[0]?.name ?? '',
     enabled: own[0]?.status === 0,
+    sessions: own[0]?.maxsessions ?? 0,
     parameters: Object.fromEntries(own.map(({ parameter, value }) => [parameter, value])),
   }));
   return types.filter(({ parameters }) => 'bridge_url' in parameters);
@@ -42,4 +52,9 @@ export async function readPatchedMediaType(sql: Sql): Promise<PatchedMediaType |
   if (!row) return undefined;
   const { mediatypeid, name, ...settings } = row;
   return { mediatypeid, name, settings };
+}
+
+/** The addresses in the parameter `bridge_url`, as the webhook reads them. */
+export function bridgeUrlsIn(parameter: string): string[] {
+  return parameter.split(/[\s,]+/).filter(Boolean);
 }

@@ -2,6 +2,7 @@ import type { Config } from '../config/config.js';
 import type { EventVariables } from '../core/event.js';
 import type { Sql } from '../store/database.js';
 import { UserError } from '../util/errors.js';
+import { clonesOf, type Clone } from './clones.js';
 import { HOST_GROUPS, HOST_ID } from './events.js';
 import { expandMacros, hasMacros, MacroError } from './macros.js';
 import { SETTING_NAMES, SETTING_PARAMETERS, type SettingName } from './mediaTypeDefinition.js';
@@ -20,8 +21,7 @@ export class Settings {
     private readonly sql: Sql,
     private readonly remedy: Config['remedy'],
     readonly mediaType: MediaType | undefined,
-    /** Of the media type and its clones. */
-    readonly mediatypeids: readonly string[],
+    readonly clones: readonly Clone[],
     readonly values: Readonly<Record<SettingName, Setting>>,
   ) {}
 
@@ -37,8 +37,12 @@ export class Settings {
       values[name] =
         fromFile === undefined ? await fromMediaType(sql, mediaType, name) : { value: fromFile, source: 'file' };
     }
-    const mediatypeids = types.map(({ mediatypeid }) => mediatypeid);
-    return new Settings(sql, config.remedy, mediaType, mediatypeids, values);
+    return new Settings(sql, config.remedy, mediaType, await clonesOf(sql, mediaType, types, values.url.value), values);
+  }
+
+  /** Of the media type, and of those of its clones that lead here. */
+  get mediatypeids(): string[] {
+    return [this.mediaType ?? [], this.clones.filter(({ differs }) => !differs)].flat().map((type) => type.mediatypeid);
   }
 
   /** An event's stored variables, with those that follow from today's settings. */

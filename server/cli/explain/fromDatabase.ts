@@ -1,7 +1,7 @@
 import type { Config } from '../../config/config.js';
 import type { EventKind } from '../../core/event.js';
 import type { FieldValues } from '../../core/incident.js';
-import { kindOf } from '../../delivery/alertScanner.js';
+import { kindOf } from '../../delivery/takeAlerts.js';
 import type { Context } from '../../delivery/context.js';
 import { withMessage } from '../../delivery/newDelivery.js';
 import { preview } from '../../delivery/preview.js';

@@ -1,7 +1,9 @@
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
 import type { Outcome } from '../../core/delivery.js';
+import type { AlertScanner } from '../../delivery/alertScanner.js';
 import type { Context } from '../../delivery/context.js';
 import type { Dispatcher } from '../../delivery/dispatcher.js';
+import { PASSING_OVER } from '../../delivery/takeAlerts.js';
 import { readFigures } from '../../store/figures.js';
 import { readState } from '../../store/state.js';
 import { SYNCED } from '../../sync/round.js';
@@ -20,7 +22,11 @@ function labelOf(outcome: Outcome): string | undefined {
 }
 
 /** Returns what answers `GET /metrics`. */
-export function createMetrics({ database, remedy }: Context, dispatcher: Dispatcher): () => Promise<string> {
+export function createMetrics(
+  { database, remedy }: Context,
+  dispatcher: Dispatcher,
+  scanner: AlertScanner,
+): () => Promise<string> {
   const registry = new Registry();
   const named = (name: string, help: string): { name: string; help: string; registers: Registry[] } => {
     return { name: `zabbix_remedy_${name}`, help, registers: [registry] };
@@ -34,6 +40,10 @@ export function createMetrics({ database, remedy }: Context, dispatcher: Dispatc
   const errors = new Counter({
     ...named('remedy_errors_total', 'Failed calls to Remedy, by kind.'),
     labelNames: ['kind'],
+  });
+  const passedOver = new Counter({
+    ...named('alerts_passed_over_total', 'Alerts that this bridge gave no delivery, by reason.'),
+    labelNames: ['reason'],
   });
   const latency = new Histogram({
     ...named('remedy_call_seconds', 'Calls to Remedy.'),
@@ -57,6 +67,8 @@ export function createMetrics({ database, remedy }: Context, dispatcher: Dispatc
 
   for (const outcome of OUTCOMES) deliveries.inc({ outcome }, 0);
   for (const kind of FAILURE_KINDS) errors.inc({ kind }, 0);
+  for (const reason of Object.keys(PASSING_OVER)) passedOver.inc({ reason }, 0);
+  scanner.onPassedOver = (reason) => passedOver.inc({ reason });
   dispatcher.on('recorded', (attempts) => {
     for (const outcome of attempts.map((attempt) => labelOf(attempt.outcome))) if (outcome) deliveries.inc({ outcome });
   });

@@ -1,0 +1,108 @@
+import type { NewDelivery } from '../core/delivery.js';
+import { isCancellation, type EventKind } from '../core/event.js';
+import { notePassedOver } from '../store/enqueue.js';
+import { parseDuration } from '../util/duration.js';
+import { FAILED, isNotMeant, type Alert } from '../zabbix/alerts.js';
+import { openProblems, readAcknowledgements, readEvents, readVariables, type ZabbixEvent } from '../zabbix/events.js';
+import { Settings } from '../zabbix/settings.js';
+import type { Context } from './context.js';
+import { newDelivery } from './newDelivery.js';
+import { submit } from './submit.js';
+
+/** Why an alert gets no delivery. */
+export const PASSING_OVER = {
+  clone: 'its media type is a clone that leads elsewhere',
+  not_meant: 'its media type was disabled, or had no message for it',
+  event_gone: 'Zabbix has deleted its event',
+  not_a_trigger: "its event is not a trigger's",
+  too_old: 'it is older than delivery.catchUp, and its problem has ended',
+} as const;
+export type PassingOver = keyof typeof PASSING_OVER;
+
+/** What {USER.FULLNAME} gives unless the recipient shares a user group with the operator, as ours hardly will. */
+const HIDDEN_USER = 'Inaccessible user';
+
+export function kindOf({ acknowledgeid, p_eventid, message }: Alert): EventKind {
+  if (acknowledgeid !== null) return 'update';
+  if (p_eventid !== null) return 'recovery';
+  return isCancellation(message) ? 'cancelled' : 'problem';
+}
+
+export function problemOf(alert: Alert): string {
+  return alert.p_eventid ?? alert.eventid;
+}
+
+/** The settings by which to judge these alerts. A clone may have been made or changed a moment ago. */
+export async function settingsFor(
+  { settings, database, config }: Context,
+  alerts: readonly Alert[],
+): Promise<Settings> {
+  const allOurs = alerts.every(({ mediatypeid }) => mediatypeid === settings.mediaType?.mediatypeid);
+  return allOurs ? settings : Settings.read(database, config);
+}
+
+/** Notes and logs the alerts that get no delivery. Returns the others, and why each of those that are new was passed over. */
+export async function sortOut(
+  context: Context,
+  alerts: readonly Alert[],
+  events: ReadonlyMap<string, ZabbixEvent>,
+): Promise<{ wanted: Alert[]; passedOver: PassingOver[] }> {
+  const { database, config, log } = context;
+  const { mediatypeids } = await settingsFor(context, alerts);
+  const oldest = database.now() - parseDuration(config.delivery.catchUp);
+  const isOld = ({ status, clock }: Alert): boolean => status === FAILED && clock * 1000 < oldest;
+  const open = await openProblems(database, alerts.filter(isOld).map(problemOf));
+  const reasonFor = (alert: Alert): PassingOver | undefined => {
+    const event = events.get(problemOf(alert));
+    if (!mediatypeids.includes(alert.mediatypeid ?? '')) return 'clone';
+    if (isNotMeant(alert)) return 'not_meant';
+    if (!event) return 'event_gone';
+    if (!event.isTrigger) return 'not_a_trigger';
+    return isOld(alert) && !open.has(event.eventid) ? 'too_old' : undefined;
+  };
+
+  const unwanted = alerts.flatMap((alert) => [reasonFor(alert) ?? []].flat().map((reason) => ({ ...alert, reason })));
+  const noted = unwanted.length > 0 ? await database.exclusive((tx) => notePassedOver(tx, unwanted)) : undefined;
+  const fresh = unwanted.filter(({ alertid }) => noted?.has(alertid));
+  for (const { alertid, eventid, reason } of fresh) {
+    log.warn(`Passing over an alert: ${PASSING_OVER[reason]}`, { alert: alertid, eventid });
+  }
+  return { wanted: alerts.filter((alert) => !reasonFor(alert)), passedOver: fresh.map(({ reason }) => reason) };
+}
+
+export function eventsOf({ database }: Context, alerts: readonly Alert[]): Promise<Map<string, ZabbixEvent>> {
+  return readEvents(database, alerts.map(problemOf));
+}
+
+/** Queues the alerts of triggers' events, and returns the IDs of their deliveries. */
+export async function takeAlerts(
+  context: Context,
+  alerts: readonly Alert[],
+  events: ReadonlyMap<string, ZabbixEvent>,
+): Promise<string[]> {
+  const { database, instance } = context;
+  const variables = await readVariables(
+    database,
+    [...events.values()].filter(({ isTrigger }) => isTrigger),
+  );
+  const updates = await readAcknowledgements(
+    database,
+    alerts.flatMap(({ acknowledgeid }) => acknowledgeid ?? []),
+  );
+  const deliveries = alerts.flatMap((alert): NewDelivery[] => {
+    const event = variables.get(problemOf(alert));
+    if (!event) return [];
+    const operator = updates.get(alert.acknowledgeid ?? '')?.operator ?? HIDDEN_USER;
+    const text = alert.message.replace(HIDDEN_USER, () => operator);
+    const message = { ...alert, message: text, kind: kindOf(alert), acknowledgeid: alert.acknowledgeid ?? undefined };
+    return [{ ...newDelivery(instance, event, message, identityOf(alert, message.kind)), alert }];
+  });
+  return [...(await submit(context, deliveries)).values()].map(({ deliveryid }) => deliveryid);
+}
+
+/** Alerts that differ only in their recipient have the same identity, and so do the attempts of one alert. */
+function identityOf(alert: Alert, kind: EventKind): string[] {
+  if (kind === 'problem') return [alert.actionid, String(alert.esc_step)];
+  if (kind === 'cancelled') return [alert.actionid];
+  return alert.acknowledgeid === null ? [] : [alert.acknowledgeid];
+}
