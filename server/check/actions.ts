@@ -1,7 +1,8 @@
 import type { Sql } from '../store/database.js';
 import { UserError } from '../util/errors.js';
-import { groupsClosedTo } from '../zabbix/access.js';
+import { groupsClosedTo, triggersPartlyClosedTo } from '../zabbix/access.js';
 import type { ZabbixApi } from '../zabbix/api.js';
+import { schemaVersion, ZABBIX_7_0 } from '../zabbix/databaseFacts.js';
 
 interface Operation {
   readonly operationtype: string;
@@ -29,6 +30,7 @@ interface Recipient {
 
 const NOTIFY_ALL_INVOLVED = ['11', '12'];
 const ANY_MEDIA = '0';
+const SHOWN_TRIGGERS = 5;
 
 export async function checkActions(api: ZabbixApi, sql: Sql, mediatypeids: readonly string[]): Promise<string> {
   const users = await api.call<Recipient[]>('user.get', {
@@ -70,12 +72,18 @@ export async function checkActions(api: ZabbixApi, sql: Sql, mediatypeids: reado
       );
     }
     const groupids = filter.conditions.filter(isHostGroup).map(({ value }) => value);
-    const closed = await groupsClosedTo(
-      sql,
-      operations.flatMap(recipientsOf).map(({ userid }) => userid),
-      groupids,
-    );
-    for (const group of closed) {
+    const userids = operations.flatMap(recipientsOf).map(({ userid }) => userid);
+    const spanning =
+      (await schemaVersion(sql)) >= ZABBIX_7_0 ? await triggersPartlyClosedTo(sql, userids, groupids) : [];
+    if (spanning.length > 0) {
+      const names = spanning.slice(0, SHOWN_TRIGGERS).map((trigger) => `"${trigger}"`);
+      const more = spanning.length > names.length ? ` and ${spanning.length - names.length} more` : '';
+      gaps.push(
+        `"${name}" sends nothing for the triggers ${names.join(', ')}${more}: no Remedy recipient can read all their ` +
+          "hosts. Give its user group those rights; for the bridge's own action, zabbix-remedy install does.",
+      );
+    }
+    for (const group of await groupsClosedTo(sql, userids, groupids)) {
       gaps.push(`No Remedy recipient of "${name}" can read the host group "${group}". Give its user group that right.`);
     }
   }

@@ -1,7 +1,7 @@
 import { Option, type Command } from 'commander';
 import { loadConfig, type Config } from '../config/config.js';
 import { SEVERITIES } from '../core/event.js';
-import { ALERTING_NAMES, alertingChanges, findAlerting } from '../setup/alerting.js';
+import { ALERTING_NAMES, alertingChanges, findAlerting, readingRightChanges } from '../setup/alerting.js';
 import { mediaTypeChanges } from '../setup/mediaType.js';
 import { moduleChanges } from '../setup/module.js';
 import { tableChanges } from '../setup/tables.js';
@@ -51,12 +51,12 @@ export function install(config: Config, options: InstallOptions): Promise<void> 
       };
       changes.push(...(await alertingChanges(api, alerting)));
       if ((await findAlerting(api)).actionid) {
-        const { action, userGroup } = ALERTING_NAMES;
         console.error(
-          `The action "${action}" exists, and stays as it is, like its user. Edit them in Zabbix; a new host group also needs a right in the user group "${userGroup}".`,
+          `The action "${ALERTING_NAMES.action}" exists, and stays as it is, like its user. Edit them in Zabbix.`,
         );
       }
     }
+    changes.push(...(await readingRightChanges(api)));
     if (frontendDir) changes.push(...(await moduleChanges(config, api, frontendDir)));
     if (options.template) changes.push(...(await templateChanges(api)));
     return changes;

@@ -13,6 +13,8 @@ export interface Alerting {
   readonly loginId: string;
 }
 
+type HostGroup = Readonly<Record<'groupid' | 'name', string>>;
+
 export const ALERTING_NAMES = { userGroup: 'Remedy bridge', user: 'remedy-bridge', action: 'Send problems to Remedy' };
 
 const CONDITION = { hostGroup: 0, severity: 4, tagValue: 26 };
@@ -34,19 +36,19 @@ export async function findAlerting(api: ZabbixApi): Promise<{ usrgrpid?: string;
 
 /** Creates what is missing of the user group, the user and the action. What exists is the administrator's. */
 export async function alertingChanges(api: ZabbixApi, alerting: Alerting): Promise<Change[]> {
-  const { chosen, withSubgroups } = await hostGroupIds(api, alerting.hostGroups);
+  const groups = await hostGroups(api);
+  const chosen = idsOf(groups, alerting.hostGroups);
   const found = await findAlerting(api);
   const mediatypeid = async (): Promise<string | undefined> =>
     (await findMediaType(api, alerting.mediaType))?.mediatypeid;
   const changes: Change[] = [];
 
   if (!found.usrgrpid) {
-    const rights = withSubgroups.map((id) => ({ id, permission: READ }));
+    const rights = groups.map(({ groupid }) => ({ id: groupid, permission: READ }));
     const group = { name: ALERTING_NAMES.userGroup, gui_access: NO_FRONTEND };
     changes.push({
-      description: `Create the user group "${group.name}", which can read ${alerting.hostGroups.join(', ')}`,
-      apply: async () =>
-        api.call('usergroup.create', { ...group, [(await api.atLeast(6, 2)) ? 'hostgroup_rights' : 'rights']: rights }),
+      description: `Create the user group "${group.name}", which can read every host group`,
+      apply: async () => api.call('usergroup.create', { ...group, [await rightsProperty(api)]: rights }),
     });
   }
   if (!found.userid) {
@@ -98,18 +100,54 @@ export async function alertingChanges(api: ZabbixApi, alerting: Alerting): Promi
   return changes;
 }
 
-// An action's condition takes in subgroups by itself, but a user group's rights do not.
-async function hostGroupIds(
-  api: ZabbixApi,
-  names: readonly string[],
-): Promise<{ chosen: string[]; withSubgroups: string[] }> {
-  const groups = await api.call<{ groupid: string; name: string }[]>('hostgroup.get', { output: ['groupid', 'name'] });
+/**
+ * From Zabbix 7.0 on, a recipient gets no alert unless it can read every host of the trigger. So our user group reads all
+ * host groups, and the action's conditions alone say what is sent. A right that an administrator has set stays.
+ */
+export async function readingRightChanges(api: ZabbixApi): Promise<Change[]> {
+  const { usrgrpid, actionid } = await findAlerting(api);
+  if (!usrgrpid || !actionid) return [];
+  const [action] = await api.call<{ filter: { conditions: Record<'conditiontype' | 'operator', string>[] } }[]>(
+    'action.get',
+    { actionids: actionid, output: ['actionid'], selectFilter: 'extend' },
+  );
+  // Without such a condition, the rights are what limits the action.
+  const limited = action?.filter.conditions.some(
+    ({ conditiontype, operator }) =>
+      Number(conditiontype) === CONDITION.hostGroup && Number(operator) === OPERATOR.equals,
+  );
+  if (!limited) return [];
+
+  const property = await rightsProperty(api);
+  const select = property === 'rights' ? 'selectRights' : 'selectHostGroupRights';
+  const [group] = await api.call<Record<string, { id: string }[]>[]>('usergroup.get', {
+    usrgrpids: usrgrpid,
+    output: ['usrgrpid'],
+    [select]: ['id', 'permission'],
+  });
+  const rights = group?.[property] ?? [];
+  const covered = new Set(rights.map(({ id }) => id));
+  const added = (await hostGroups(api)).flatMap(({ groupid: id }) => (covered.has(id) ? [] : { id, permission: READ }));
+  if (added.length === 0) return [];
+  return [
+    {
+      description: `Let the user group "${ALERTING_NAMES.userGroup}" read ${added.length} more host groups, for triggers that span several`,
+      apply: () => api.call('usergroup.update', { usrgrpid, [property]: [...rights, ...added] }),
+    },
+  ];
+}
+
+async function rightsProperty(api: ZabbixApi): Promise<'hostgroup_rights' | 'rights'> {
+  return (await api.atLeast(6, 2)) ? 'hostgroup_rights' : 'rights';
+}
+
+function hostGroups(api: ZabbixApi): Promise<HostGroup[]> {
+  return api.call<HostGroup[]>('hostgroup.get', { output: ['groupid', 'name'] });
+}
+
+function idsOf(groups: readonly HostGroup[], names: readonly string[]): string[] {
   const known = groups.map(({ name }) => name);
   const missing = names.find((name) => !known.includes(name));
   if (missing !== undefined) throw new UserError(`Zabbix has no host group "${missing}".${suggestion(missing, known)}`);
-  const within = groups.filter(({ name }) => names.some((parent) => `${name}/`.startsWith(`${parent}/`)));
-  return {
-    chosen: groups.filter(({ name }) => names.includes(name)).map(({ groupid }) => groupid),
-    withSubgroups: within.map(({ groupid }) => groupid),
-  };
+  return groups.filter(({ name }) => names.includes(name)).map(({ groupid }) => groupid);
 }

@@ -3,6 +3,7 @@ import { codeOf, UserError } from '../util/errors.js';
 
 const ZABBIX_6_0 = 6_000_000;
 export const ZABBIX_6_4 = 6_040_000;
+export const ZABBIX_7_0 = 7_000_000;
 
 /** The version of Zabbix's tables, such as 7000000 for 7.0. */
 export async function schemaVersion(sql: Sql): Promise<number> {
