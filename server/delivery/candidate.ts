@@ -4,13 +4,15 @@ import type { Observation } from '../core/delivery.js';
 import { DELETED, isActive, RESOLVED, type Incident } from '../core/incident.js';
 import { byDate, byNumber } from '../core/qualification.js';
 import type { Remedy } from '../remedy/remedy.js';
-import { RemedyError } from '../remedy/remedyError.js';
+import { isRefusal, RemedyError } from '../remedy/remedyError.js';
 import type { Sql } from '../store/database.js';
 import { knownIncidents, type KnownIncident } from '../store/incidents.js';
 import { readIncident } from './sight.js';
 
 export interface Inquiry {
   readonly reopenMs: number;
+  /** How often the delivery has failed. */
+  readonly attempts: number;
   /** When the problem ended, if it has and if that can matter. */
   endedAt(): Promise<number | undefined>;
   /** Takes what the reads show. */
@@ -21,6 +23,8 @@ export interface Inquiry {
 type Ask = (field: string, operator: '<' | '>=', time: number) => Promise<boolean | undefined>;
 
 export const RESOLVED_DATE = 'Last Resolved Date';
+/** After so many failed attempts, a refusal for now is taken as the site's answer. */
+const ATTEMPTS_AT_HISTORY = 4;
 
 /** Reads an incident for the decision. Its read is the last call made, so that a write can follow at once. */
 export async function readCandidate(
@@ -40,7 +44,7 @@ export async function readCandidate(
   // A SOAP reply has no dates, and we may have seen the change late or not at all. A search can tell.
   const ask: Ask = (field, operator, time) => {
     searched = true;
-    return matches(remedy, number, byDate(field, operator, time)).catch(unlessRefused);
+    return askHistory(remedy, number, byDate(field, operator, time), inquiry.attempts);
   };
   const known = (await knownIncidents(sql, [number])).get(number);
   const resolvedAgoMs = windowed ? await resolvedAgo(first, known, sql.now(), reopenMs, ask) : undefined;
@@ -51,13 +55,20 @@ export async function readCandidate(
   return { incident, candidate: { number, status, resolvedAgoMs, outlivedProblem: ended && outlivedProblem } };
 }
 
-export async function matches(remedy: Remedy, number: string, condition: string): Promise<boolean> {
-  return (await remedy.search(`${byNumber(number)} AND ${condition}`, 1)).length > 0;
-}
-
-function unlessRefused(error: unknown): undefined {
-  if (error instanceof RemedyError && error.failure.scope === 'call') return undefined;
-  throw error;
+/** Whether the incident meets a condition on its dates; `undefined` where the site does not allow that search. */
+export async function askHistory(
+  remedy: Remedy,
+  number: string,
+  condition: string,
+  attempts: number,
+): Promise<boolean | undefined> {
+  try {
+    return (await remedy.search(`${byNumber(number)} AND ${condition}`, 1)).length > 0;
+  } catch (error) {
+    const answered = error instanceof RemedyError && error.failure.scope === 'call';
+    if (isRefusal(error) || (answered && attempts >= ATTEMPTS_AT_HISTORY)) return undefined;
+    throw error;
+  }
 }
 
 async function resolvedAgo(

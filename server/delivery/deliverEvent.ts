@@ -87,7 +87,12 @@ export class EventDelivery implements Explorer {
     job.incident = number;
     if (job.mayBeRepeat && (await hasOwnNote(job, number)))
       return { action: 'note', number, reason: noteWasFound(number) };
-    const inquiry = { reopenMs: this.rules.reopenMs, endedAt: () => this.endedAt(), observed: job.observed };
+    const inquiry = {
+      reopenMs: this.rules.reopenMs,
+      attempts: job.delivery.attempts,
+      endedAt: () => this.endedAt(),
+      observed: job.observed,
+    };
     return job.remedy(async (remedy) => {
       const { incident, candidate } = await readCandidate(database, remedy, number, inquiry);
       const decided = judge(candidate);

@@ -1,12 +1,13 @@
 import { EventEmitter } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { CREATE_INTENT, type Delivery, type Outcome } from '../core/delivery.js';
+import { CREATE_INTENT, PRIORITY, type Delivery, type Outcome } from '../core/delivery.js';
 import { MISSING } from '../core/incident.js';
 import { claim } from '../store/claim.js';
 import type { Transaction } from '../store/database.js';
 import { enqueue, pack } from '../store/enqueue.js';
 import { joinLanes } from '../store/lanes.js';
 import { endLease, freeDeliveries } from '../store/leases.js';
+import { backlogExceeds } from '../store/progress.js';
 import { recordAttempts, recordIntents, stillHeld, type Attempt } from '../store/record.js';
 import { overtakeSuspects, sharedFault, someSuspects } from '../store/troubles.js';
 import { parseDuration } from '../util/duration.js';
@@ -88,6 +89,13 @@ export class Dispatcher extends EventEmitter<{ recorded: [readonly Attempt[]] }>
   /** This bridge's ID, while its lease is sure to hold. */
   get bridgeid(): string | undefined {
     return isValid(this.lease, this.context.database.now()) ? this.lease.bridgeid : undefined;
+  }
+
+  /** Whether more deliveries wait than there are slots. Those in trouble do not count. */
+  isBusy(): Promise<boolean> {
+    const { database, config } = this.context;
+    const searching = [...this.jobs].filter((job) => job.searching && job.delivery.priority !== PRIORITY.troubled);
+    return backlogExceeds(database, config.remedy.concurrency + searching.length);
   }
 
   async reserve(job: Job, lanes: readonly string[], intent: string | undefined): Promise<void> {

@@ -5,12 +5,11 @@ import type { UseRemedy } from '../remedy/client.js';
 import { readMany } from '../remedy/readMany.js';
 import { applyRules } from '../rules/apply.js';
 import type { Qualifier } from '../rules/rules.js';
-import { missingIncidents } from '../store/absences.js';
 import { hasTickets, incidentsOfEvents, incidentsOfKey } from '../store/candidates.js';
 import { knownIncidents } from '../store/incidents.js';
 import { UserError } from '../util/errors.js';
 import type { Context } from './context.js';
-import { outOfSight } from './sight.js';
+import { requireFullSight } from './sight.js';
 
 type Stores = Pick<Context, 'database' | 'keys'>;
 
@@ -61,9 +60,7 @@ async function* query(
     if (first.length < PAGE || first.some(({ status }) => isActive(status))) return first;
     return [...first, ...(await remedy.search(`(${route.qualifier.value}) AND ${ACTIVE}`, PAGE))];
   });
-  // While incidents are missing, the one that the query is after may be among them.
-  const [missing] = found.length === 0 ? await missingIncidents(database, 1) : [];
-  if (missing) throw outOfSight(missing.number);
+  if (found.length === 0) await requireFullSight(database);
 
   for (const { number } of found.filter(({ status }) => isActive(status))) {
     if (!route.importIfNotFound && !(await hasTickets(database, number))) {

@@ -1,6 +1,6 @@
 import { isFinished, type Progress } from '../core/delivery.js';
 import { isCancellation } from '../core/event.js';
-import { backlogExceeds, isHeldUp, progressOf } from '../store/progress.js';
+import { isHeldUp, progressOf } from '../store/progress.js';
 import { parseDuration } from '../util/duration.js';
 import { UserError } from '../util/errors.js';
 import { within } from '../util/wait.js';
@@ -63,10 +63,9 @@ export class Intake {
   }
 
   private async isQuiet(waitMs: number): Promise<boolean> {
-    const { database, remedy, config } = this.context;
-    if (!remedy.answersWithin(waitMs)) return false;
+    if (!this.context.remedy.answersWithin(waitMs)) return false;
     if (!this.backlog.exceeded || performance.now() - this.backlog.at > BACKLOG_CHECK_MS) {
-      this.backlog = { at: performance.now(), exceeded: await backlogExceeds(database, config.remedy.concurrency) };
+      this.backlog = { at: performance.now(), exceeded: await this.dispatcher.isBusy() };
     }
     return !this.backlog.exceeded;
   }

@@ -28,7 +28,12 @@ export async function preview(
   const { database } = context;
   const use = context.remedy.as('operator');
   const endedAt = kind === 'problem' ? await endOfProblem(database, variables.eventid ?? '0') : undefined;
-  const inquiry = { reopenMs: rules.reopenMs, endedAt: () => Promise.resolve(endedAt), observed: [] };
+  const inquiry = {
+    reopenMs: rules.reopenMs,
+    attempts: Infinity,
+    endedAt: () => Promise.resolve(endedAt),
+    observed: [],
+  };
   const routes = applyEach(evaluate(links.linked !== undefined).routes());
   const result = await plan(
     { kind, severity: Number(variables.nseverity), links, routes, reopenMs: rules.reopenMs },

@@ -3,17 +3,14 @@ import type { Outcome } from '../core/delivery.js';
 import { DELETED, incidentVariables, isActive, RESOLVED, type FieldValues, type Incident } from '../core/incident.js';
 import { byDate } from '../core/qualification.js';
 import type { Remedy } from '../remedy/remedy.js';
-import { isRefusal, RemedyError } from '../remedy/remedyError.js';
+import { isRefusal } from '../remedy/remedyError.js';
 import { applyRules } from '../rules/apply.js';
 import type { AutoResolve, Variables } from '../rules/rules.js';
 import { knownIncidents } from '../store/incidents.js';
 import { forgetResolution, recoveredIncidents, type Recovered } from '../store/resolutions.js';
-import { matches, RESOLVED_DATE } from './candidate.js';
+import { askHistory, RESOLVED_DATE } from './candidate.js';
 import type { Context } from './context.js';
 import type { Job } from './job.js';
-
-/** After so many refusals, the site is taken not to allow a search by the date of resolution. */
-const TRIES_AT_HISTORY = 3;
 
 /** An incident's variables, completed for the rules. */
 export function forRules({ remedy }: Context, variables: Variables): Variables {
@@ -75,11 +72,7 @@ async function wasReopened(job: Job, remedy: Remedy, { externalid, recovered, li
   if (known?.status === RESOLVED || activeSince >= Math.max(recovered, linked + 1) * 1000) return true;
   // It may have been resolved and reopened between two of our reads.
   const resolvedSince = byDate(RESOLVED_DATE, '>', Math.max(linked * 1000, activeSince));
-  return matches(remedy, externalid, resolvedSince).catch((error: unknown) => {
-    const refused = error instanceof RemedyError && error.failure.scope === 'call';
-    if (isRefusal(error) || (refused && job.delivery.attempts >= TRIES_AT_HISTORY)) return false;
-    throw error;
-  });
+  return (await askHistory(remedy, externalid, resolvedSince, job.delivery.attempts)) ?? false;
 }
 
 async function noteInstead(

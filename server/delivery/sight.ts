@@ -4,7 +4,7 @@ import { DELETED, isFinal, MISSING, OutOfSight, type Incident } from '../core/in
 import type { UseRemedy } from '../remedy/client.js';
 import { BATCH, readMany } from '../remedy/readMany.js';
 import type { Remedy } from '../remedy/remedy.js';
-import { countMissing, isForgotten, witnesses } from '../store/absences.js';
+import { countMissing, isForgotten, missingIncidents, witnesses } from '../store/absences.js';
 import type { Sql } from '../store/database.js';
 import { knownIncidents, type KnownIncident } from '../store/incidents.js';
 
@@ -27,6 +27,12 @@ export function outOfSight(number: string): OutOfSight {
   return new OutOfSight(
     `${number} cannot be seen in Remedy, and it is too early to take it as deleted. See: zabbix-remedy incidents missing`,
   );
+}
+
+/** Throws while incidents have vanished together: what a search does not find may then be among them. */
+export async function requireFullSight(sql: Sql): Promise<void> {
+  const missing = await missingIncidents(sql, TOGETHER);
+  if (missing[0] && missing.length === TOGETHER) throw outOfSight(missing[0].number);
 }
 
 /** Reads one incident, and adds what was learnt to `observed`. `undefined` means deleted; short of that, it throws. */

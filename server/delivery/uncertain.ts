@@ -16,7 +16,7 @@ import { isRefusal } from '../remedy/remedyError.js';
 import { parseDuration } from '../util/duration.js';
 import { UserError } from '../util/errors.js';
 import type { Job } from './job.js';
-import { observation } from './sight.js';
+import { observation, requireFullSight } from './sight.js';
 
 const LOOK_AGAIN_MS = 3000;
 
@@ -51,7 +51,9 @@ export async function lookForWrite(
   if (started < settled) {
     return { state: 'again', due: Math.min(database.now() + LOOK_AGAIN_MS, settled), uncertain: write };
   }
-  job.doubted ||= creating && !write.refused;
+  if (!creating || write.refused) return undefined;
+  await requireFullSight(database);
+  job.doubted = true;
   return undefined;
 }
 

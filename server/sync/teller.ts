@@ -12,7 +12,6 @@ import {
   untoldChanges,
   type Change,
 } from '../store/changes.js';
-import { backlogExceeds } from '../store/progress.js';
 import { ticketTest } from '../store/tickets.js';
 import { parseDuration } from '../util/duration.js';
 import { messageOf } from '../util/errors.js';
@@ -50,8 +49,8 @@ export class Teller {
   }
 
   private async tellBatch(stillOnDuty: () => boolean): Promise<number> {
-    const { database, config, remedy } = this.context;
-    const storm = this.api && !remedy.outage && (await backlogExceeds(database, config.remedy.concurrency));
+    const { database, remedy } = this.context;
+    const storm = this.api && !remedy.outage && (await this.dispatcher.isBusy());
     const changes = await untoldChanges(database, storm ? BATCH_IN_STORM : BATCH);
     const tellings = await this.prepare(changes);
 

@@ -47,6 +47,9 @@ for (const api of ['soap', 'rest'] as const) {
       expect(String(await messages(one.eventid))).to.not.include('Deleted');
     });
 
+    // The rest does not depend on the API.
+    if (api === 'rest') return;
+
     it('are held when several vanish while others stay, until the purge is accepted', async () => {
       const purged = await several();
       for (const { number } of purged) world.desk.remove(number);

@@ -38,7 +38,7 @@ for (const api of ['soap', 'rest'] as const) {
 
       await world.zabbix.setParameters({ remedy_password: 'renewed' });
       for (const waiting of eventids) await world.incidentOf(waiting);
-    }).timeout(120_000);
+    });
 
     it('waits for a locked account, and goes on when told that it is open again', async () => {
       const [eventid] = await problems(world, 'locked', 1);

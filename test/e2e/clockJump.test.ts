@@ -54,6 +54,6 @@ describe("a database's clock that is an hour ahead for some seconds (field case 
         actions.push((await world.acknowledge(await closed.trigger.raise())).action);
       }
       expect(actions).to.deep.equal(['create', 'note']);
-    }).timeout(120_000);
+    });
   }
 });

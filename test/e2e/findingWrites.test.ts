@@ -110,7 +110,7 @@ for (const api of ['soap', 'rest'] as const) {
     it("notices that Remedy's clock is hours off, and searches another way", async () => {
       skewMs = -3 * 3_600_000;
       for (let count = 0; count < 3; count++) await world.ticketed();
-      expect((await foundOnce()).at(-1)).to.include('LIKE');
+      expect(String(await foundOnce())).to.include('LIKE');
       world.remedy.trouble = every('list', fault(1587));
       expect(await finding(world, 'Marker search')).to.match(/^failed/);
     });

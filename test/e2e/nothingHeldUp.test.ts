@@ -102,6 +102,6 @@ describe('one thing that is stuck or slow', () => {
       await reply;
       await world.zabbix.rows("UPDATE remedy_delivery SET state = 'dropped' WHERE eventid = ?", [eventid]);
       await world.startBridge();
-    }).timeout(150_000);
+    });
   }
 });

@@ -48,6 +48,9 @@ for (const api of ['soap', 'rest'] as const) {
       }
     });
 
+    // The rest does not depend on the API.
+    if (api === 'rest') return;
+
     it('gives up on a lone delivery when its time is over, with the reason', async () => {
       world.remedy.trouble = every('create', fault(552, 'No space'));
       const { attempts, reason } = await delivery(world, await alerted(world), ({ state }) => state === 'failed');
@@ -109,7 +112,7 @@ for (const api of ['soap', 'rest'] as const) {
         await world.drained(50_000);
         expect(await states(disliked)).to.deep.equal(['failed']);
         expect((await world.deliveries(disliked[0]))[0].reason).to.include('Request rejected');
-      }).timeout(120_000);
+      });
     }
   });
 }
