@@ -1,28 +1,31 @@
 import { expect } from 'chai';
-import { FAULT_CONFIG, runScenario, type Blow } from '../faults/scenario.js';
+import { BLOWS, FAULT_WORLD, runScenario } from '../faults/scenario.js';
 import { useWorld } from '../support/world.js';
 
 for (const api of ['soap', 'rest'] as const) {
   describe(`two bridges under faults, over ${api.toUpperCase()}`, () => {
-    const world = useWorld({ api, config: FAULT_CONFIG });
+    const world = useWorld({ api, ...FAULT_WORLD });
 
-    it('lose, double and disorder nothing of 1,000 events', async function () {
+    it('lose, double, disorder, undo and leave waiting nothing of 1,000 events', async function () {
       this.timeout(400_000);
-      const blows: Blow[] = ['kill', 'freeze', 'outage', 'databaseRestart'];
-      const { dealt, ...verdict } = await runScenario(world, { seed: 2033, triggers: 250, waves: 4, blows });
-      expect(verdict).to.deep.equal({ events: 1000, lost: [], doubled: [], disordered: [] });
-      expect(dealt).to.include.keys(...blows, 'loseReply', 'lateCommit', 'hang');
+      const { dealt, ...verdict } = await runScenario(world, { seed: 2033, triggers: 250, waves: 4, blows: BLOWS });
+      expect(verdict).to.deep.equal({
+        events: 1000,
+        faults: { lost: [], doubled: [], disordered: [], undone: [], waiting: [] },
+      });
+      expect(dealt).to.include.keys(...BLOWS, 'loseReply', 'lateCommit', 'hang', 'readFault', 'writeFault');
+      expect(dealt).to.include.keys('rejectedBody', 'refusal', 'resolve', 'close', 'reopen');
     });
   });
 }
 
 describe('two bridges without the marker search', () => {
-  const world = useWorld({ config: FAULT_CONFIG });
+  const world = useWorld({ ...FAULT_WORLD });
 
   it('fail the same test', async function () {
     this.timeout(120_000);
     const env = { NODE_OPTIONS: `--import=${new URL('../faults/withoutMarkerSearch.js', import.meta.url)}` };
-    const { doubled } = await runScenario(world, { seed: 2033, triggers: 100, waves: 1, blows: [], env });
-    expect(doubled).to.not.be.empty;
+    const { faults } = await runScenario(world, { seed: 2033, triggers: 100, waves: 1, blows: [], env });
+    expect(faults.doubled).to.not.be.empty;
   });
 });

@@ -2,7 +2,7 @@
 import { randomInt } from 'node:crypto';
 import { parseArgs } from 'node:util';
 import { World } from '../support/world.js';
-import { FAULT_CONFIG, runScenario } from './scenario.js';
+import { BLOWS, FAULT_WORLD, runScenario } from './scenario.js';
 
 const { values } = parseArgs({
   options: {
@@ -15,12 +15,11 @@ const { values } = parseArgs({
 const [seed, triggers, waves] = [values.seed, values.triggers, values.waves].map(Number);
 console.log(`Seed ${seed}: ${triggers * waves} events`);
 
-const world = new World({ config: FAULT_CONFIG, api: values.rest ? 'rest' : 'soap' });
+const world = new World({ ...FAULT_WORLD, api: values.rest ? 'rest' : 'soap' });
 try {
-  const blows = ['kill', 'freeze', 'outage', 'databaseRestart'] as const;
-  const verdict = await runScenario(await world.start(), { seed, triggers, waves, blows: [...blows] });
-  console.log(verdict);
-  process.exitCode = verdict.lost.length + verdict.doubled.length + verdict.disordered.length > 0 ? 1 : 0;
+  const verdict = await runScenario(await world.start(), { seed, triggers, waves, blows: BLOWS });
+  console.dir(verdict, { depth: null });
+  process.exitCode = Object.values(verdict.faults).flat().length > 0 ? 1 : 0;
 } finally {
   await world.stop();
 }

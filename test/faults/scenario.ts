@@ -1,37 +1,54 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
-import type { Trouble } from '../../server/simulator/simulator.js';
-import { groupBy } from '../../server/util/collections.js';
+import type { Simulator, Trouble } from '../../server/simulator/simulator.js';
 import { waitFor } from '../../server/util/wait.js';
 import type { World } from '../support/world.js';
+import { Agents } from './agents.js';
+import { judge, triggerIn, type History } from './judge.js';
 
-export type Blow = 'kill' | 'freeze' | 'outage' | 'databaseRestart';
+export const BLOWS = [
+  'kill',
+  'freeze',
+  'outage',
+  'databaseRestart',
+  'hide',
+  'refuseWrites',
+  'retry',
+  'reload',
+] as const;
+export type Blow = (typeof BLOWS)[number];
 
 export interface Scenario {
   seed: number;
   triggers: number;
   /** Each wave is an event of every trigger: problems and recoveries in turn. */
   waves: number;
-  /** Dealt in a seeded order, one in each wave. */
-  blows: Blow[];
+  /** Dealt in a seeded order, two in each wave. */
+  blows: readonly Blow[];
   env?: Record<string, string>;
 }
 
 /** Longer than a lease, so that the other bridge takes over. */
 const FREEZE_MS = 11_000;
+/** Longer than the settling time. */
+const HIDE_MS = 7000;
+/** Those with a meaning of their own: the account, no such entry, a bad value or qualification, a write in doubt. */
+const NOT_AT_RANDOM = [149, 623, 624, 302, 303, 306, 307, 326, 313, 314, 333, 353, 1587, 1588, 4558];
+/** The triggers whose texts a firewall rejects until the end. */
+const REJECTED = /#\d*[05]7\./;
 
-export const FAULT_CONFIG = {
-  remedy: { timeout: '2s' },
-  sync: { interval: '5s' },
-  delivery: { settle: '6s', maxBackoff: '2s' },
+const RESOLVING = "autoResolve: {after: 2s, conditions: [{pattern: '[Assignee]', notEmpty: true}]}\n";
+const RULES = [RESOLVING, `${RESOLVING}key: '[triggerid]'\nroute: [{attach: Same, toSourceKey: '[triggerid]'}]\n`];
+
+export const FAULT_WORLD = {
+  rules: RULES[0],
+  config: { remedy: { timeout: '2s' }, sync: { interval: '5s' }, delivery: { settle: '6s', maxBackoff: '2s' } },
 };
 
 /** Runs two bridges through a storm while things break, and returns what is wrong in Remedy afterwards. */
 export async function runScenario(world: World, { seed, triggers, waves, blows, env }: Scenario) {
-  const { zabbix, remedy } = world;
-  const dice = fc.sample(fc.nat(999), { seed, numRuns: 20_000, unbiased: true });
-  let [forCalls, forBlows] = [0, 0];
-  const roll = () => dice.at(-++forBlows)!;
+  const { zabbix, remedy, desk } = world;
+  const [forCalls, forBlows, forAgents] = [0, 1, 2].map((stream) => dice(3 * seed + stream));
   const dealt: Record<string, number> = {};
   const count = (name: string) => (dealt[name] = (dealt[name] ?? 0) + 1);
 
@@ -45,16 +62,11 @@ export async function runScenario(world: World, { seed, triggers, waves, blows, 
   });
   const storm = await zabbix.triggers('storm', triggers);
 
-  let onWrite = () => {};
-  remedy.latencyMs = 30;
-  remedy.trouble = ({ operation }): Trouble | undefined => {
-    if (operation !== 'create' && operation !== 'modify') return undefined;
-    onWrite();
-    const die = dice[forCalls++ % dice.length];
-    const type = die < 60 ? 'loseReply' : die < 90 ? 'lateCommit' : die < 93 ? 'hang' : undefined;
-    if (type) count(type);
-    return type && { type, afterMs: 20 * die };
-  };
+  const agents = new Agents(desk, forAgents, count);
+  const history: History = { moves: agents.moves, writes: [], retried: new Set() };
+  const weather = { firewall: true, refusing: false, onWrite: () => {} };
+  Object.assign(remedy, { latencyMs: 30, trouble: troubles(world, weather, history, forCalls, count) });
+  desk.indexLagMs = 600_000;
 
   const deal: Record<Blow, (at: number) => Promise<unknown>> = {
     kill: async (at) => {
@@ -66,54 +78,122 @@ export async function runScenario(world: World, { seed, triggers, waves, blows, 
       await sleep(FREEZE_MS);
       bridges[at].child.kill('SIGCONT');
     },
-    outage: () => remedy.down().then(() => sleep(2000 + 2 * roll()).then(() => remedy.up())),
+    outage: () => remedy.down().then(() => sleep(2000 + 2 * forBlows()).then(() => remedy.up())),
     databaseRestart: () => zabbix.sandbox.restartDatabase(),
+    hide: async () => {
+      // Before its first incident, a bridge has nothing by which to tell that it is blind.
+      await waitFor('a first ticket', async () => (await zabbix.rows('SELECT 1 FROM ticket LIMIT 1'))[0]);
+      desk.hides = () => true;
+      await sleep(HIDE_MS);
+      desk.hides = undefined;
+    },
+    refuseWrites: async () => {
+      weather.refusing = true;
+      await sleep(2000 + 2 * forBlows());
+      weather.refusing = false;
+    },
+    retry: () => world.cli('queue', 'retry', '--failed'),
+    reload: async (at) => {
+      world.write('rules.yaml', RULES[((dealt.reload ?? 0) + 1) % RULES.length]);
+      for (const bridge of [bridges[at], bridges[1 - at]]) await sleep(forBlows(), bridge.child.kill('SIGHUP'));
+    },
   };
 
   let deck: Blow[] = [];
   for (let wave = 0; wave < waves; wave++) {
     if (deck.length === 0) deck = [...blows];
-    const [blow] = deck.splice(roll() % deck.length, 1);
-    // Each blow lands while writes are in flight.
-    let writes = 1 + (roll() % Math.ceil(triggers / 4));
-    const inFlight = new Promise<void>((resolve) => (onWrite = () => void (--writes === 0 && resolve())));
+    // The first blow lands while writes are in flight.
+    let writes = 1 + (forBlows() % Math.ceil(triggers / 4));
+    const inFlight = new Promise<void>((resolve) => (weather.onWrite = () => void (--writes === 0 && resolve())));
     await storm.send(wave % 2 === 0 ? 'down' : 'OK');
     await inFlight;
-    if (blow) await deal[blow](roll() % 2).then(() => count(blow));
-    const alerted = 'SELECT COUNT(DISTINCT eventid) AS count FROM alerts';
-    await waitFor(
-      'the alerts',
-      async () => Number((await zabbix.rows(alerted))[0].count) === triggers * (wave + 1),
-      120_000,
-    );
+    for (const blow of [0, 1].flatMap(() => deck.splice(forBlows() % deck.length, 1))) {
+      await deal[blow](forBlows() % 2);
+      count(blow);
+    }
+    const alerted = 'SELECT COUNT(DISTINCT eventid) AS count FROM alerts WHERE acknowledgeid IS NULL';
+    const all = async () => Number((await zabbix.rows(alerted))[0].count) === triggers * (wave + 1);
+    await waitFor('the alerts', all, 300_000);
   }
-  const untaken = 'SELECT 1 FROM alerts LEFT JOIN remedy_alert r USING (alertid) WHERE r.alertid IS NULL';
-  await waitFor('the intake', async () => (await zabbix.rows(untaken)).length === 0, 120_000);
-  await world.drained(300_000);
-  return { dealt, ...(await judge(world)) };
+  agents.stop();
+
+  const waiting = await leftWaiting(world, history);
+  weather.firewall = false;
+  await world.cli('queue', 'retry', '--failed');
+  await waitFor('the rest', async () => (await unfinished(world)).length === 0, 300_000);
+  const { events, faults } = await judge(world, history);
+  return { dealt, events, faults: { ...faults, waiting } as Record<string, string[]> };
 }
 
-/** Compares the simulator's incidents with Zabbix's events. The bridge's own tables have no say. */
-async function judge({ zabbix, desk }: World) {
-  const events = await zabbix.rows(
-    `SELECT e.name, e.value, COALESCE(r.eventid, e.eventid) AS problem FROM events e
-     LEFT JOIN event_recovery r ON r.r_eventid = e.eventid WHERE e.source = 0 ORDER BY e.eventid`,
+/** Seeded numbers from 0 to 999. */
+function dice(seed: number) {
+  const rolls = fc.sample(fc.nat(999), { seed, numRuns: 50_000, unbiased: true });
+  let at = 0;
+  return () => rolls[at++ % rolls.length];
+}
+
+function troubles(
+  { desk }: World,
+  weather: { firewall: boolean; refusing: boolean; onWrite: () => void },
+  history: History,
+  roll: () => number,
+  count: (name: string) => void,
+): Simulator['trouble'] {
+  const readAt = new Map<string, number>();
+  const randomFault = (applied: boolean): Trouble => {
+    const number = 100 + ((roll() * 1000 + roll()) % 9900);
+    return { type: 'fault', number: NOT_AT_RANDOM.includes(number) ? 552 : number, text: 'Trouble', applied };
+  };
+  const choose = (operation: string, text: string): [string, Trouble] | undefined => {
+    const die = roll();
+    if (operation !== 'create' && operation !== 'modify')
+      return die < 10 ? ['readFault', randomFault(false)] : undefined;
+    weather.onWrite();
+    if (weather.firewall && REJECTED.test(text)) return ['rejectedBody', { type: 'http', status: 403 }];
+    if (weather.refusing) return ['writeFault', randomFault(false)];
+    if (die < 60) return ['loseReply', { type: 'loseReply' }];
+    if (die < 90) return ['lateCommit', { type: 'lateCommit', afterMs: 20 * die }];
+    if (die < 93) return ['hang', { type: 'hang' }];
+    if (die < 125) return ['writeFault', randomFault(die < 100)];
+    if (die >= 150 || operation !== 'create' || !weather.firewall) return undefined;
+    history.retried.add(triggerIn(text)!);
+    return ['refusal', { type: 'fault', number: 1291053, text: 'No such group' }];
+  };
+  return ({ operation, text }) => {
+    const number = /INC\d+/.exec(text)?.[0];
+    if (operation === 'get' && number) readAt.set(number, Date.now());
+    if (operation === 'modify') {
+      // A REST request that changes the status does not name its incident.
+      const candidates = number ? [number] : [...readAt.keys()].filter((each) => Date.now() - readAt.get(each)! < 2000);
+      for (const each of candidates.filter((known) => desk.get(known))) {
+        history.writes.push({ number: each, readAt: readAt.get(each)!, sentAt: Date.now() });
+      }
+    }
+    const [name, trouble] = choose(operation, text) ?? [];
+    if (name) count(name);
+    return trouble;
+  };
+}
+
+/** The problems' and recoveries' alerts that are not delivered yet. The bridge's own messages may go on making others. */
+function unfinished({ zabbix }: World) {
+  return zabbix.rows(
+    `SELECT a.subject, d.state, d.reason FROM alerts a LEFT JOIN remedy_alert r USING (alertid)
+     LEFT JOIN remedy_delivery d USING (deliveryid) WHERE a.acknowledgeid IS NULL AND NOT d.state <=> 'done'`,
   );
-  const incidents = groupBy(desk.all(), ({ fields }) => /#\d+\./.exec(fields.Summary!)![0]);
-  const verdict = { events: events.length, lost: [] as string[], doubled: [] as string[], disordered: [] as string[] };
-  for (const [trigger, own] of groupBy(events, ({ name }) => /#\d+\./.exec(name)![0])) {
-    const found = incidents.get(trigger) ?? [];
-    const expected = own.map(({ value, problem }) => `${value ? 'problem' : 'recovery'} ${problem}`);
-    const written = found
-      .flatMap(({ fields, notes }) => [{ summary: fields.Summary!, text: fields.Notes! }, ...notes])
-      .map(
-        ({ summary, text }) =>
-          `${summary.startsWith('Recovered') ? 'recovery' : 'problem'} ${/event: (\d+)/.exec(text)![1]}`,
-      );
-    const account = `${trigger} expected ${expected.join(', ')}; found ${written.join(', ')}`;
-    if (expected.some((entry) => !written.includes(entry))) verdict.lost.push(account);
-    else if (found.length > 1 || written.length > expected.length) verdict.doubled.push(account);
-    else if (written.join() !== expected.join()) verdict.disordered.push(account);
+}
+
+/** The deliveries that nothing is wrong with, and that stay undone while the firewall still rejects others. */
+async function leftWaiting(world: World, { retried }: History) {
+  const healthy = async () =>
+    (await unfinished(world)).filter(
+      ({ subject, state }) => !REJECTED.test(subject) && !(state === 'failed' && retried.has(triggerIn(subject)!)),
+    );
+  let [least, since] = [Infinity, Date.now()];
+  for (;;) {
+    const left = await healthy();
+    if (left.length < least) [least, since] = [left.length, Date.now()];
+    if (left.length === 0 || Date.now() - since > 60_000) return left.map((row) => JSON.stringify(row));
+    await sleep(500);
   }
-  return verdict;
 }
