@@ -8,6 +8,8 @@ export const BIN = packagePath('bin/zabbix-remedy.js');
 export interface RunOptions {
   env?: Record<string, string>;
   cwd?: string;
+  /** Another release's command line. */
+  bin?: string;
   /** Keeps its standard input open. */
   interactive?: boolean;
 }
@@ -59,9 +61,9 @@ export async function run(command: string, args: string[], options?: RunOptions)
 }
 
 export function startCli(args: string[], options?: RunOptions) {
-  return new Program(process.execPath, [BIN, ...args], options);
+  return new Program(process.execPath, [options?.bin ?? BIN, ...args], options);
 }
 
 export function cli(args: string[], options?: RunOptions) {
-  return run(process.execPath, [BIN, ...args], options);
+  return run(process.execPath, [options?.bin ?? BIN, ...args], options);
 }

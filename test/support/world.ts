@@ -133,8 +133,8 @@ export class World {
   }
 
   /** Starts a program that ends with the world. */
-  spawn(args: string[], env?: Record<string, string>) {
-    const program = startCli(args, { env });
+  spawn(args: string[], env?: Record<string, string>, bin?: string) {
+    const program = startCli(args, { env, bin });
     this.programs.push(program);
     return program;
   }
