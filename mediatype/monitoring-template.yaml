@@ -129,6 +129,26 @@ zabbix_export:
               dependencies:
                 - name: 'Remedy bridge is down'
                   expression: 'count(/Remedy bridge by HTTP/remedy.health,{$REMEDY.BRIDGE.TOLERANCE},"like","ok")=0'
+        - uuid: 8c0f3b6e52a94d17b3e6a1c94f7d2e05
+          name: 'Missing incidents'
+          type: DEPENDENT
+          key: remedy.missing
+          delay: '0'
+          value_type: FLOAT
+          master_item:
+            key: remedy.metrics
+          preprocessing:
+            - type: PROMETHEUS_PATTERN
+              parameters: ['zabbix_remedy_missing_incidents', value, '']
+          triggers:
+            - uuid: 1e7a9d40c3b5486f9a2d58e6b0c47f31
+              name: 'Remedy incidents are missing'
+              expression: 'min(/Remedy bridge by HTTP/remedy.missing,{$REMEDY.BRIDGE.TOLERANCE})>0'
+              priority: HIGH
+              description: 'Their deliveries wait. Run: zabbix-remedy check'
+              dependencies:
+                - name: 'Remedy bridge is down'
+                  expression: 'count(/Remedy bridge by HTTP/remedy.health,{$REMEDY.BRIDGE.TOLERANCE},"like","ok")=0'
         - uuid: 39078e9d7f234db0b7e74b0138f41451
           name: 'Database is reachable'
           type: DEPENDENT

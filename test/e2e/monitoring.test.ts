@@ -57,6 +57,15 @@ for (const version of VERSIONS) {
 
       await world.cli('queue', 'drop', '--failed');
       await showing();
+      const [{ eventid }] = await zabbix.rows('SELECT eventid FROM ticket');
+      remedy.trouble = undefined;
+      await alerted();
+      world.desk.hides = () => true;
+      await world.query(eventid);
+      await showing('Remedy incidents are missing');
+      world.desk.hides = undefined;
+      await world.cli('incidents', 'accept-purge');
+      await showing();
       await world.bridge.stop();
       await showing('Remedy bridge is down');
     });
