@@ -138,8 +138,8 @@ async function checkMarkerSearch(
   last: Awaited<ReturnType<typeof lastCreated>>,
 ): Promise<string | Warning> {
   const stakes = 'Without it, a lost reply cannot be cleared up. The account must be able to search incidents.';
-  const own = last ? await ownIncidents(sql) : [];
   const at = last ? Number(last.created) : sql.now();
+  const own = last ? await ownIncidents(sql, at) : [];
   const wanted = { marker: last?.marker ?? UNUSED_MARKER, from: at, to: at, notBefore: 0 };
   const refusals: string[] = [];
   for (const way of ways) {

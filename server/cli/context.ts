@@ -52,7 +52,7 @@ export async function openContext(
   const markers = new MarkerSearch({
     use: remedy.as('troubled'),
     ways: () => markerWays(config.remedy, context.settings.values.username.value),
-    ownIncidents: () => ownIncidents(database),
+    ownIncidents: (time) => ownIncidents(database, time),
     now: () => database.now(),
   });
   const context: Context = {

@@ -17,7 +17,7 @@ import { readCandidate } from './candidate.js';
 import { findIncidents, sourceIds } from './explorer.js';
 import type { Job } from './job.js';
 import { laneOfQualifier } from './newDelivery.js';
-import { auditOf, hasOwnNote, lookForForgottenCreate, noteWasFound } from './uncertain.js';
+import { auditOf, hasForgottenNote, lookForForgottenCreate, noteWasFound } from './uncertain.js';
 
 /** NEW while an event comes to an incident, MODIFIED for whatever follows. */
 export function rlStatus(kind: DeliveryKind, alreadyLinked: boolean): string {
@@ -85,7 +85,7 @@ export class EventDelivery implements Explorer {
     const told = await incidentToldOf(database, job.delivery);
     await job.hold([laneOf('incident', number)], number);
     job.incident = number;
-    if (job.mayBeRepeat && (await hasOwnNote(job, number)))
+    if (job.mayBeRepeat && (await hasForgottenNote(job, number)))
       return { action: 'note', number, reason: noteWasFound(number) };
     const inquiry = {
       reopenMs: this.rules.reopenMs,

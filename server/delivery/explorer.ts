@@ -9,7 +9,7 @@ import { hasTickets, incidentsOfEvents, incidentsOfKey } from '../store/candidat
 import { knownIncidents } from '../store/incidents.js';
 import { UserError } from '../util/errors.js';
 import type { Context } from './context.js';
-import { requireFullSight } from './sight.js';
+import { requireWitness } from './sight.js';
 
 type Stores = Pick<Context, 'database' | 'keys'>;
 
@@ -60,7 +60,7 @@ async function* query(
     if (first.length < PAGE || first.some(({ status }) => isActive(status))) return first;
     return [...first, ...(await remedy.search(`(${route.qualifier.value}) AND ${ACTIVE}`, PAGE))];
   });
-  if (found.length === 0) await requireFullSight(database);
+  if (found.length === 0) await requireWitness(database, use);
 
   for (const { number } of found.filter(({ status }) => isActive(status))) {
     if (!route.importIfNotFound && !(await hasTickets(database, number))) {

@@ -7,7 +7,7 @@ import { isRefusal } from '../remedy/remedyError.js';
 import { applyRules } from '../rules/apply.js';
 import type { AutoResolve, Variables } from '../rules/rules.js';
 import { knownIncidents } from '../store/incidents.js';
-import { forgetResolution, recoveredIncidents, type Recovered } from '../store/resolutions.js';
+import { forgetResolution, lastOwnReopening, recoveredIncidents, type Recovered } from '../store/resolutions.js';
 import { askHistory, RESOLVED_DATE } from './candidate.js';
 import type { Context } from './context.js';
 import type { Job } from './job.js';
@@ -65,13 +65,14 @@ export async function resolve(job: Job): Promise<Outcome> {
 }
 
 /** Whether the incident, if it is active, was reopened after its problems had recovered. In doubt it was. */
-async function wasReopened(job: Job, remedy: Remedy, { externalid, recovered, linked }: Recovered): Promise<boolean> {
-  const known = (await knownIncidents(job.context.database, [externalid])).get(externalid);
+async function wasReopened(job: Job, remedy: Remedy, { externalid, started, recovered }: Recovered): Promise<boolean> {
+  const { database } = job.context;
+  const known = (await knownIncidents(database, [externalid])).get(externalid);
   const activeSince = known?.phaseSince ?? 0;
-  // A reopening of our own comes with a ticket.
-  if (known?.status === RESOLVED || activeSince >= Math.max(recovered, linked + 1) * 1000) return true;
+  const reopenedByUs = await lastOwnReopening(database, externalid);
+  if (known?.status === RESOLVED || (activeSince >= recovered * 1000 && activeSince > reopenedByUs)) return true;
   // It may have been resolved and reopened between two of our reads.
-  const resolvedSince = byDate(RESOLVED_DATE, '>', Math.max(linked * 1000, activeSince));
+  const resolvedSince = byDate(RESOLVED_DATE, '>', Math.max((started - 1) * 1000, activeSince, reopenedByUs));
   return (await askHistory(remedy, externalid, resolvedSince, job.delivery.attempts)) ?? false;
 }
 

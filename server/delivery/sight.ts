@@ -10,7 +10,7 @@ import { knownIncidents, type KnownIncident } from '../store/incidents.js';
 
 /** So many missing at once are not taken for deletions without an administrator's word. */
 const TOGETHER = 3;
-const ENDED_WITNESSES = 10;
+const FEW_WITNESSES = 10;
 /** Where there is no other incident to go by, this is how long one must stay missing. */
 const ALONE_MS = 15_000;
 
@@ -33,6 +33,15 @@ export function outOfSight(number: string): OutOfSight {
 export async function requireFullSight(sql: Sql): Promise<void> {
   const missing = await missingIncidents(sql, TOGETHER);
   if (missing[0] && missing.length === TOGETHER) throw outOfSight(missing[0].number);
+}
+
+/** For a search that has found nothing: throws unless the account sees our live incidents, if there are any. */
+export async function requireWitness(sql: Sql, use: UseRemedy): Promise<void> {
+  await requireFullSight(sql);
+  const present = await witnesses(sql, FEW_WITNESSES, 0);
+  const numbers = present.length > 0 ? present : (await missingIncidents(sql, TOGETHER)).map(({ number }) => number);
+  const { absent } = await readMany(use, numbers);
+  if (absent[0] && absent.length === numbers.length) throw outOfSight(absent[0]);
 }
 
 /** Reads one incident, and adds what was learnt to `observed`. `undefined` means deleted; short of that, it throws. */
@@ -78,11 +87,14 @@ export async function judgeAbsent(sql: Sql, use: UseRemedy, absent: readonly str
 
   // Remedy archives incidents that have ended. Nothing is stored or told for those.
   const ended = absent.filter((number) => isFinal(statusOf(number)));
-  const verdicts = ended.map((number) => absence(number, missing >= TOGETHER ? statusOf(number) : DELETED, 0));
+  const verdicts = ended.map((number) => absence(number, statusOf(number), 0));
   if (open.length === 0) return verdicts;
   const others = missing >= TOGETHER ? undefined : await lookAround(sql, use, open);
   const alone = others?.asked === 0 && missing <= 1 && open.every((number) => hasLasted(known.get(number), at));
-  const confirmed = others !== undefined && others.seen > 0 && missing + others.missing.length < TOGETHER;
+  const vanished = missing + (others?.missing.length ?? 0);
+  // One that we no longer track ended long ago. It takes a sign of blindness to doubt that it is gone.
+  const untracked = vanished === 0 && open.every((number) => !known.has(number));
+  const confirmed = untracked || (others !== undefined && others.seen > 0 && vanished < TOGETHER);
   if (!confirmed && !alone) {
     return [...verdicts, ...[...open, ...(others?.missing ?? [])].map((number) => absence(number, MISSING, at))];
   }
@@ -103,7 +115,7 @@ async function lookAround(
   absent: readonly string[],
 ): Promise<{ asked: number; seen: number; missing: string[] }> {
   const excluded = new Set(absent);
-  const candidates = await witnesses(sql, BATCH - ENDED_WITNESSES, ENDED_WITNESSES);
+  const candidates = await witnesses(sql, BATCH - FEW_WITNESSES, FEW_WITNESSES);
   const others = candidates.filter((number) => !excluded.has(number));
   const reading = await readMany(use, others);
   const known = await knownIncidents(sql, reading.absent);
@@ -113,5 +125,5 @@ async function lookAround(
 }
 
 function hasLasted(incident: KnownIncident | undefined, now: number): boolean {
-  return incident === undefined || Math.abs(now - (incident.absentSince ?? now)) >= ALONE_MS;
+  return Math.abs(now - (incident?.absentSince ?? now)) >= ALONE_MS;
 }

@@ -9,16 +9,19 @@ import {
   type OpenWrite,
   type Outcome,
 } from '../core/delivery.js';
+import { OutOfSight } from '../core/incident.js';
 import type { StoredKey } from '../core/key.js';
+import { HeldBack } from '../remedy/link.js';
 import type { Wanted } from '../remedy/markerSearch.js';
 import { readMany } from '../remedy/readMany.js';
-import { isRefusal } from '../remedy/remedyError.js';
+import { isRefusal, RemedyError } from '../remedy/remedyError.js';
 import { parseDuration } from '../util/duration.js';
 import { UserError } from '../util/errors.js';
 import type { Job } from './job.js';
 import { observation, requireFullSight } from './sight.js';
 
 const LOOK_AGAIN_MS = 3000;
+const ATTEMPTS_AT_PRECAUTION = 10;
 
 /**
  * Done if the write is found. Otherwise another look later, until the settling time is over: then `undefined`, and the
@@ -38,10 +41,14 @@ export async function lookForWrite(
   const period = { from: write.sentAfter, to: write.since + settleMs, notBefore };
 
   const creating = write.intent === CREATE_INTENT;
-  const look = creating ? findIncident(job, period, key) : findNote(job, write.intent, key);
+  const look = creating ? findIncident(job, period, key, write.refused) : findNote(job, write.intent, key);
   const found = await look.catch((error: unknown) => {
+    if (write.refused && cannotTell(job, error)) {
+      job.doubted ||= creating && !isRefusal(error);
+      return undefined;
+    }
     if (!isRefusal(error)) throw error;
-    if (!creating || write.refused) return undefined;
+    if (!creating) return undefined;
     throw new UserError(
       `An incident may have been created, and Remedy refuses the search for it: ${error.message} Search the incidents' ` +
         `notes for ${job.delivery.marker}. If there is none, use queue retry --force; otherwise drop this delivery.`,
@@ -60,17 +67,31 @@ export async function lookForWrite(
 /** Finds the incident of a delivery that was done before the database was restored to an earlier time. */
 export function lookForForgottenCreate(job: Job, key: StoredKey | undefined): Promise<Outcome | undefined> {
   const { takenAt } = job.lease;
-  return findIncident(job, { from: job.delivery.createdAt, to: takenAt, notBefore: takenAt }, key).catch(unlessRefused);
+  return findIncident(job, { from: job.delivery.createdAt, to: takenAt, notBefore: takenAt }, key).catch(
+    (error: unknown) => (error instanceof OutOfSight ? undefined : asPrecaution(job, error)),
+  );
 }
 
-/** False also where Remedy cannot tell. */
-export async function hasOwnNote(job: Job, number: string): Promise<boolean> {
-  const found = job.search(() => job.remedy((remedy) => remedy.hasNote(number, job.delivery.marker)));
-  return (await found.catch(unlessRefused)) === true;
+/** The same for a work note. */
+export async function hasForgottenNote(job: Job, number: string): Promise<boolean> {
+  return (await hasNote(job, number).catch((error: unknown) => asPrecaution(job, error))) === true;
 }
 
-function unlessRefused(error: unknown): undefined {
-  if (isRefusal(error)) return undefined;
+function hasNote(job: Job, number: string): Promise<boolean | undefined> {
+  return job.search(() => job.remedy((remedy) => remedy.hasNote(number, job.delivery.marker)));
+}
+
+/** A look that is only a precaution must not keep a problem from Remedy where the site never allows it. */
+function cannotTell({ delivery }: Job, error: unknown): boolean {
+  const answered = error instanceof RemedyError && !(error instanceof HeldBack) && !error.failure.unsent;
+  return (
+    isRefusal(error) ||
+    (answered && error.failure.scope !== 'credentials' && delivery.attempts >= ATTEMPTS_AT_PRECAUTION)
+  );
+}
+
+function asPrecaution(job: Job, error: unknown): undefined {
+  if (cannotTell(job, error)) return undefined;
   throw error;
 }
 
@@ -78,14 +99,18 @@ async function findIncident(
   job: Job,
   period: Omit<Wanted, 'marker'>,
   key: StoredKey | undefined,
+  refused = false,
 ): Promise<Outcome | undefined> {
-  const { numbers } = await job.search(() => job.context.markers.find({ ...period, marker: job.delivery.marker }));
+  const { numbers, way } = await job.search(() => job.context.markers.find({ ...period, marker: job.delivery.marker }));
   const [number] = numbers;
+  // A refused create is not waited for, and a text index may not show it yet.
+  if (number === undefined && refused && way.mayLag) job.doubted = true;
   if (number === undefined) return undefined;
   const at = job.context.database.now();
-  const incident = await job.remedy((remedy) => remedy.get(number));
-  // Searches are tested against the time of creation by our own clock.
-  if (incident) job.observed.push(observation({ ...incident, createdAt: period.from }, at));
+  const [incident] = await job.remedy((remedy) => remedy.getMany([number]));
+  // Searches are tested against this time, so it must be one that our own clock could have shown.
+  const createdAt = Math.max(period.from, Math.min(incident?.createdAt ?? at, at));
+  if (incident) job.observed.push(observation({ ...incident, createdAt }, at));
   return {
     state: 'done',
     action: 'create',
@@ -100,7 +125,7 @@ async function findNote(job: Job, number: string, key: StoredKey | undefined): P
   job.incident = number;
   // An incident that cannot be seen shows no notes either.
   const incident = await job.search(() => job.remedy((remedy) => job.read(remedy, number)));
-  if (!incident || !(await hasOwnNote(job, number))) return undefined;
+  if (!incident || !(await hasNote(job, number))) return undefined;
   const ticket = announcesProblem(job.delivery.kind) ? { created: false, key } : undefined;
   return { state: 'done', action: 'note', reason: noteWasFound(number), number, ticket };
 }

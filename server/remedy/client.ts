@@ -13,9 +13,9 @@ import { HeldBack, Link, type Plea } from './link.js';
 import { incidentLink, midTierLink } from './links.js';
 import type { DocumentCache, Remedy, RemedyConnection, Site } from './remedy.js';
 import { RemedyError } from './remedyError.js';
+import { Scout } from './scout.js';
 import { timed, type CallListener } from './timed.js';
 
-const SCOUT_MS = 1000;
 /** After this long without a call, the password may have been changed. */
 const QUIET_MS = 2000;
 const IDLE_MS = 20_000;
@@ -27,6 +27,13 @@ export type UseRemedy = <T>(work: (remedy: Remedy) => Promise<T>) => Promise<T>;
 export interface Stores {
   readonly cache: DocumentCache;
   readonly refusals: RefusalLedger;
+}
+
+interface Opened {
+  readonly remedy: Remedy;
+  readonly guard: AccountGuard;
+  /** Tests the password itself. A token from before it was changed still works, and proves nothing. */
+  logIn(): Promise<unknown>;
 }
 
 /** Shows that Remedy takes our account, by reading an incident that does not exist. */
@@ -44,10 +51,10 @@ export class RemedyClient {
   private link: Link;
   private readonly gate: Gate;
   /** The adapter, or why there is none. */
-  private opened: { remedy: Remedy; guard: AccountGuard } | string = 'Remedy is not set up yet.';
+  private opened: Opened | string = 'Remedy is not set up yet.';
   private fingerprint = '';
   private linkTemplate = '';
-  private scout?: Promise<unknown>;
+  private scout?: Scout;
   private readonly inFlight = new Set<{ readonly started: number; readonly typical: boolean }>();
   private lastMs = 0;
   private calledAt = -Infinity;
@@ -132,22 +139,26 @@ export class RemedyClient {
     if (typeof this.opened !== 'string') await Promise.all([this.opened.remedy.close(), this.opened.guard.settled()]);
   }
 
-  private open(connection: RemedyConnection): { remedy: Remedy; guard: AccountGuard } {
+  private open(connection: RemedyConnection): Opened {
     const { api, loginPause } = this.config.remedy;
-    const adapter = openRemedy(api, connection, { cache: this.stores.cache, warn: (text) => this.log.warn(text) });
+    const adapter = (): Remedy =>
+      openRemedy(api, connection, { cache: this.stores.cache, warn: (text) => this.log.warn(text) });
     return {
-      remedy: timed(adapter, (...call) => this.onCall?.(...call)),
+      remedy: timed(adapter(), (...call) => this.onCall?.(...call)),
       guard: new AccountGuard(this.stores.refusals, connection, parseDuration(loginPause)),
+      logIn: () => {
+        const fresh = adapter();
+        return probe(fresh).finally(() => fresh.close());
+      },
     };
   }
 
-  /** After a quiet time one call goes ahead. With a wrong password, a full gate of them would lock the account. */
+  /** After a quiet time one call goes ahead: with a wrong password, a full gate of them would lock the account. */
   private async behindScout<T>(call: () => Promise<T>): Promise<T> {
-    if (this.scout) return this.scout.then(call);
+    if (this.scout?.isOut) return this.scout.back().then(call);
     if (this.inFlight.size > 0 || performance.now() - this.calledAt < QUIET_MS) return call();
     const result = call();
-    const ended = result.catch(() => undefined);
-    this.scout = within(SCOUT_MS, ended).then(() => (this.scout = undefined));
+    this.scout = new Scout(result, () => this.call('probe', true, probe));
     return result;
   }
 
@@ -177,7 +188,7 @@ export class RemedyClient {
     if (typeof opened === 'string') return Promise.reject(new RemedyError(opened, { ...LINK_DOWN, unsent: true }));
     return opened.guard.run(
       () => work(opened.remedy),
-      () => probe(opened.remedy),
+      () => opened.logIn(),
     );
   }
 

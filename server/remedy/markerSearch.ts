@@ -22,15 +22,15 @@ export interface Wanted extends Period {
 export interface Found {
   /** Lowest first. */
   readonly numbers: readonly string[];
-  readonly way: string;
+  readonly way: Way;
 }
 
 export interface SearchSite {
   readonly use: UseRemedy;
   /** Best first. */
   ways(): readonly Way[];
-  /** Some of our incidents that are not known to have ended, newest first. */
-  ownIncidents(): Promise<Creation[]>;
+  /** Some of our incidents that are not known to have ended, newest first. Those from before `time` are preferred. */
+  ownIncidents(time: number): Promise<Creation[]>;
   now(): number;
 }
 
@@ -65,7 +65,7 @@ export class MarkerSearch {
       const numbers = (markers.get(wanted.marker) ?? []).toSorted();
       const [premature] = [...refused].filter(([better, error]) => !this.isLasting(better, error));
       if (numbers.length === 0 && premature) throw premature[1];
-      return { numbers, way: way.name };
+      return { numbers, way };
     }
     const errors = [...refused.values()];
     throw errors.find((error) => !isRefusal(error)) ?? (errors.at(-1) as RemedyError);
@@ -99,7 +99,7 @@ export class MarkerSearch {
       way: way.name,
       startedAt,
       usedAt: 0,
-      markers: this.search(way, { ...wanted, ...period }),
+      markers: this.search(way, wanted, period),
     };
     const outdated = (old: Listing): boolean => old.way === way.name && old.from >= period.from && old.to <= period.to;
     this.listings = [...this.listings.filter((old) => !outdated(old)), listing];
@@ -110,11 +110,18 @@ export class MarkerSearch {
   }
 
   /** An empty list looks the same whether there is nothing, the account sees nothing, or the site ignores the way. */
-  private async search(way: Way, wanted: Wanted): Promise<Map<string, string[]>> {
-    const own = await this.site.ownIncidents();
+  private async search(way: Way, wanted: Wanted, period: Period = wanted): Promise<Map<string, string[]>> {
+    // Those from just before the write were made with its settings.
+    const own = await this.site.ownIncidents(wanted.from);
+    if (way.needsPrecedent && !own.some(({ createdAt }) => createdAt <= wanted.from)) {
+      throw new RemedyError(`No earlier incident shows that the search by ${way.name} works.`, {
+        kind: 'permanent',
+        scope: 'call',
+      });
+    }
     return this.site.use(async (remedy) => {
       await prove(remedy, way, own);
-      const markers = await way.search(remedy, wanted.marker, wanted);
+      const markers = await way.search(remedy, wanted.marker, period);
       await prove(remedy, way, own);
       return markers;
     });

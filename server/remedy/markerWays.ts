@@ -20,6 +20,10 @@ export interface Way {
   readonly name: string;
   /** Whether a search finds every marker of its period, and not just the one that was asked for. */
   readonly findsAll: boolean;
+  /** Set where it finds only what was created with today's settings. */
+  readonly needsPrecedent?: boolean;
+  /** Set where it may not find an incident until some time after its creation. */
+  readonly mayLag?: boolean;
   search(remedy: Remedy, marker: string, period: Period): Promise<Map<string, string[]>>;
   /** What an incident of ours must match for this way to be of any use at the site. */
   test?(own: Creation): string;
@@ -42,6 +46,7 @@ export function markerWays(settings: MarkerSettings, username: string): Way[] {
     {
       name: "the text of all incidents' notes",
       findsAll: false,
+      mayLag: true,
       search: async (remedy, marker) => only(marker, await remedy.findByMarker(marker)),
     },
   ];
@@ -50,6 +55,7 @@ export function markerWays(settings: MarkerSettings, username: string): Way[] {
 function byField(field: string): Way {
   return {
     name: `the field ${field}`,
+    needsPrecedent: true,
     findsAll: false,
     search: async (remedy, marker) => only(marker, await remedy.search(`'${field}' = "${marker}"`, MAX_MARKED)),
     test: () => `'${field}' != $NULL$`,

@@ -77,14 +77,16 @@ export async function witnesses(sql: Sql, live: number, ended: number): Promise<
   return (await sql.rows<{ externalid: string }>(query, [live, DELETED, ended])).map(({ externalid }) => externalid);
 }
 
-/** Our newest live incidents. Missing ones count only where there are no others. */
-export async function ownIncidents(sql: Sql): Promise<Creation[]> {
-  const newest = (condition: string): Promise<{ number: string; created: string }[]> =>
-    sql.rows(`SELECT externalid AS number, created FROM remedy_incident i FORCE INDEX (remedy_incident_2)
-      WHERE live = 1 AND imported = 0 AND status <> '' AND ${condition} ORDER BY created DESC LIMIT 10`);
-  const present = await newest(PRESENT);
-  const rows = present.length > 0 ? present : await newest('TRUE');
-  return rows.map(({ number, created }) => ({ number, createdAt: Number(created) }));
+/** Our newest live incidents. Those that came after `time` count only where there are no others, and missing ones last. */
+export async function ownIncidents(sql: Sql, time: number): Promise<Creation[]> {
+  for (const condition of [`${PRESENT} AND created <= ${time}`, PRESENT, 'TRUE']) {
+    const rows = await sql.rows<{ number: string; created: string }>(
+      `SELECT externalid AS number, created FROM remedy_incident i FORCE INDEX (remedy_incident_2)
+       WHERE live = 1 AND imported = 0 AND status <> '' AND ${condition} ORDER BY created DESC LIMIT 10`,
+    );
+    if (rows.length > 0) return rows.map(({ number, created }) => ({ number, createdAt: Number(created) }));
+  }
+  return [];
 }
 
 /** The first release dropped the keys of an incident that it took as deleted. Its deliveries have them, until pruned. */

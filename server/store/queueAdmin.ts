@@ -73,8 +73,14 @@ export async function retryDeliveries(
   const rows = await inStates(tx, deliveryids, ['failed', 'waiting', 'ready']);
   for (const row of rows) if (row.state === 'failed') await requeue(tx, row);
   const retried = rows.map(({ deliveryid }) => deliveryid);
-  const forget = force ? ', intent = NULL, unknown_since = NULL' : '';
-  await runIn(tx, `UPDATE remedy_delivery SET due = 0${forget} WHERE deliveryid IN (?)`, ids(retried));
+  await runIn(tx, 'UPDATE remedy_delivery SET due = 0 WHERE deliveryid IN (?)', ids(retried));
+  if (force) {
+    const forget =
+      "UPDATE remedy_delivery SET intent = NULL, unknown_since = NULL, state = 'waiting' WHERE deliveryid IN (?)";
+    await runIn(tx, forget, ids(retried));
+    // Without an open write they keep no lane against an older delivery.
+    await releaseLanes(tx, retried, []);
+  }
   return retried;
 }
 

@@ -10,9 +10,9 @@ export interface Recovered {
   readonly eventid: string;
   /** Its last recovery. */
   readonly r_eventid: string;
-  /** When that came, and when its newest ticket was made, in seconds. */
+  /** When those two came, in seconds. */
+  readonly started: number;
   readonly recovered: number;
-  readonly linked: number;
   /** When the hold time starts, in seconds: at that recovery, or at a later ticket. */
   readonly clock: number;
 }
@@ -21,7 +21,8 @@ export async function recoveredIncidents(sql: Sql, numbers: readonly string[]): 
   const rows = await rowsIn<Recovered>(
     sql,
     `SELECT t.externalid, MAX(t.eventid) AS eventid, MAX(r.eventid) AS r_eventid, MAX(r.clock) AS recovered,
-       MAX(t.clock) AS linked,       GREATEST(MAX(r.clock), MAX(t.clock)) AS clock FROM ticket t
+       COALESCE(MAX(e.clock), 0) AS started,       GREATEST(MAX(r.clock), MAX(t.clock)) AS clock FROM ticket t
+     LEFT JOIN events e ON e.eventid = t.eventid
      LEFT JOIN event_recovery er ON er.eventid = t.eventid LEFT JOIN events r ON r.eventid = er.r_eventid
      LEFT JOIN problem p ON p.eventid = t.eventid AND p.r_eventid IS NULL
      WHERE t.externalid IN (?) AND ${NOT_REUSED}
@@ -63,4 +64,14 @@ export async function noteResolutions(tx: Transaction, incidents: readonly Recov
 
 export async function forgetResolution(tx: Transaction, number: string): Promise<void> {
   await tx.run('DELETE FROM remedy_resolution WHERE externalid = ?', [number]);
+}
+
+/** When a delivery last reopened the incident, or 0. */
+export async function lastOwnReopening(sql: Sql, number: string): Promise<number> {
+  const [row] = await sql.rows<{ finished: string | null }>(
+    `SELECT MAX(d.due) AS finished FROM ticket t JOIN remedy_delivery d ON d.eventid = t.eventid
+     WHERE t.externalid = ? AND d.externalid = t.externalid AND d.action = 'reopen'`,
+    [number],
+  );
+  return Number(row?.finished ?? 0);
 }

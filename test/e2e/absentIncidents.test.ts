@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { waitFor } from '../../server/util/wait.js';
 import { delivery, fault, finding, metricBecomes, problems } from '../support/halfWell.js';
-import { deliver } from '../support/rules.js';
+import { deliver, useRules } from '../support/rules.js';
 import { syncRounds, told } from '../support/sync.js';
 import { useWorld } from '../support/world.js';
 
@@ -49,6 +49,18 @@ for (const api of ['soap', 'rest'] as const) {
 
     // The rest does not depend on the API.
     if (api === 'rest') return;
+
+    it('are not missed by a query just because no round has noticed yet', async () => {
+      const { trigger, number } = await world.ticketed();
+      await useRules(world, `route: [{attach: Desk, toQuery: "'HPD_CI' = \\"[host]\\""}]`);
+      world.remedy.trouble = ({ text }) => void (text.includes('HPD_CI') && (world.desk.hides ??= () => true));
+      const { eventid, action } = await deliver(world, {}, { host: trigger.host });
+      expect(action).to.equal('queued');
+      world.desk.hides = () => false;
+      expect((await world.incidentOf(eventid)).number).to.equal(number);
+      await useRules(world, rules);
+      await metricBecomes(world, 'missing_incidents', 0);
+    });
 
     it('are held when several vanish while others stay, until the purge is accepted', async () => {
       const purged = await several();

@@ -18,6 +18,25 @@ for (const api of ['soap', 'rest'] as const) {
       await world.post('/test', {});
     });
 
+    it('costs a backlog no more than two tries where the refusal is slow to come', async () => {
+      const eventids = await problems(world, 'slow', 8);
+      await world.remedy.down();
+      for (const eventid of eventids) await world.alert(eventid);
+      await world.bridge.stop();
+      const { password } = world.remedy;
+      changePassword('changed');
+      world.remedy.latencyMs = 3000;
+      await world.remedy.up();
+      await world.startBridge();
+      await waitFor('two refusals', () => world.remedy.refusedLogins >= 2);
+      await world.bridge.stop();
+      expect(world.remedy).to.include({ refusedLogins: 2, locked: false });
+      Object.assign(world.remedy, { password, latencyMs: 0 });
+      await world.cli('queue', 'resume');
+      await world.startBridge();
+      await world.drained();
+    });
+
     it('is tried twice, by all bridges and commands together, until it is corrected (field case 28)', async () => {
       const { eventid } = await world.ticketed();
       const eventids = await problems(world, 'waiting', 10);
@@ -38,6 +57,18 @@ for (const api of ['soap', 'rest'] as const) {
 
       await world.zabbix.setParameters({ remedy_password: 'renewed' });
       for (const waiting of eventids) await world.incidentOf(waiting);
+    });
+
+    it('is not taken as right because an older token still works', async () => {
+      await world.ticketed();
+      const { password } = world.remedy;
+      Object.assign(world.remedy, { password: 'changed', refusedLogins: 0 });
+      expect(await finding(world, 'Remedy login')).to.include('623');
+      await waitFor('the second try', () => world.remedy.refusedLogins >= 2);
+      expect(await finding(world, 'Remedy login')).to.include('queue resume');
+      expect(world.remedy).to.include({ refusedLogins: 2, locked: false });
+      world.remedy.password = password;
+      await world.cli('queue', 'resume');
     });
 
     it('waits for a locked account, and goes on when told that it is open again', async () => {

@@ -67,6 +67,22 @@ for (const api of ['soap', 'rest'] as const) {
       for (const { number } of [earlier, open]) expect(world.desk.get(number)!.fields.Status).to.equal('Assigned');
     });
 
+    it('to reopen stands against autoResolve where the problem is delivered only afterwards', async () => {
+      await useRules(world, 'autoResolve: {after: 1s}');
+      const { trigger, number } = await world.ticketed();
+      world.desk.edit(number, { ...BY_HAND, Status: 'Resolved' });
+      await trigger.recover();
+      await syncRounds(world);
+      await world.remedy.down();
+      await fireAndRecover(trigger);
+      world.desk.edit(number, { Status: 'In Progress' });
+      await world.remedy.up();
+      await world.drained();
+      await syncRounds(world, 6);
+      await world.drained();
+      expect(world.desk.get(number)!.fields.Status).to.equal('In Progress');
+    });
+
     for (const seen of [true, false]) {
       it(`to reopen stands against autoResolve, ${seen ? 'seen' : 'unseen'} by sync (field case 34)`, async () => {
         await useRules(world, 'autoResolve: {after: 1s}');

@@ -96,7 +96,15 @@ for (const api of ['soap', 'rest'] as const) {
 
     if (api === 'rest') {
       it("uses the site's own field, which survives an agent's rewriting of the notes", async () => {
+        // A create from before the field was named is still found.
+        const [lose, fail] = [first('create', LOST), every('list', fault(undefined))];
+        world.remedy.trouble = (call) => lose(call) ?? fail(call);
+        const earlier = await alerted(world);
         await world.restartBridge({ remedy: { markerField: 'Monitoring Reference' } });
+        await world.ticketed();
+        world.remedy.trouble = undefined;
+        expect([await world.incidentOf(earlier)]).to.deep.equal(incidentsFor(world, earlier));
+
         await world.ticketed();
         await foundOnce(() => void world.desk.edit(world.desk.all().at(-1)!.number, { Notes: 'Rewritten' }));
         world.remedy.trouble = undefined;

@@ -29,7 +29,7 @@ describe('which alerts the bridge takes', () => {
     const { script, message_templates } = await zabbix.mediaType();
     const parameters = Object.entries({ ...(await zabbix.parameters()), ...changes });
     const mediatypeid = await zabbix.create('mediatype', {
-      ...{ name, type: 4, script, message_templates, maxsessions: 2, maxattempts: 1 },
+      ...{ name, type: 4, status: 0, script, message_templates, maxsessions: 2, maxattempts: 1 },
       parameters: parameters.map(([name, value]) => ({ name, value })),
     });
     await zabbix.host(name, { groups: [name] });
