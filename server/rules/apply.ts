@@ -4,7 +4,7 @@ import { paced } from '../util/pace.js';
 import { keyOf, Postponed, withMeter, type Result, type Use } from './regex/meter.js';
 
 /** About five milliseconds. */
-const STEPS_ON_LOOP = 250_000;
+const STEPS_ON_LOOP = 100_000;
 const IDLE_MS = 30_000;
 
 /**

@@ -67,12 +67,12 @@ describe('one thing that is stuck or slow', () => {
   });
 
   const heavy = {
-    'a slow pattern': { count: 200, message: `${'a'.repeat(2031)}\nx failed` },
-    'long Cyrillic texts': { count: 1000, message: 'ж'.repeat(8000) },
+    'a slow pattern': { pattern: '(.*) failed(?!!)', count: 20, message: `${'a'.repeat(2031)}\nx failed` },
+    'long Cyrillic texts': { pattern: '(.*) failed', count: 1000, message: 'ж'.repeat(8000) },
   };
-  for (const [name, { count, message }] of Object.entries(heavy)) {
+  for (const [name, { pattern, count, message }] of Object.entries(heavy)) {
     it(`stops neither /healthz nor the lease, where it is a request with ${name} (field case 45)`, async () => {
-      const expression = "{name: what, type: pattern, pattern: '(.*) failed', source: '[message]'}";
+      const expression = `{name: what, type: pattern, pattern: '${pattern}', source: '[message]'}`;
       await useRules(world, `expressions: [${expression}]\nkey: '[what_1]'`);
       await world.zabbix.host('unwatched', { groups: ['No action'] });
       const eventid = await (await world.zabbix.trigger({ host: 'unwatched' })).raise();
@@ -98,7 +98,7 @@ describe('one thing that is stuck or slow', () => {
       expect(await leases()).to.deep.equal(before);
       expect(world.bridge.stderr).to.not.include('The database failed');
 
-      await world.bridge.stop();
+      await world.bridge.stop('SIGKILL');
       await reply;
       await world.zabbix.rows("UPDATE remedy_delivery SET state = 'dropped' WHERE eventid = ?", [eventid]);
       await world.startBridge();

@@ -3,7 +3,7 @@ import { compile } from './compiler.js';
 import { metered, Postponed, type Use } from './meter.js';
 import { type Dialect, Parser } from './parser.js';
 import { OutOfSteps, Run, type Step } from './run.js';
-import { literalsOf, prefixOf } from './syntaxTree.js';
+import { leadingRunOf, literalsOf, prefixOf, type CharTest } from './syntaxTree.js';
 
 export type { Dialect } from './parser.js';
 export { quotePattern } from './reader.js';
@@ -39,6 +39,7 @@ export class Pattern {
   readonly prefix: string;
   /** Looking for these first rules out most texts far faster than matching does. */
   private readonly clues: readonly string[];
+  private readonly leadingRun?: CharTest;
   private readonly run: Run;
   private readonly first: Step;
   private wholeText = false;
@@ -60,6 +61,7 @@ export class Pattern {
     this.clues = literalsOf(root)
       .slice(0, 8)
       .map((literal) => literal.slice(0, 64));
+    this.leadingRun = leadingRunOf(root);
     this.run = new Run(groupCount);
     const accept: Step = (index) => {
       this.end = index;
@@ -127,7 +129,7 @@ export class Pattern {
   private tooManySteps(text: string): Mistake {
     return new Mistake(
       `The pattern ${quoted(this.shown)} takes too many steps on ${quoted(text)}. ` +
-        'Avoid a repetition inside another, as in (a+)+, and a leading .* without ^.',
+        'Avoid a repetition inside another, as in (a+)+, and several .* in a row.',
     );
   }
 
@@ -147,6 +149,7 @@ export class Pattern {
       run.spend(10 + this.groupCount);
       for (let start = from; start <= (wholeText ? 0 : text.length); start = run.after(start)) {
         if (this.first(start)) return start;
+        while (start < text.length && this.leadingRun?.(text.codePointAt(start) ?? 0)) start = run.after(start);
       }
       return -1;
     } catch (error) {

@@ -117,3 +117,34 @@ export function literalsOf(node: Node): string[] {
   }
   return [...literals, row].filter(Boolean);
 }
+
+/**
+ * The characters of a leading `.*` or the like. Where such a pattern fails, it also fails from each later start within
+ * the run of those characters, so trying them would only make the search quadratic.
+ */
+export function leadingRunOf(root: Node): CharTest | undefined {
+  let node: Node | undefined = root;
+  while (node?.kind === 'sequence' || node?.kind === 'group') node = node.kind === 'group' ? node.body : node.items[0];
+  if (node?.kind !== 'repeat' || node.max !== Infinity || node.body.kind !== 'char') return undefined;
+  return forgetsFailures(root) ? node.body.test : undefined;
+}
+
+/** Whether nothing depends on where an attempt began, and no group keeps what a failed attempt has captured. */
+function forgetsFailures(node: Node): boolean {
+  switch (node.kind) {
+    case 'backReference':
+    case 'lookahead':
+    case 'lookbehind':
+    case 'atomic':
+      return false;
+    case 'sequence':
+    case 'choice':
+      return node.items.every(forgetsFailures);
+    case 'group':
+      return forgetsFailures(node.body);
+    case 'repeat':
+      return node.body.kind === 'char';
+    default:
+      return true;
+  }
+}

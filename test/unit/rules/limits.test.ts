@@ -1,4 +1,6 @@
 import { expect } from 'chai';
+import fc from 'fast-check';
+import { Pattern } from '../../../server/rules/regex/pattern.js';
 import { RuleError } from '../../../server/rules/ruleError.js';
 import { expressionValue, fieldValue, keysFound, rulesOf } from './helpers.js';
 
@@ -40,6 +42,31 @@ describe('rules: no pattern hangs the bridge', () => {
     ]) {
       expect(() => expressionValue({ ...search, to: '[title]' }, 'a'.repeat(60_000))).to.throw(RuleError, 'longer');
     }
+  });
+
+  it('finds the same with a leading repetition as where each start is tried, in few steps', () => {
+    const part = fc.constantFrom(
+      '.*',
+      '(.*)',
+      '(.+?)',
+      'a*',
+      '([ab]{2,})',
+      '\\w++',
+      'a',
+      'b',
+      ' ',
+      '$',
+      '\\b',
+      '(a|b )',
+      '\\n',
+    );
+    const text = fc.string({ unit: fc.constantFrom('a', 'b', ' ', '\n', '😀'), maxLength: 12 });
+    const sameAsPlain = fc.property(fc.array(part, { minLength: 1, maxLength: 4 }), text, (parts, sample) => {
+      const [quick, plain] = ['', '(?=)'].map((start) => new Pattern(start + parts.join('')).findAll(sample));
+      expect(quick).to.deep.equal(plain);
+    });
+    fc.assert(sameAsPlain, { seed: 45, numRuns: 3000 });
+    expect(new Pattern('(.*) failed').findAll(`${'a'.repeat(100_000)}\nx failed`)[0].groups[1]).to.equal('x');
   });
 
   it('lets plain patterns through a long message', () => {
