@@ -64,10 +64,11 @@ export async function startBridge(context: Context): Promise<Bridge> {
       'GET /healthz': { answer: () => 'ok\n' },
       'GET /metrics': { answer: createMetrics(context, dispatcher, scanner) },
       'POST /media': { answer: (body) => router.answer(body) },
-      'POST /alert': { tokens, answer: (body) => acceptAlert(context, intake, parseRequest(body)) },
+      'POST /alert': { tokens, answer: async (body) => acceptAlert(context, intake, await parseRequest(body)) },
       'POST /changed': {
         tokens: [...tokens, ...(config.listen.notifyToken ? [config.listen.notifyToken] : [])],
-        answer: (body, query) => announcements.announce(query.get('incident') ?? parseRequest(body).incident),
+        answer: async (body, query) =>
+          announcements.announce(query.get('incident') ?? (await parseRequest(body)).incident),
       },
       'POST /test': { tokens, answer: () => refreshSettings().then(() => testLinks(context)) },
     },

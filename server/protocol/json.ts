@@ -1,14 +1,32 @@
 import { isUtf8 } from 'node:buffer';
+import { StringDecoder } from 'node:string_decoder';
+import { paced } from '../util/pace.js';
 import { MAX_NESTING, MAX_VALUES, Refusal } from './limits.js';
 
 export type JsonObject = Readonly<Record<string, unknown>>;
 
 const SAFE_DIGITS = 15;
+const SLICE_BYTES = 256 * 1024;
 
 /** Parses a request. A whole number too long for a double comes out as a text, so that a 64-bit ID stays exact. */
-export function parseRequest(bytes: Buffer): JsonObject {
+export async function parseRequest(bytes: Buffer): Promise<JsonObject> {
   if (!isUtf8(bytes)) throw new Refusal('The request is not valid JSON: it is not UTF-8.');
-  const text = survey(bytes.toString().replace(/^\uFEFF/, ''));
+  const decoded = await decode(bytes);
+  const text = await paced(() => survey(decoded));
+  return paced(() => toObject(text));
+}
+
+/** In slices, since 16 MiB of Cyrillic take a quarter of a second. A byte-order mark is dropped. */
+async function decode(bytes: Buffer): Promise<string> {
+  const decoder = new StringDecoder();
+  let text = '';
+  for (let at = 0; at < bytes.length; at += SLICE_BYTES) {
+    text += await paced(() => decoder.write(bytes.subarray(at, at + SLICE_BYTES)));
+  }
+  return text.startsWith('\uFEFF') ? text.slice(1) : text;
+}
+
+function toObject(text: string): JsonObject {
   let value: unknown;
   try {
     value = JSON.parse(text);

@@ -47,7 +47,7 @@ export class Router {
     const { log, config } = this.context;
     let echo = {};
     try {
-      const request = parseRequest(payload);
+      const request = await parseRequest(payload);
       if (JSON.stringify(request.id ?? '').length > MAX_ID_LENGTH)
         throw new Refusal(`"id" is longer than ${MAX_ID_LENGTH} characters.`);
       if ('id' in request) echo = { id: request.id };

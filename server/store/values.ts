@@ -6,12 +6,26 @@ export function ids(texts: Iterable<string>): bigint[] {
   return unique(texts).map(BigInt);
 }
 
+const [BACKSLASH, LETTER_U] = [0x5c, 0x75];
+const HEX_DIGITS = '0123456789abcdef';
+
 /** JSON in ASCII alone, which every character set stores unchanged. */
 export function asciiJson(value: unknown): string {
-  // A run at a time: a call for each character would take seconds over a long text in Cyrillic.
-  const escaped = (run: string): string =>
-    Buffer.from(run, 'utf16le').swap16().toString('hex').replace(/.{4}/g, '\\u$&');
-  return JSON.stringify(value).replace(/[\u007f-\uffff]+/g, escaped);
+  const json = JSON.stringify(value);
+  if (!/[\u007f-\uffff]/.test(json)) return json;
+  // By bytes: replacing each character by a call would take seconds over long texts in Cyrillic.
+  const bytes = Buffer.allocUnsafe(6 * json.length);
+  let length = 0;
+  for (let at = 0; at < json.length; at++) {
+    const code = json.charCodeAt(at);
+    if (code < 0x7f) bytes[length++] = code;
+    else {
+      bytes[length++] = BACKSLASH;
+      bytes[length++] = LETTER_U;
+      for (let shift = 12; shift >= 0; shift -= 4) bytes[length++] = HEX_DIGITS.charCodeAt((code >> shift) & 15);
+    }
+  }
+  return bytes.toString('latin1', 0, length);
 }
 
 /** What is left of a text in a column, even in a utf8mb3 database. The rest would look changed at every comparison. */

@@ -6,6 +6,7 @@ import { bystander } from './bystander.js';
 import { calls } from './calls.js';
 import { keys } from './keys.js';
 import { recovery } from './recovery.js';
+import { responsiveness } from './responsiveness.js';
 import type { Result } from './support.js';
 import { sync } from './sync.js';
 import { instantDesk, slowDesk } from './throughput.js';
@@ -19,6 +20,7 @@ const CASES: Record<string, (problems: number) => Promise<Result[]>> = {
   recovery,
   keys,
   sync,
+  responsiveness,
 };
 
 const { values, positionals } = parseArgs({

@@ -62,13 +62,13 @@ describe('framing', () => {
     expect(encodeFrame(Buffer.from('{}'))).to.deep.equal(Buffer.from('ZBXD\x01\x02\0\0\0\0\0\0\0{}'));
   });
 
-  it('keeps any 64-bit number exact, and any text untouched', () => {
-    const property = fc.property(fc.bigInt(0n, 2n ** 64n - 1n), fc.string(), (id, text) => {
-      const request = parseRequest(
+  it('keeps any 64-bit number exact, and any text untouched', async () => {
+    const property = fc.asyncProperty(fc.bigInt(0n, 2n ** 64n - 1n), fc.string(), async (id, text) => {
+      const request = await parseRequest(
         Buffer.from(`{"text":${JSON.stringify(text + id)},"id":${id},"x":0.12345678901234567}`),
       );
       expect([String(request.id), request.text, typeof request.x]).to.deep.equal([String(id), text + id, 'number']);
     });
-    fc.assert(property, seeded);
+    await fc.assert(property, seeded);
   });
 });
