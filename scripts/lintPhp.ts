@@ -2,7 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { debianTool } from '../server/sandbox/tools.js';
+import { debianTool } from '../server/playground/sandbox/tools.js';
 import { packagePath } from '../server/util/packageFiles.js';
 
 const php = await debianTool('php', console.error);

@@ -1,5 +1,5 @@
 import { Option, type Command } from 'commander';
-import type { ZabbixVersion } from '../sandbox/sandbox.js';
+import type { ZabbixVersion } from '../playground/sandbox/sandbox.js';
 import { command, stopRequested } from './options.js';
 
 interface Options {
@@ -18,7 +18,7 @@ export function demoCommand(): Command {
 
 async function demo({ once, zabbix }: Options): Promise<void> {
   const { Stage } = await import('./demo/stage.js');
-  const { tour } = await import('./demo/tour.js');
+  const { tour } = await import('../playground/tour.js');
   const stop = stopRequested();
   const stage = new Stage();
   const show = async (): Promise<true> => {

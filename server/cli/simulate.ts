@@ -27,7 +27,7 @@ export function simulateCommand(): Command {
 }
 
 async function simulate({ listen, username, password, latency, stock }: Options): Promise<void> {
-  const { startSimulator } = await import('../simulator/simulator.js');
+  const { startSimulator } = await import('../playground/simulator/simulator.js');
   const latencyMs = parseDuration(latency);
   const stop = stopRequested();
   const options = { ...parseAddress(listen), username, password, monitorService: !stock };

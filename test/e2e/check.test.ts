@@ -1,6 +1,6 @@
 import { expect } from 'chai';
-import { freePort } from '../../server/sandbox/ports.js';
-import { startSimulator } from '../../server/simulator/simulator.js';
+import { freePort } from '../../server/playground/sandbox/ports.js';
+import { startSimulator } from '../../server/playground/simulator/simulator.js';
 import { waitFor } from '../../server/util/wait.js';
 import { makeCertificates } from '../support/certificates.js';
 import { cli } from '../support/cli.js';

@@ -1,6 +1,6 @@
 import { expect } from 'chai';
+import { freePort } from '../../server/playground/sandbox/ports.js';
 import { exchange } from '../../server/protocol/tcpClient.js';
-import { freePort } from '../../server/sandbox/ports.js';
 import { packageText } from '../../server/util/packageFiles.js';
 import { waitFor } from '../../server/util/wait.js';
 import { startRelay } from '../support/relay.js';

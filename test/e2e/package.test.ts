@@ -2,7 +2,7 @@ import { cpSync, mkdtempSync, readdirSync, readFileSync, realpathSync, rmSync, s
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect } from 'chai';
-import { debianTool } from '../../server/sandbox/tools.js';
+import { debianTool } from '../../server/playground/sandbox/tools.js';
 import { packagePath } from '../../server/util/packageFiles.js';
 import { Program, run } from '../support/cli.js';
 import { codeBlocks } from '../support/docs.js';

@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import type { Trouble } from '../../server/simulator/simulator.js';
+import type { Trouble } from '../../server/playground/simulator/simulator.js';
 import { waitFor } from '../../server/util/wait.js';
 import { alerted, delivery, fault, incidentsFor, metric, metricBecomes, problems } from '../support/halfWell.js';
 import { every, first } from '../support/trouble.js';

@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { freePort } from '../../server/sandbox/ports.js';
+import { freePort } from '../../server/playground/sandbox/ports.js';
 import { waitFor } from '../../server/util/wait.js';
 import type { Program } from '../support/cli.js';
 import { runWebhook } from '../support/webhook.js';

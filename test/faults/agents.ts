@@ -1,4 +1,4 @@
-import type { Desk } from '../../server/simulator/desk.js';
+import type { Desk } from '../../server/playground/simulator/desk.js';
 
 export interface Move {
   number: string;

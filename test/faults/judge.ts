@@ -1,5 +1,5 @@
 // Compares the simulator's incidents with Zabbix's events. The bridge's own tables have no say.
-import type { StoredIncident } from '../../server/simulator/desk.js';
+import type { StoredIncident } from '../../server/playground/simulator/desk.js';
 import { groupBy } from '../../server/util/collections.js';
 import type { World } from '../support/world.js';
 import type { Move } from './agents.js';

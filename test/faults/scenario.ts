@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
-import type { Simulator, Trouble } from '../../server/simulator/simulator.js';
+import type { Simulator, Trouble } from '../../server/playground/simulator/simulator.js';
 import { waitFor } from '../../server/util/wait.js';
 import type { World } from '../support/world.js';
 import { Agents } from './agents.js';

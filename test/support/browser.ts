@@ -1,5 +1,5 @@
 import { chromium, type Browser, type BrowserContext, type Page } from 'playwright-core';
-import { debianTool } from '../../server/sandbox/tools.js';
+import { debianTool } from '../../server/playground/sandbox/tools.js';
 import { COLD_START_MS, type World } from './world.js';
 import { PASSWORD } from './zabbix.js';
 

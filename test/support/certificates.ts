@@ -3,7 +3,7 @@ import { mkdtemp, readFile, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { debianTool } from '../../server/sandbox/tools.js';
+import { debianTool } from '../../server/playground/sandbox/tools.js';
 
 /** In PEM: a private CA, and a certificate that it signed, with its key. */
 export interface Certificates {

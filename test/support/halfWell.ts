@@ -1,4 +1,4 @@
-import type { Trouble } from '../../server/simulator/simulator.js';
+import type { Trouble } from '../../server/playground/simulator/simulator.js';
 import { waitFor } from '../../server/util/wait.js';
 import type { World } from './world.js';
 

@@ -1,4 +1,4 @@
-import type { Operation, Trouble } from '../../server/simulator/simulator.js';
+import type { Operation, Trouble } from '../../server/playground/simulator/simulator.js';
 
 /** For `simulator.trouble`: the first `times` calls of an operation meet this trouble. */
 export function first(operation: Operation, trouble: Trouble, times = 1) {

@@ -1,4 +1,4 @@
-import { debianTool } from '../../server/sandbox/tools.js';
+import { debianTool } from '../../server/playground/sandbox/tools.js';
 import { run } from './cli.js';
 import type { World } from './world.js';
 

@@ -1,11 +1,11 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { stringify } from 'yaml';
+import { freePort } from '../../server/playground/sandbox/ports.js';
+import type { ZabbixVersion } from '../../server/playground/sandbox/sandbox.js';
+import { startSimulator, type Simulator, type SimulatorOptions } from '../../server/playground/simulator/simulator.js';
 import { exchange } from '../../server/protocol/tcpClient.js';
-import { freePort } from '../../server/sandbox/ports.js';
-import type { ZabbixVersion } from '../../server/sandbox/sandbox.js';
 import { alertingChanges } from '../../server/setup/alerting.js';
-import { startSimulator, type Simulator, type SimulatorOptions } from '../../server/simulator/simulator.js';
 import { waitFor } from '../../server/util/wait.js';
 import { cli, startCli, type Program } from './cli.js';
 import { GROUP, Zabbix } from './zabbix.js';

@@ -1,5 +1,5 @@
-import { TrapperTrigger } from '../../server/sandbox/monitored.js';
-import { startSandbox, type Sandbox, type SandboxOptions } from '../../server/sandbox/sandbox.js';
+import { TrapperTrigger } from '../../server/playground/sandbox/monitored.js';
+import { startSandbox, type Sandbox, type SandboxOptions } from '../../server/playground/sandbox/sandbox.js';
 import { Database } from '../../server/store/database.js';
 import { waitFor } from '../../server/util/wait.js';
 import { ZabbixApi } from '../../server/zabbix/api.js';

@@ -4,25 +4,18 @@ import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { stringify } from 'yaml';
 import { loadConfig, type Config } from '../../config/config.js';
-import { TrapperTrigger } from '../../sandbox/monitored.js';
-import { freePort } from '../../sandbox/ports.js';
-import { availableVersions, startSandbox, type Sandbox, type ZabbixVersion } from '../../sandbox/sandbox.js';
-import { startSimulator, type Simulator } from '../../simulator/simulator.js';
+import { TrapperTrigger } from '../../playground/sandbox/monitored.js';
+import { freePort } from '../../playground/sandbox/ports.js';
+import { availableVersions, startSandbox, type Sandbox, type ZabbixVersion } from '../../playground/sandbox/sandbox.js';
+import { startSimulator, type Simulator } from '../../playground/simulator/simulator.js';
+import type { Scene } from '../../playground/tour.js';
+import { findMediaType } from '../../setup/mediaType.js';
 import { Database } from '../../store/database.js';
 import { createLog } from '../../util/log.js';
 import { ZabbixApi } from '../../zabbix/api.js';
-import { findMediaType } from '../../setup/mediaType.js';
 import { startBridge } from '../bridge.js';
 import { openContext } from '../context.js';
 import { install } from '../install.js';
-
-export interface Scene {
-  readonly config: Config;
-  readonly sandbox: Sandbox;
-  readonly simulator: Simulator;
-  readonly api: ZabbixApi;
-  readonly trigger: TrapperTrigger;
-}
 
 const HOST = 'db1';
 const GROUP = 'Linux servers';

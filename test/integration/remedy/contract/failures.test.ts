@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import type { Trouble } from '../../../../server/simulator/simulator.js';
+import type { Trouble } from '../../../../server/playground/simulator/simulator.js';
 import { waitFor } from '../../../../server/util/wait.js';
 import { contract, failure, incidentFields, MARKER, noteFields, REST, unguarded } from '../support/harness.js';
 

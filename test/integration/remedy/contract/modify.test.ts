@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { CHOICES, READABLE } from '../../../../server/simulator/form.js';
+import { CHOICES, READABLE } from '../../../../server/playground/simulator/form.js';
 import { contract, failure, MARKER, noteFields, RESOLVE, unguarded } from '../support/harness.js';
 
 contract('notes, reopening and resolving', (h) => {

@@ -1,7 +1,7 @@
 import { expect } from 'chai';
+import { SITE_FIELD } from '../../../../server/playground/simulator/form.js';
 import { checkField } from '../../../../server/remedy/fieldCheck.js';
 import { REFRESH_MS } from '../../../../server/remedy/kept.js';
-import { SITE_FIELD } from '../../../../server/simulator/form.js';
 import { failure, Harness, REST } from '../support/harness.js';
 import { configured, restError, throughGateway } from '../support/rest.js';
 

@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import type { Trouble } from '../../../../server/simulator/simulator.js';
+import type { Trouble } from '../../../../server/playground/simulator/simulator.js';
 import { failure, Harness, MARKER, noteFields, RESOLVE, REST, unguarded } from '../support/harness.js';
 import { configured, throughGateway, writes } from '../support/rest.js';
 

@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { debianTool } from '../../../../server/sandbox/tools.js';
+import { debianTool } from '../../../../server/playground/sandbox/tools.js';
 import { failure, Harness, MARKER, noteFields, RESOLVE, unguarded } from '../support/harness.js';
 import { describeWithSamples, sample, sampleWsdl } from '../support/samples.js';
 import { soapReply, startGateway } from '../support/servers.js';

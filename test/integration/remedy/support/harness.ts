@@ -1,10 +1,14 @@
 import { expect } from 'chai';
 import type { FieldValues } from '../../../../server/core/incident.js';
+import {
+  type Simulator,
+  type SimulatorOptions,
+  startSimulator,
+} from '../../../../server/playground/simulator/simulator.js';
 import type { AdapterServices, Remedy, RemedyConnection } from '../../../../server/remedy/remedy.js';
 import { RemedyError } from '../../../../server/remedy/remedyError.js';
 import { RestRemedy } from '../../../../server/remedy/rest/restRemedy.js';
 import { SoapRemedy } from '../../../../server/remedy/soap/soapRemedy.js';
-import { type Simulator, type SimulatorOptions, startSimulator } from '../../../../server/simulator/simulator.js';
 
 export interface Adapter {
   readonly name: string;

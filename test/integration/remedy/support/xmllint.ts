@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { debianTool } from '../../../../server/sandbox/tools.js';
+import { debianTool } from '../../../../server/playground/sandbox/tools.js';
 
 const STRICT_CONTENT = '<complexType><sequence><any namespace="##other"/></sequence></complexType>';
 

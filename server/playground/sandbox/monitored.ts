@@ -1,5 +1,5 @@
-import { waitFor } from '../util/wait.js';
-import type { ZabbixApi } from '../zabbix/api.js';
+import { waitFor } from '../../util/wait.js';
+import type { ZabbixApi } from '../../zabbix/api.js';
 import type { Sandbox } from './sandbox.js';
 
 export interface TrapperOptions {

@@ -1,5 +1,5 @@
-import { unique } from '../util/collections.js';
-import { unicodeEscape } from '../util/text.js';
+import { unique } from '../../util/collections.js';
+import { unicodeEscape } from '../../util/text.js';
 import type { Desk, StoredIncident, StoredNote } from './desk.js';
 import { CHOICES, formName, Refusal, REST_ONLY, STORED } from './form.js';
 import { type Comparison, type Literal, parseQualification, type Qualification } from './qualification.js';

@@ -1,6 +1,6 @@
 import { accessSync, constants, statSync } from 'node:fs';
 import { delimiter, resolve } from 'node:path';
-import { UserError } from '../util/errors.js';
+import { UserError } from '../../util/errors.js';
 import { unpack, type Bundle } from './bundle.js';
 import type { Progress } from './cache.js';
 import { chromiumBundle, phpBundle, programBundle, zabbixBundle } from './recipes.js';

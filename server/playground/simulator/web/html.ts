@@ -1,4 +1,4 @@
-import { escapeXml } from '../../remedy/soap/xml.js';
+import { escapeXml } from '../../../remedy/soap/xml.js';
 
 /** Text that is already markup. */
 export class Html {

@@ -1,4 +1,4 @@
-import { ENVELOPE_NS, escapeXml, INSTANCE_NS, type XmlElement } from '../../remedy/soap/xml.js';
+import { ENVELOPE_NS, escapeXml, INSTANCE_NS, type XmlElement } from '../../../remedy/soap/xml.js';
 import { type Fields, Refusal } from '../form.js';
 import type { Answer } from '../trouble.js';
 import { type ElementSpec, isDate, type OperationSpec } from './services.js';

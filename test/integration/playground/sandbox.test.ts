@@ -1,10 +1,10 @@
 import { existsSync, readdirSync, readFileSync, readlinkSync } from 'node:fs';
 import { expect } from 'chai';
 import { createConnection } from 'mysql2/promise';
-import { availableVersions, startSandbox, type Sandbox } from '../../server/sandbox/sandbox.js';
-import { releaseWith } from '../../server/sandbox/system.js';
-import { UserError } from '../../server/util/errors.js';
-import { waitFor } from '../../server/util/wait.js';
+import { availableVersions, startSandbox, type Sandbox } from '../../../server/playground/sandbox/sandbox.js';
+import { releaseWith } from '../../../server/playground/sandbox/system.js';
+import { UserError } from '../../../server/util/errors.js';
+import { waitFor } from '../../../server/util/wait.js';
 
 /** Time for the downloads of a first run. */
 const COLD_START_MS = 600_000;

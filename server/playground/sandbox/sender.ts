@@ -1,5 +1,5 @@
-import { exchange } from '../protocol/tcpClient.js';
-import { waitFor } from '../util/wait.js';
+import { exchange } from '../../protocol/tcpClient.js';
+import { waitFor } from '../../util/wait.js';
 
 export interface TrapperValue {
   readonly host: string;

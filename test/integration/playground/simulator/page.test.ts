@@ -1,6 +1,6 @@
 import { runInNewContext } from 'node:vm';
 import { expect } from 'chai';
-import { failure, Harness } from '../support/harness.js';
+import { failure, Harness } from '../../remedy/support/harness.js';
 
 describe("The simulator's web page", () => {
   const h = new Harness();

@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { Harness, REST } from '../support/harness.js';
+import { Harness, REST } from '../../remedy/support/harness.js';
 
 describe("The simulator's REST API", () => {
   const h = new Harness(REST);

@@ -1,6 +1,6 @@
 import { mkdir, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { unique } from '../util/collections.js';
+import { unique } from '../../util/collections.js';
 import { unpackPackages, type PackageSet } from './apt.js';
 import { cached, type Progress } from './cache.js';
 import { run } from './processes.js';

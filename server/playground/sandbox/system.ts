@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { UserError } from '../util/errors.js';
+import { UserError } from '../../util/errors.js';
 
 export type ZabbixVersion = '6.0' | '7.0';
 

@@ -2,7 +2,7 @@ import { spawn, type ChildProcess } from 'node:child_process';
 import { closeSync, openSync, readFileSync } from 'node:fs';
 import type { Socket } from 'node:net';
 import { basename } from 'node:path';
-import { waitFor } from '../util/wait.js';
+import { waitFor } from '../../util/wait.js';
 
 /**
  * Runs a command beside a watcher that holds a socket to this process on descriptor 3. The kernel closes the socket

@@ -1,4 +1,4 @@
-import { escapeXml } from '../../remedy/soap/xml.js';
+import { escapeXml } from '../../../remedy/soap/xml.js';
 import { CHOICES } from '../form.js';
 import { type ElementSpec, isDate, LOGIN, type OperationSpec, type ServiceSpec } from './services.js';
 

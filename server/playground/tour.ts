@@ -1,8 +1,20 @@
-import { exchange } from '../../protocol/tcpClient.js';
-import { parseAddress } from '../../util/address.js';
-import { UserError } from '../../util/errors.js';
-import { waitFor } from '../../util/wait.js';
-import type { Scene } from './stage.js';
+import type { Config } from '../config/config.js';
+import { exchange } from '../protocol/tcpClient.js';
+import { parseAddress } from '../util/address.js';
+import { UserError } from '../util/errors.js';
+import { waitFor } from '../util/wait.js';
+import type { ZabbixApi } from '../zabbix/api.js';
+import type { TrapperTrigger } from './sandbox/monitored.js';
+import type { Sandbox } from './sandbox/sandbox.js';
+import type { Simulator } from './simulator/simulator.js';
+
+export interface Scene {
+  readonly config: Config;
+  readonly sandbox: Sandbox;
+  readonly simulator: Simulator;
+  readonly api: ZabbixApi;
+  readonly trigger: TrapperTrigger;
+}
 
 /** Takes one real problem through its life, and fails if a step does not show in Remedy. */
 export async function tour({ config, sandbox, simulator, api, trigger }: Scene): Promise<void> {

@@ -1,7 +1,7 @@
 import { expect } from 'chai';
-import { Harness, MARKER, RESOLVE } from '../support/harness.js';
-import { type Seen, startGateway } from '../support/servers.js';
-import { objections } from '../support/xmllint.js';
+import { Harness, MARKER, RESOLVE } from '../../remedy/support/harness.js';
+import { type Seen, startGateway } from '../../remedy/support/servers.js';
+import { objections } from '../../remedy/support/xmllint.js';
 
 type Tampering = (body: string) => string;
 

@@ -1,7 +1,7 @@
 import { expect } from 'chai';
-import { Desk } from '../../../server/simulator/desk.js';
-import { Refusal } from '../../../server/simulator/form.js';
-import { searchIncidents } from '../../../server/simulator/search.js';
+import { Desk } from '../../../server/playground/simulator/desk.js';
+import { Refusal } from '../../../server/playground/simulator/form.js';
+import { searchIncidents } from '../../../server/playground/simulator/search.js';
 
 describe("The simulator's qualifications", () => {
   let seconds = 1000;

@@ -1,6 +1,6 @@
 import { mkdir, readdir, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { messageOf, UserError } from '../util/errors.js';
+import { messageOf, UserError } from '../../util/errors.js';
 import { cacheFolder, withLock } from './cache.js';
 import { run } from './processes.js';
 

@@ -1,5 +1,5 @@
-import { child, ENVELOPE_NS, parseXml, type XmlElement } from '../../remedy/soap/xml.js';
-import { messageOf } from '../../util/errors.js';
+import { child, ENVELOPE_NS, parseXml, type XmlElement } from '../../../remedy/soap/xml.js';
+import { messageOf } from '../../../util/errors.js';
 import type { Desk } from '../desk.js';
 import { Refusal } from '../form.js';
 import type { Answer, ApiCall, Incoming, LogIn } from '../trouble.js';
