@@ -8,7 +8,7 @@ export function rulesCommand(): Command {
   const importCommand = command('import', "Print CLIP's XML as rules, and list what cannot be converted.", EXAMPLE)
     .argument('<file>', "CLIP's configuration, or a part of it")
     .action(async (file: string) => {
-      const { importClip } = await import('../rules/clip/importClip.js');
+      const { importClip } = await import('../clip/importClip.js');
       const { yaml, findings } = importClip(readBytes(file), file);
       process.stdout.write(yaml);
       for (const finding of findings) console.error(finding);

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
+import { keyOf, Postponed, withMeter, type Result, type Use } from '../java/regex/meter.js';
 import { paced } from '../util/pace.js';
-import { keyOf, Postponed, withMeter, type Result, type Use } from './regex/meter.js';
 
 /** About five milliseconds. */
 const STEPS_ON_LOOP = 100_000;
@@ -42,7 +42,7 @@ function runAside(use: Use): Promise<Result> {
   const run = async (): Promise<Result> => {
     clearTimeout(retirement);
     // With the main thread's stack, a pattern overruns it on the same texts.
-    const thread = (worker ??= new Worker(new URL('regex/worker.js', import.meta.url), {
+    const thread = (worker ??= new Worker(new URL('../java/regex/worker.js', import.meta.url), {
       resourceLimits: { stackSizeMb: 1 },
     }));
     const retire = (): void => {

@@ -1,7 +1,7 @@
+import { quoted } from '../java/mistake.js';
 import type { ConditionForm } from './form.js';
 import { compilePatternTemplate } from './patternTemplate.js';
 import type { Place } from './place.js';
-import { quoted } from './ruleError.js';
 import type { Lookup, Scope } from './scope.js';
 import { compileTemplate } from './template.js';
 

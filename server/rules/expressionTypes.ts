@@ -1,7 +1,7 @@
-import { dateWriter } from './dates/format.js';
-import { checkLocale } from './dates/names.js';
-import { dateReader } from './dates/parse.js';
-import { machineZoneId, type Zone, zoneOf } from './dates/zone.js';
+import { dateWriter } from '../java/dates/format.js';
+import { checkLocale } from '../java/dates/names.js';
+import { dateReader } from '../java/dates/parse.js';
+import { machineZoneId, type Zone, zoneOf } from '../java/dates/zone.js';
 import type { ExpressionForm, ExpressionType } from './form.js';
 import { compilePatternTemplate } from './patternTemplate.js';
 import type { Place } from './place.js';

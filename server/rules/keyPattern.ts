@@ -1,7 +1,7 @@
+import { Mistake } from '../java/mistake.js';
+import { Pattern } from '../java/regex/pattern.js';
 import { compilePatternTemplate } from './patternTemplate.js';
 import type { Place } from './place.js';
-import { Pattern } from './regex/pattern.js';
-import { Mistake } from './ruleError.js';
 import type { KeyPattern } from './rules.js';
 import type { Lookup, Scope } from './scope.js';
 import { allEmpty } from './template.js';

@@ -1,7 +1,7 @@
 import { distance } from 'fastest-levenshtein';
+import { Mistake } from '../java/mistake.js';
+import { type Dialect, Pattern, quotePattern } from '../java/regex/pattern.js';
 import type { Place } from './place.js';
-import { type Dialect, Pattern, quotePattern } from './regex/pattern.js';
-import { Mistake } from './ruleError.js';
 import type { Lookup, Scope } from './scope.js';
 import { appendText, bracketed, meansVariable, type Part, renderParts, variablesOf } from './template.js';
 

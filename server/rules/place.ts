@@ -1,6 +1,7 @@
 import type { Path, YamlDocument } from '../config/yamlDocument.js';
+import { Mistake } from '../java/mistake.js';
 import { UserError } from '../util/errors.js';
-import { Mistake, RuleError } from './ruleError.js';
+import { RuleError } from './ruleError.js';
 
 /** A position in the rules, which puts its file and line on whatever goes wrong there. */
 export class Place {

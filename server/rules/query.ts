@@ -1,6 +1,6 @@
 import { escapeQualification } from '../core/qualification.js';
+import { Mistake } from '../java/mistake.js';
 import type { Place } from './place.js';
-import { Mistake } from './ruleError.js';
 import type { Lookup, Scope } from './scope.js';
 import { allEmpty, parseTemplate, type Part, renderParts } from './template.js';
 

@@ -1,5 +1,5 @@
-import type { Groups, Pattern } from './regex/pattern.js';
-import { Mistake } from './ruleError.js';
+import { Mistake } from '../java/mistake.js';
+import type { Groups, Pattern } from '../java/regex/pattern.js';
 import type { Lookup, Scope } from './scope.js';
 import { appendText, checkLength, type Part, variableAt } from './template.js';
 

@@ -2,11 +2,3 @@ import { UserError } from '../util/errors.js';
 
 /** A rule that cannot be applied to an event's or an incident's text. The message starts with file and line. */
 export class RuleError extends UserError {}
-
-/** What is wrong, from code that does not know where in the file it is. A `Place` adds that. */
-export class Mistake extends Error {}
-
-/** A text in quotes, short enough for a message. */
-export function quoted(text: string): string {
-  return `"${text.length > 80 ? `${text.slice(0, 80).replace(/[\uD800-\uDBFF]$/, '')}…` : text}"`;
-}

@@ -1,5 +1,5 @@
+import { Mistake } from '../java/mistake.js';
 import type { Place } from './place.js';
-import { Mistake } from './ruleError.js';
 import type { Lookup, Scope } from './scope.js';
 
 /** Literal text, or a variable. */

@@ -1,13 +1,13 @@
+import { SEVERITIES } from '../core/event.js';
+import { Mistake, quoted } from '../java/mistake.js';
 import { suggestion } from '../util/text.js';
 import { defaults } from './defaults.js';
 import { compileExpressions } from './expressions.js';
 import { compileField } from './fields.js';
 import type { UpdateZabbixForm } from './form.js';
 import { Place } from './place.js';
-import { Mistake, quoted } from './ruleError.js';
 import type { Rules } from './rules.js';
 import { type Lookup, lookupIn, Scope } from './scope.js';
-import { SEVERITIES } from '../core/event.js';
 
 export function compileUpdateZabbix(form: UpdateZabbixForm, place: Place): Rules['updateZabbix'] {
   const expressions = compileExpressions(form.expressions, Scope.incident, place.at('expressions'));

@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { Pattern } from '../../../server/rules/regex/pattern.js';
+import { Pattern } from '../../../server/java/regex/pattern.js';
 import { RuleError } from '../../../server/rules/ruleError.js';
 import { expressionValue, fieldValue, keysFound, rulesOf } from './helpers.js';
 

@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { Mistake } from '../../../server/rules/ruleError.js';
+import { Mistake } from '../../../server/java/mistake.js';
 import { Scope } from '../../../server/rules/scope.js';
 import { parseTemplate, renderParts } from '../../../server/rules/template.js';
 import { fieldValue } from './helpers.js';

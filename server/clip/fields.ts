@@ -1,6 +1,6 @@
-import { compileField } from '../fields.js';
-import type { LongFieldForm } from '../form.js';
-import { compileUpdateZabbix } from '../updateZabbix.js';
+import { compileField } from '../rules/fields.js';
+import type { LongFieldForm } from '../rules/form.js';
+import { compileUpdateZabbix } from '../rules/updateZabbix.js';
 import type { Draft, Entry } from './draft.js';
 import { convertValue, shortest } from './fieldValue.js';
 import type { Context } from './texts.js';

@@ -1,5 +1,5 @@
-import { SEVERITIES } from '../../core/event.js';
-import type { ConditionForm } from '../form.js';
+import { SEVERITIES } from '../core/event.js';
+import type { ConditionForm } from '../rules/form.js';
 import { type Context, convertPattern, convertTemplate } from './texts.js';
 import { attributeOf, childrenOf, type Element, textOf } from './xml.js';
 

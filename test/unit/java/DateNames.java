@@ -6,7 +6,7 @@ import java.util.stream.*;
 
 /**
  * Prints the names that Java uses in dates. With Java 17:
- * java -Dfile.encoding=UTF-8 test/unit/rules/java/DateNames.java > server/rules/dates/names.generated.ts
+ * java -Dfile.encoding=UTF-8 test/unit/java/DateNames.java > server/java/dates/names.generated.ts
  */
 public class DateNames {
   static final String[] LOCALES = ("en en-US en-GB de de-DE de-AT de-CH fr fr-FR es es-ES it it-IT nl nl-NL pt pt-BR "
@@ -15,7 +15,7 @@ public class DateNames {
 
   public static void main(String[] arguments) {
     Map<String, String> common = zoneNames(Locale.US);
-    System.out.println("// Written by test/unit/rules/java/DateNames.java. Do not edit.\n");
+    System.out.println("// Written by test/unit/java/DateNames.java. Do not edit.\n");
     System.out.println("/** Zones by their short names in English, as `standard|summer`. */");
     System.out.println("export const zoneNames: Record<string, string> = " + byName(common) + ";\n");
     System.out.println("/** Names by format letters, and the zone names that differ from the English ones. */");

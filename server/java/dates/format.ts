@@ -1,4 +1,4 @@
-import { Mistake, quoted } from '../ruleError.js';
+import { Mistake, quoted } from '../mistake.js';
 import { flatten, type Item, type NumberItem, type OffsetItem, parseLayout, type Unit, unitsOf } from './layout.js';
 import { zoneNamesOf } from './names.js';
 import { isSummerTime, type Zone } from './zone.js';

@@ -1,5 +1,5 @@
-import type { RouteForm } from '../form.js';
-import { compileRoute } from '../routes.js';
+import type { RouteForm } from '../rules/form.js';
+import { compileRoute } from '../rules/routes.js';
 import { convertConditions } from './conditions.js';
 import type { Draft, Entry } from './draft.js';
 import { type Context, convertPattern, convertTemplate } from './texts.js';

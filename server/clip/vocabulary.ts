@@ -1,5 +1,5 @@
-import { defaults } from '../defaults.js';
-import { Scope } from '../scope.js';
+import { defaults } from '../rules/defaults.js';
+import { Scope } from '../rules/scope.js';
 
 const EVENT_NAMES = new Map(
   Object.entries({

@@ -1,6 +1,6 @@
 // The thread on which patterns run that take too long for the event loop.
 import { parentPort } from 'node:worker_threads';
-import { Mistake } from '../ruleError.js';
+import { Mistake } from '../mistake.js';
 import type { Result, Use } from './meter.js';
 import { Pattern } from './pattern.js';
 

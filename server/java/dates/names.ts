@@ -1,4 +1,4 @@
-import { Mistake, quoted } from '../ruleError.js';
+import { Mistake, quoted } from '../mistake.js';
 import { localeNames, zoneNames } from './names.generated.js';
 
 // Intl's names differ from Java's ("GMT+2" for "CEST") and change with each release of Node, so Java's are kept as data.

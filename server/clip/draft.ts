@@ -1,5 +1,5 @@
-import { UserError } from '../../util/errors.js';
-import { Place } from '../place.js';
+import { Place } from '../rules/place.js';
+import { UserError } from '../util/errors.js';
 import { type Element, childrenOf } from './xml.js';
 
 export interface Finding {

@@ -1,5 +1,5 @@
 import { SaxesParser } from 'saxes';
-import { UserError } from '../../util/errors.js';
+import { UserError } from '../util/errors.js';
 
 export interface Element {
   /** Without a namespace prefix. */

@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
-import { decodeText } from '../../config/textFile.js';
-import { UserError } from '../../util/errors.js';
+import { decodeText } from '../config/textFile.js';
+import { UserError } from '../util/errors.js';
 
 /** Some releases of Node decode Windows-1252 as ISO-8859-1, which has control characters at 0x80 to 0x9F. */
 const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';

@@ -1,5 +1,5 @@
 // Lets a caller limit how long patterns run on its thread, and supply the results of those that it ran elsewhere.
-import { Mistake } from '../ruleError.js';
+import { Mistake } from '../mistake.js';
 import type { Dialect } from './parser.js';
 
 /** One use of a pattern, in a form that can travel to another thread. */

@@ -1,8 +1,8 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { importClip } from '../../../server/rules/clip/importClip.js';
+import { importClip } from '../../../server/clip/importClip.js';
 import type { Variables } from '../../../server/rules/rules.js';
-import { rulesOf, valuesOf } from './helpers.js';
+import { rulesOf, valuesOf } from '../rules/helpers.js';
 
 function imported(xml: string) {
   const { yaml, findings } = importClip(Buffer.from(xml), 'clip.xml');

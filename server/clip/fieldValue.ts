@@ -1,4 +1,4 @@
-import type { FieldForm, LongFieldForm } from '../form.js';
+import type { FieldForm, LongFieldForm } from '../rules/form.js';
 import { convertConditionList } from './conditions.js';
 import { convertExpression, EXPRESSION_LISTS } from './expressions.js';
 import { type Context, convertTemplate } from './texts.js';

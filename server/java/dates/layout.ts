@@ -1,4 +1,4 @@
-import { Mistake, quoted } from '../ruleError.js';
+import { Mistake, quoted } from '../mistake.js';
 import { namesOf } from './names.js';
 
 /** A part of a date, by its letter in a format. `y` also stands for `u`, and `M` for `L`. */

@@ -1,4 +1,4 @@
-import { Mistake, quoted } from '../ruleError.js';
+import { Mistake, quoted } from '../mistake.js';
 import { flatten, type Item, type NumberItem, type OffsetItem, parseLayout } from './layout.js';
 import { lacking, type Parsed, resolveLocal } from './resolve.js';
 import { instantOf, offsetFrom, type Zone } from './zone.js';

@@ -1,4 +1,4 @@
-import { Mistake, quoted } from '../ruleError.js';
+import { Mistake, quoted } from '../mistake.js';
 
 const DAY_MS = 86_400_000;
 

@@ -1,7 +1,7 @@
 import { expect } from 'chai';
-import { importClip } from '../../../server/rules/clip/importClip.js';
+import { importClip } from '../../../server/clip/importClip.js';
 import { UserError } from '../../../server/util/errors.js';
-import { rulesOf } from './helpers.js';
+import { rulesOf } from '../rules/helpers.js';
 
 const declaring = (encoding: string, text = 'Störung') =>
   `<?xml version="1.0" encoding="${encoding}"?>\r\n<field name="Summary">\r\n<default>${text}</default></field>`;

@@ -1,15 +1,15 @@
-import { expect } from 'chai';
 import { existsSync, readFileSync } from 'node:fs';
+import { expect } from 'chai';
 import { UserError } from '../../../server/util/errors.js';
 import { packagePath } from '../../../server/util/packageFiles.js';
-import { expressionValue } from './helpers.js';
+import { expressionValue } from '../rules/helpers.js';
 
 // Each row ends with what Java 17 gave, or with null where it threw.
 const results: {
   replaceAll: [string, string, string, string | null][];
   format: [string, string, string, string, string | null][];
   parse: [string, string, string, string, string | null][];
-} = JSON.parse(readFileSync(new URL('java/results.json', import.meta.url), 'utf8'));
+} = JSON.parse(readFileSync(new URL('results.json', import.meta.url), 'utf8'));
 
 function check(expression: object, input: string, expected: string | null): void {
   it(`${JSON.stringify(Object.values(expression))} on ${JSON.stringify(input)}`, () => {

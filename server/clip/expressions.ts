@@ -1,5 +1,5 @@
-import { compileExpressions } from '../expressions.js';
-import type { ExpressionForm, ExpressionType } from '../form.js';
+import { compileExpressions } from '../rules/expressions.js';
+import type { ExpressionForm, ExpressionType } from '../rules/form.js';
 import { Draft, type Entry } from './draft.js';
 import { type Context, convertPattern, convertReplacement, convertTemplate } from './texts.js';
 import type { Vocabulary } from './vocabulary.js';

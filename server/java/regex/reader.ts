@@ -1,4 +1,4 @@
-import { Mistake, quoted } from '../ruleError.js';
+import { Mistake, quoted } from '../mistake.js';
 
 /** A pattern's characters one by one, under the flags in force. */
 export class Reader {

@@ -1,4 +1,4 @@
-import { Mistake, quoted } from '../ruleError.js';
+import { Mistake, quoted } from '../mistake.js';
 import { compile } from './compiler.js';
 import { metered, Postponed, type Use } from './meter.js';
 import { type Dialect, Parser } from './parser.js';

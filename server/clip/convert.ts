@@ -1,4 +1,4 @@
-import { readSchema } from '../../config/yamlDocument.js';
+import { readSchema } from '../config/yamlDocument.js';
 import { convertConditionList, convertConditions } from './conditions.js';
 import { Draft, type Entry, type Finding } from './draft.js';
 import { convertExpressions } from './expressions.js';
