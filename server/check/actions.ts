@@ -1,4 +1,4 @@
-import type { Sql } from '../store/database.js';
+import type { Sql } from '../database/database.js';
 import { UserError } from '../util/errors.js';
 import { groupsClosedTo, triggersPartlyClosedTo } from '../zabbix/access.js';
 import type { ZabbixApi } from '../zabbix/api.js';

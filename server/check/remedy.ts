@@ -1,4 +1,5 @@
 import type { Config } from '../config/config.js';
+import type { Database, Sql } from '../database/database.js';
 import { AccountGuard } from '../remedy/accountGuard.js';
 import { probe } from '../remedy/client.js';
 import { connectionOf, openRemedy } from '../remedy/connect.js';
@@ -12,7 +13,6 @@ import { RemedyError } from '../remedy/remedyError.js';
 import { checkDefaults, problemsWithSite } from '../remedy/rulesCheck.js';
 import type { Rules } from '../rules/rules.js';
 import { ownIncidents } from '../store/absences.js';
-import type { Database, Sql } from '../store/database.js';
 import { lastCreated } from '../store/progress.js';
 import { refusalLedger } from '../store/state.js';
 import { parseDuration } from '../util/duration.js';

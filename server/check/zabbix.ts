@@ -1,8 +1,8 @@
 import type { Config } from '../config/config.js';
+import type { Sql } from '../database/database.js';
 import { exchange } from '../protocol/tcpClient.js';
 import { findMediaType, isCurrent, ownUrl } from '../setup/mediaType.js';
 import { findModule, MODULE_ID, moduleAssetsDir } from '../setup/module.js';
-import type { Sql } from '../store/database.js';
 import { formatAddress, parseAddress, reachable } from '../util/address.js';
 import { UserError } from '../util/errors.js';
 import { suggestion } from '../util/text.js';

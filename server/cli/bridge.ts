@@ -6,6 +6,8 @@ import { reportToAlerts } from '../delivery/reporter.js';
 import { Budget } from '../protocol/budget.js';
 import { acknowledge } from '../protocol/handlers/acknowledge.js';
 import { retry, status } from '../protocol/handlers/administration.js';
+import { changed } from '../protocol/handlers/changed.js';
+import { Feed } from '../protocol/handlers/feed.js';
 import { createMetrics } from '../protocol/handlers/metrics.js';
 import { query } from '../protocol/handlers/query.js';
 import { ticket } from '../protocol/handlers/ticket.js';
@@ -19,7 +21,6 @@ import { pullBackFutureTimes } from '../store/futureTimes.js';
 import { prune, pruneIncidents } from '../store/prune.js';
 import { noteLastTicketId } from '../store/tickets.js';
 import { Announcements } from '../sync/announcements.js';
-import { Feed } from '../sync/feed.js';
 import { syncIfDue } from '../sync/round.js';
 import { Teller } from '../sync/teller.js';
 import { parseDuration } from '../util/duration.js';
@@ -67,8 +68,7 @@ export async function startBridge(context: Context): Promise<Bridge> {
       'POST /alert': { tokens, answer: async (body) => acceptAlert(context, intake, await parseRequest(body)) },
       'POST /changed': {
         tokens: [...tokens, ...(config.listen.notifyToken ? [config.listen.notifyToken] : [])],
-        answer: async (body, query) =>
-          announcements.announce(query.get('incident') ?? (await parseRequest(body)).incident),
+        answer: (body, query) => changed(announcements, body, query),
       },
       'POST /test': { tokens, answer: () => refreshSettings().then(() => testLinks(context)) },
     },

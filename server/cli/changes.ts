@@ -1,8 +1,8 @@
 // What install and uninstall share.
 import type { Command } from 'commander';
 import type { Config } from '../config/config.js';
+import type { Database } from '../database/database.js';
 import type { Change } from '../setup/change.js';
-import type { Database } from '../store/database.js';
 import { UserError } from '../util/errors.js';
 import { ApiRefusal, ZabbixApi } from '../zabbix/api.js';
 import { withDatabase } from './context.js';

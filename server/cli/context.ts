@@ -1,4 +1,6 @@
 import { readRules, type Config } from '../config/config.js';
+import { Database } from '../database/database.js';
+import { requireMigrated } from '../database/migrations.js';
 import type { Context } from '../delivery/context.js';
 import { RemedyClient } from '../remedy/client.js';
 import { MarkerSearch } from '../remedy/markerSearch.js';
@@ -6,12 +8,10 @@ import { markerWays } from '../remedy/markerWays.js';
 import type { DocumentCache } from '../remedy/remedy.js';
 import { ownIncidents } from '../store/absences.js';
 import { KeyIndex } from '../store/candidates.js';
-import { Database } from '../store/database.js';
-import { requireMigrated } from '../store/migrations.js';
 import { documentCache, readState, refusalLedger } from '../store/state.js';
 import { NO_LOG, type Log } from '../util/log.js';
-import { Settings } from '../zabbix/settings.js';
 import { requireZabbixSchema } from '../zabbix/databaseFacts.js';
+import { Settings } from '../zabbix/settings.js';
 
 export async function withDatabase<T>(config: Config, work: (database: Database) => Promise<T>): Promise<T> {
   const database = new Database(config.zabbix);

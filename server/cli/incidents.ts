@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
 import { loadConfig } from '../config/config.js';
 import { DELETED } from '../core/incident.js';
+import type { Database, Transaction } from '../database/database.js';
 import { absence } from '../delivery/sight.js';
 import { countMissing, missingIncidents, noteForgotten } from '../store/absences.js';
 import { hasTickets } from '../store/candidates.js';
-import type { Database, Transaction } from '../store/database.js';
 import { observeIncidents } from '../store/incidents.js';
 import { UserError } from '../util/errors.js';
 import { withTables } from './context.js';

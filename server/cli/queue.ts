@@ -1,6 +1,6 @@
 import { InvalidArgumentError, type Command } from 'commander';
 import { loadConfig } from '../config/config.js';
-import type { Database, Transaction } from '../store/database.js';
+import type { Database, Transaction } from '../database/database.js';
 import { progressOf } from '../store/progress.js';
 import {
   countDeliveries,

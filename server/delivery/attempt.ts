@@ -1,9 +1,9 @@
 import type { Outcome } from '../core/delivery.js';
 import { OutOfSight } from '../core/incident.js';
 import { countTime, NO_TROUBLE } from '../core/trouble.js';
+import { DatabaseError } from '../database/database.js';
 import { HeldBack } from '../remedy/link.js';
 import { isRefusal, RemedyError } from '../remedy/remedyError.js';
-import { DatabaseError } from '../store/database.js';
 import { backoff } from '../util/backoff.js';
 import { parseDuration } from '../util/duration.js';
 import { messageOf, UserError } from '../util/errors.js';

@@ -3,9 +3,9 @@ import type { Candidate } from '../core/decision.js';
 import type { Observation } from '../core/delivery.js';
 import { DELETED, isActive, RESOLVED, type Incident } from '../core/incident.js';
 import { byDate, byNumber } from '../core/qualification.js';
+import type { Sql } from '../database/database.js';
 import type { Remedy } from '../remedy/remedy.js';
 import { isRefusal, RemedyError } from '../remedy/remedyError.js';
-import type { Sql } from '../store/database.js';
 import { knownIncidents, type KnownIncident } from '../store/incidents.js';
 import { readIncident } from './sight.js';
 

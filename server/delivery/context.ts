@@ -1,9 +1,9 @@
 import type { Config } from '../config/config.js';
+import type { Database } from '../database/database.js';
 import type { RemedyClient } from '../remedy/client.js';
 import type { MarkerSearch } from '../remedy/markerSearch.js';
 import type { Rules } from '../rules/rules.js';
 import type { KeyIndex } from '../store/candidates.js';
-import type { Database } from '../store/database.js';
 import type { Log } from '../util/log.js';
 import type { Settings } from '../zabbix/settings.js';
 

@@ -1,5 +1,5 @@
 import type { Progress } from '../core/delivery.js';
-import type { Sql } from '../store/database.js';
+import type { Sql } from '../database/database.js';
 import { progressOf } from '../store/progress.js';
 import type { Attempt } from '../store/record.js';
 import { within } from '../util/wait.js';

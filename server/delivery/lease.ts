@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import type { Transaction } from '../store/database.js';
+import type { Transaction } from '../database/database.js';
 import { endExpiredLeases, endLease, holdsLease, LEASE_MS, writeLease } from '../store/leases.js';
 
 const RENEW_MS = 2000;

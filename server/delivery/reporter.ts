@@ -1,6 +1,6 @@
-import type { Database } from '../store/database.js';
+import type { Database } from '../database/database.js';
+import { asStored } from '../database/values.js';
 import { dueReports, markReports, type Report } from '../store/reports.js';
-import { asStored } from '../store/values.js';
 import { groupBy } from '../util/collections.js';
 import { FAILED, setAlertResult } from '../zabbix/alerts.js';
 

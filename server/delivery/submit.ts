@@ -1,8 +1,8 @@
 import { laneOf, type NewDelivery, type Progress } from '../core/delivery.js';
 import { storedKey } from '../core/key.js';
+import { DatabaseError } from '../database/database.js';
 import { applyRules } from '../rules/apply.js';
 import type { Evaluation } from '../rules/rules.js';
-import { DatabaseError } from '../store/database.js';
 import { enqueue, pack, type PackedDelivery } from '../store/enqueue.js';
 import { unique } from '../util/collections.js';
 import { UserError } from '../util/errors.js';

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Config } from '../config/config.js';
-import type { Sql } from '../store/database.js';
+import type { Sql } from '../database/database.js';
 import { formatAddress, parseAddress, reachable } from '../util/address.js';
 import { UserError } from '../util/errors.js';
 import type { ZabbixApi } from '../zabbix/api.js';

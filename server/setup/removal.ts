@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import type { Config } from '../config/config.js';
-import type { Sql } from '../store/database.js';
+import type { Sql } from '../database/database.js';
 import { UserError } from '../util/errors.js';
 import type { ZabbixApi } from '../zabbix/api.js';
 import { readMediaTypes } from '../zabbix/mediaTypes.js';

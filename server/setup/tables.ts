@@ -1,6 +1,6 @@
-import type { Database } from '../store/database.js';
-import { missingGrants } from '../store/grants.js';
-import { dropOwnTables, migrate, pendingMigrations } from '../store/migrations.js';
+import type { Database } from '../database/database.js';
+import { missingGrants } from '../database/grants.js';
+import { dropOwnTables, migrate, pendingMigrations } from '../database/migrations.js';
 import { UserError } from '../util/errors.js';
 import type { Change } from './change.js';
 

@@ -1,9 +1,9 @@
 // Incidents that cannot be seen. One is missing until it is taken as deleted, and is then still read for some days.
 import { DELETED, type Creation } from '../core/incident.js';
 import { keyHash } from '../core/key.js';
-import type { Sql, Transaction } from './database.js';
+import type { Sql, Transaction } from '../database/database.js';
+import { insertRows, rowsIn, runIn } from '../database/values.js';
 import { storeKeys } from './keys.js';
-import { insertRows, rowsIn, runIn } from './values.js';
 
 export interface Missing {
   readonly number: string;

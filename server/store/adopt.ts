@@ -1,4 +1,4 @@
-import type { Transaction } from './database.js';
+import type { Transaction } from '../database/database.js';
 import { readState, writeState } from './state.js';
 
 const BATCH = 2000;

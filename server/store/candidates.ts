@@ -1,8 +1,8 @@
 // Look-ups of the incidents that a route may attach an event to. Each returns the newest incident first.
+import type { Sql } from '../database/database.js';
+import { ids, rowsIn } from '../database/values.js';
 import { chunks } from '../util/collections.js';
-import type { Sql } from './database.js';
 import { NOT_REUSED } from './tickets.js';
-import { ids, rowsIn } from './values.js';
 
 export interface KeyFilter {
   /** Text that every matching key starts with. */

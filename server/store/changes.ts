@@ -1,7 +1,7 @@
 import type { EventVariables } from '../core/event.js';
+import type { Sql, Transaction } from '../database/database.js';
+import { asciiJson, ids, insertRows, rowsIn, runIn } from '../database/values.js';
 import { indexBy } from '../util/collections.js';
-import type { Sql, Transaction } from './database.js';
-import { asciiJson, ids, insertRows, rowsIn, runIn } from './values.js';
 
 /** News for one event, as the variables of its incident. */
 export interface NewChange {

@@ -1,11 +1,11 @@
 import { PRIORITY, type Delivery, type DeliveryKind, type Links, type OpenWrite } from '../core/delivery.js';
 import type { EventVariables } from '../core/event.js';
 import type { Standing, Trouble } from '../core/trouble.js';
+import type { Transaction } from '../database/database.js';
+import { ids, rowsIn } from '../database/values.js';
 import { groupBy } from '../util/collections.js';
-import type { Transaction } from './database.js';
 import { lanesOf } from './lanes.js';
 import { linksOf } from './tickets.js';
-import { ids, rowsIn } from './values.js';
 
 interface Row {
   deliveryid: string;

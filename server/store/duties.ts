@@ -1,4 +1,4 @@
-import type { Transaction } from './database.js';
+import type { Transaction } from '../database/database.js';
 import { holdsLease } from './leases.js';
 import { readState, writeState } from './state.js';
 

@@ -1,9 +1,9 @@
 import { isFinished, laneOf, PRIORITY, type NewDelivery, type Progress } from '../core/delivery.js';
+import type { Sql, Transaction } from '../database/database.js';
+import { asciiJson, ids, insertRows, rowsIn, runIn } from '../database/values.js';
 import { indexBy, unique } from '../util/collections.js';
-import type { Sql, Transaction } from './database.js';
 import { appendToLanes, wakeLanes } from './lanes.js';
 import { linksOf } from './tickets.js';
-import { asciiJson, ids, insertRows, rowsIn, runIn } from './values.js';
 
 type Stored = Progress & { readonly marker: string };
 

@@ -1,5 +1,5 @@
+import type { Sql } from '../database/database.js';
 import { countMissing } from './absences.js';
-import type { Sql } from './database.js';
 import { countDeliveries } from './queueAdmin.js';
 
 /** How the queues stand, for all bridges together. */

@@ -1,5 +1,5 @@
 import { PRIORITY } from '../core/delivery.js';
-import type { Transaction } from './database.js';
+import type { Transaction } from '../database/database.js';
 import { LEASE_MS } from './leases.js';
 
 /** Bridges do not agree on the time to the millisecond. */

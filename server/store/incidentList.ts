@@ -1,4 +1,4 @@
-import type { Sql } from './database.js';
+import type { Sql } from '../database/database.js';
 import { toKnownIncident, type IncidentRow, type KnownIncident } from './incidents.js';
 
 export interface IncidentFilter {

@@ -1,11 +1,11 @@
 import type { Observation } from '../core/delivery.js';
 import { DELETED, incidentVariables, isActive, isFinal, MISSING, RESOLVED } from '../core/incident.js';
+import type { Sql, Transaction } from '../database/database.js';
+import { asStored, insertRows, rowsIn } from '../database/values.js';
 import { indexBy, unique } from '../util/collections.js';
 import { noteAbsent, notePresent, restoreKeys } from './absences.js';
 import { addChanges } from './changes.js';
-import type { Sql, Transaction } from './database.js';
 import { ticketsToTell, type NewTicket } from './tickets.js';
-import { asStored, insertRows, rowsIn } from './values.js';
 
 /** What we last knew of an incident. */
 export interface KnownIncident {

@@ -1,6 +1,6 @@
 import type { StoredKey } from '../core/key.js';
-import type { Transaction } from './database.js';
-import { insertRows } from './values.js';
+import type { Transaction } from '../database/database.js';
+import { insertRows } from '../database/values.js';
 
 export async function storeKeys(
   tx: Transaction,

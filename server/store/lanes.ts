@@ -1,9 +1,9 @@
 // A lane is a queue of the unfinished deliveries that share a trigger, an incident or a key. A delivery is `ready` only
 // while it is first in all its lanes, so claiming never has to look at the ones that wait. First is the oldest, unless a
 // younger one was already at work when that joined: the younger is then the lane's keeper, until its write is settled.
+import type { Sql, Transaction } from '../database/database.js';
+import { ids, insertRows, rowsForEach, rowsIn, runIn } from '../database/values.js';
 import { groupBy, unique } from '../util/collections.js';
-import type { Sql, Transaction } from './database.js';
-import { ids, insertRows, rowsForEach, rowsIn, runIn } from './values.js';
 
 export interface Place {
   readonly lane: string;

@@ -1,7 +1,7 @@
 import { PRIORITY } from '../core/delivery.js';
-import type { Sql, Transaction } from './database.js';
+import type { Sql, Transaction } from '../database/database.js';
+import { ids, runIn } from '../database/values.js';
 import { releaseLanes } from './lanes.js';
-import { ids, runIn } from './values.js';
 
 export const LEASE_MS = 10_000;
 

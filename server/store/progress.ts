@@ -1,7 +1,7 @@
 import { PRIORITY, type Delivery, type Progress } from '../core/delivery.js';
+import type { Sql } from '../database/database.js';
+import { ids, rowsIn } from '../database/values.js';
 import { indexBy } from '../util/collections.js';
-import type { Sql } from './database.js';
-import { ids, rowsIn } from './values.js';
 
 export async function progressOf(sql: Sql, deliveryids: readonly string[]): Promise<Map<string, Progress>> {
   const query = 'SELECT deliveryid, state, action, externalid, reason FROM remedy_delivery WHERE deliveryid IN (?)';

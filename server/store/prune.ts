@@ -1,8 +1,8 @@
+import type { Database, Transaction } from '../database/database.js';
+import { ids, runIn } from '../database/values.js';
 import { endWatches } from './absences.js';
 import { lastChangeId } from './changes.js';
-import type { Database, Transaction } from './database.js';
 import { readState } from './state.js';
-import { ids, runIn } from './values.js';
 
 const BATCH = 200;
 /** A change is needed for as long as the alert for our own update may still come. */

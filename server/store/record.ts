@@ -1,15 +1,15 @@
 import { PRIORITY, type Delivery, type Observation, type Outcome } from '../core/delivery.js';
 import { incidentVariables } from '../core/incident.js';
+import type { Transaction } from '../database/database.js';
+import { ids, insertRows, rowsIn, runIn } from '../database/values.js';
 import { groupBy, indexBy } from '../util/collections.js';
 import { addChanges } from './changes.js';
-import type { Transaction } from './database.js';
 import { enqueue, pack } from './enqueue.js';
 import { knownIncidents, observeIncidents, registerIncidents } from './incidents.js';
 import { storeKeys } from './keys.js';
 import { releaseLanes } from './lanes.js';
 import { addTickets, type NewTicket } from './tickets.js';
 import { recordTroubles } from './troubles.js';
-import { ids, insertRows, rowsIn, runIn } from './values.js';
 
 export interface Attempt {
   readonly delivery: Delivery;

@@ -1,8 +1,8 @@
 import type { DeliveryState } from '../core/delivery.js';
+import type { Sql, Transaction } from '../database/database.js';
+import { ids, rowsIn, runIn } from '../database/values.js';
 import { groupBy } from '../util/collections.js';
 import { FAILED, SENT } from '../zabbix/alerts.js';
-import type { Sql, Transaction } from './database.js';
-import { ids, rowsIn, runIn } from './values.js';
 
 /** An alert whose row in Zabbix may not show how its delivery stands. */
 export interface Report {

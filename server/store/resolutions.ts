@@ -1,7 +1,7 @@
+import type { Sql, Transaction } from '../database/database.js';
+import { insertRows, rowsIn } from '../database/values.js';
 import { indexBy } from '../util/collections.js';
-import type { Sql, Transaction } from './database.js';
 import { NOT_REUSED } from './tickets.js';
-import { insertRows, rowsIn } from './values.js';
 
 /** An incident on which every problem has recovered. */
 export interface Recovered {

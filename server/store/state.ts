@@ -1,8 +1,8 @@
 import type { RefusalLedger, Refusals } from '../core/refusals.js';
+import type { Database, Sql, Transaction } from '../database/database.js';
+import { asciiJson } from '../database/values.js';
 import type { DocumentCache } from '../remedy/remedy.js';
 import { digest } from '../util/digest.js';
-import type { Database, Sql, Transaction } from './database.js';
-import { asciiJson } from './values.js';
 
 export async function readState(sql: Sql, name: string): Promise<string | undefined> {
   const [row] = await sql.rows<{ value: string }>('SELECT value FROM remedy_state WHERE name = ?', [name]);

@@ -1,7 +1,7 @@
 import type { Links } from '../core/delivery.js';
+import type { Sql, Transaction } from '../database/database.js';
+import { ids, insertRows, rowsForEach, rowsIn } from '../database/values.js';
 import { indexBy } from '../util/collections.js';
-import type { Sql, Transaction } from './database.js';
-import { ids, insertRows, rowsForEach, rowsIn } from './values.js';
 
 export interface EventRef {
   readonly eventid: string;

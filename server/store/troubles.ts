@@ -1,8 +1,8 @@
 import type { Delivery, Outcome } from '../core/delivery.js';
 import { afterSetback, NO_TROUBLE, SUSPECTS_OF_A_LINK_FAULT, type Side, type Standing } from '../core/trouble.js';
+import type { Sql, Transaction } from '../database/database.js';
+import { ids, insertRows, rowsIn, runIn } from '../database/values.js';
 import { indexBy } from '../util/collections.js';
-import type { Sql, Transaction } from './database.js';
-import { ids, insertRows, rowsIn, runIn } from './values.js';
 
 interface Row {
   deliveryid: string;

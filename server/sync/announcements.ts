@@ -1,5 +1,4 @@
 import type { Context } from '../delivery/context.js';
-import { Refusal } from '../protocol/limits.js';
 import { knownIncidents } from '../store/incidents.js';
 import { Loop } from '../util/loop.js';
 import { refresh, settleAbsent } from './refresh.js';
@@ -18,10 +17,7 @@ export class Announcements {
   }
 
   /** Returns at once, so that Remedy's workflow never waits for our call back to it. */
-  async announce(number: unknown): Promise<{ known: boolean }> {
-    if (typeof number !== 'string' || !/^[!-~]{1,255}$/.test(number)) {
-      throw new Refusal('Name the incident as {"incident": "INC000000000123"}, or as ?incident=INC000000000123.');
-    }
+  async announce(number: string): Promise<{ known: boolean }> {
     const known = (await knownIncidents(this.context.database, [number])).has(number);
     if (known) {
       this.fresh.add(number);

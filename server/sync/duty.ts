@@ -1,5 +1,5 @@
+import type { Database } from '../database/database.js';
 import type { Dispatcher } from '../delivery/dispatcher.js';
-import type { Database } from '../store/database.js';
 import { releaseDuty, takeDuty, type Duty } from '../store/duties.js';
 
 /**

@@ -1,8 +1,8 @@
 import type { Observation } from '../core/delivery.js';
+import type { Database } from '../database/database.js';
 import { judgeAbsent, observation } from '../delivery/sight.js';
 import type { UseRemedy } from '../remedy/client.js';
 import { readMany, type Reading } from '../remedy/readMany.js';
-import type { Database } from '../store/database.js';
 import { observeIncidents } from '../store/incidents.js';
 import { overtakeSuspects } from '../store/troubles.js';
 import { chunks } from '../util/collections.js';

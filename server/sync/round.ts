@@ -1,8 +1,8 @@
+import type { Sql } from '../database/database.js';
 import type { Context } from '../delivery/context.js';
 import type { Dispatcher } from '../delivery/dispatcher.js';
 import { BATCH } from '../remedy/readMany.js';
 import { watchedIncidents } from '../store/absences.js';
-import type { Sql } from '../store/database.js';
 import { liveIncidents } from '../store/incidents.js';
 import { readState, writeState } from '../store/state.js';
 import { parseDuration } from '../util/duration.js';

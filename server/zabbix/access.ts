@@ -1,5 +1,5 @@
-import type { Sql } from '../store/database.js';
-import { ids, rowsIn } from '../store/values.js';
+import type { Sql } from '../database/database.js';
+import { ids, rowsIn } from '../database/values.js';
 import { groupBy } from '../util/collections.js';
 import { problemsEndedBy, readEvents, readTags, type Tag, type ZabbixEvent } from './events.js';
 import { SUPER_ADMIN, type User } from './users.js';

@@ -1,4 +1,4 @@
-import type { Sql } from '../store/database.js';
+import type { Sql } from '../database/database.js';
 import { expandMacros, MacroError } from './macros.js';
 import { bridgeUrlsIn, type MediaType } from './mediaTypes.js';
 

@@ -1,4 +1,4 @@
-import type { Sql } from '../store/database.js';
+import type { Sql } from '../database/database.js';
 import { codeOf, UserError } from '../util/errors.js';
 
 const ZABBIX_6_0 = 6_000_000;

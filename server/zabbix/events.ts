@@ -1,9 +1,9 @@
 import { SEVERITIES, type EventVariables } from '../core/event.js';
-import type { Sql } from '../store/database.js';
-import { ids, rowsIn } from '../store/values.js';
+import type { Sql } from '../database/database.js';
+import { ids, rowsIn } from '../database/values.js';
 import { groupBy, indexBy } from '../util/collections.js';
-import { hostsOfTriggers } from './hosts.js';
 import { schemaVersion, ZABBIX_6_4 } from './databaseFacts.js';
+import { hostsOfTriggers } from './hosts.js';
 
 export interface ZabbixEvent {
   readonly eventid: string;

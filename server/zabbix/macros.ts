@@ -1,5 +1,5 @@
-import type { Sql } from '../store/database.js';
-import { ids, rowsIn } from '../store/values.js';
+import type { Sql } from '../database/database.js';
+import { ids, rowsIn } from '../database/values.js';
 
 interface Macro {
   macro: string;

@@ -1,4 +1,4 @@
-import type { Sql } from '../store/database.js';
+import type { Sql } from '../database/database.js';
 import { groupBy } from '../util/collections.js';
 import { SETTING_PARAMETERS, WEBHOOK, type SettingName } from './mediaTypeDefinition.js';
 

@@ -1,6 +1,6 @@
 import type { Config } from '../config/config.js';
 import type { EventVariables } from '../core/event.js';
-import type { Sql } from '../store/database.js';
+import type { Sql } from '../database/database.js';
 import { UserError } from '../util/errors.js';
 import { clonesOf, type Clone } from './clones.js';
 import { HOST_GROUPS, HOST_ID } from './events.js';

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
-import type { Sql } from '../store/database.js';
-import { ids } from '../store/values.js';
+import type { Sql } from '../database/database.js';
+import { ids } from '../database/values.js';
 import { parseDuration } from '../util/duration.js';
 
 export interface User {

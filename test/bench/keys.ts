@@ -1,7 +1,7 @@
 import { keyHash } from '../../server/core/key.js';
+import { insertRows } from '../../server/database/values.js';
 import { loadRules } from '../../server/rules/load.js';
 import { incidentsOfKey, KeyIndex } from '../../server/store/candidates.js';
-import { insertRows } from '../../server/store/values.js';
 import { inWorld, type Result } from './support.js';
 
 const LOOK_UPS = 200;

@@ -1,6 +1,6 @@
+import { Database } from '../../server/database/database.js';
 import { TrapperTrigger } from '../../server/playground/sandbox/monitored.js';
 import { startSandbox, type Sandbox, type SandboxOptions } from '../../server/playground/sandbox/sandbox.js';
-import { Database } from '../../server/store/database.js';
 import { waitFor } from '../../server/util/wait.js';
 import { ZabbixApi } from '../../server/zabbix/api.js';
 

@@ -1,4 +1,4 @@
-import type { Sql } from '../../store/database.js';
+import type { Sql } from '../../database/database.js';
 import { newestTickets } from '../../store/tickets.js';
 import { chunks, groupBy } from '../../util/collections.js';
 import { problemsFor } from '../../zabbix/access.js';

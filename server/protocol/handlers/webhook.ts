@@ -1,6 +1,6 @@
+import { DatabaseError } from '../../database/database.js';
 import type { Context } from '../../delivery/context.js';
 import type { AlertRequest, Intake } from '../../delivery/intake.js';
-import { DatabaseError } from '../../store/database.js';
 import { UserError } from '../../util/errors.js';
 import type { JsonObject } from '../json.js';
 import { Refusal } from '../limits.js';

@@ -1,9 +1,9 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { encodeFrame, MessageReader } from '../../server/protocol/framing.js';
-import { parseRequest } from '../../server/protocol/json.js';
-import { Refusal } from '../../server/protocol/limits.js';
-import { frame } from '../support/sockets.js';
+import { encodeFrame, MessageReader } from '../../../server/protocol/framing.js';
+import { parseRequest } from '../../../server/protocol/json.js';
+import { Refusal } from '../../../server/protocol/limits.js';
+import { frame } from '../../support/sockets.js';
 
 const seeded = { seed: 2033, numRuns: 400 };
 const cuts = fc.array(fc.nat(), { maxLength: 12 });

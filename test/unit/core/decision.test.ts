@@ -1,8 +1,8 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { composeCreate } from '../../server/core/compose.js';
-import { decide } from '../../server/core/decision.js';
-import { cutText } from '../../server/util/text.js';
+import { composeCreate } from '../../../server/core/compose.js';
+import { decide } from '../../../server/core/decision.js';
+import { cutText } from '../../../server/util/text.js';
 
 describe('the decision', () => {
   const active = [

@@ -1,11 +1,11 @@
-import type { Context } from '../delivery/context.js';
-import { Refusal } from '../protocol/limits.js';
-import type { Call, Peer } from '../protocol/router.js';
-import { checkedId } from '../protocol/schemas.js';
-import { changesAfter, lastChangeId, type Change } from '../store/changes.js';
-import { Loop } from '../util/loop.js';
-import { problemsFor } from '../zabbix/access.js';
-import { authenticate } from '../zabbix/users.js';
+import type { Context } from '../../delivery/context.js';
+import { changesAfter, lastChangeId, type Change } from '../../store/changes.js';
+import { Loop } from '../../util/loop.js';
+import { problemsFor } from '../../zabbix/access.js';
+import { authenticate } from '../../zabbix/users.js';
+import { Refusal } from '../limits.js';
+import type { Call, Peer } from '../router.js';
+import { checkedId } from '../schemas.js';
 
 interface Subscription {
   readonly sid: string;

@@ -1,11 +1,11 @@
+import { once } from 'node:events';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { PassThrough } from 'node:stream';
-import { once } from 'node:events';
 import { expect } from 'chai';
-import { loadConfig } from '../../server/config/config.js';
-import { createLog } from '../../server/util/log.js';
+import { loadConfig } from '../../../server/config/config.js';
+import { createLog } from '../../../server/util/log.js';
 
 const BASE = 'zabbix:\n  database: mysql://zabbix:pw@db/zabbix\nlisten:\n  token: abc\n';
 

@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { SharedClock } from '../../server/store/clock.js';
+import { SharedClock } from '../../../server/database/clock.js';
 
 const HOUR = 3_600_000;
 const START = 1000 * HOUR;

@@ -1,7 +1,7 @@
 import { expect } from 'chai';
-import { Link } from '../../server/remedy/link.js';
-import { RemedyError, type Failure } from '../../server/remedy/remedyError.js';
-import { NO_LOG } from '../../server/util/log.js';
+import { Link } from '../../../server/remedy/link.js';
+import { RemedyError, type Failure } from '../../../server/remedy/remedyError.js';
+import { NO_LOG } from '../../../server/util/log.js';
 
 describe('the link to Remedy', () => {
   let now = 0;
