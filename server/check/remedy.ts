@@ -1,4 +1,5 @@
 import type { Config } from '../config/config.js';
+import { SETTING_NAMES } from '../core/settings.js';
 import type { Database, Sql } from '../database/database.js';
 import { AccountGuard } from '../remedy/accountGuard.js';
 import { probe } from '../remedy/client.js';
@@ -17,7 +18,6 @@ import { lastCreated } from '../store/progress.js';
 import { refusalLedger } from '../store/state.js';
 import { parseDuration } from '../util/duration.js';
 import { messageOf, UserError } from '../util/errors.js';
-import { SETTING_NAMES } from '../zabbix/mediaTypeDefinition.js';
 import type { Settings } from '../zabbix/settings.js';
 import { Off, Warning, type Findings } from './finding.js';
 
@@ -34,7 +34,7 @@ export async function checkRemedy(
 ): Promise<void> {
   const opened: { remedy: Remedy; connection: RemedyConnection }[] = [];
   await findings.test('Settings', () => {
-    const connection = connectionOf(config.remedy, settings);
+    const connection = connectionOf(config.remedy, settings.values);
     if (typeof connection === 'string') throw new UserError(connection);
     opened.push({
       connection,

@@ -54,7 +54,7 @@ export async function startBridge(context: Context): Promise<Bridge> {
   });
   const refreshSettings = async (): Promise<void> => {
     context.settings = await Settings.read(database, config);
-    context.remedy.configure(context.settings);
+    context.remedy.configure(context.settings.values);
   };
 
   const tokens = [config.listen.token];

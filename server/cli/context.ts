@@ -1,11 +1,12 @@
-import { readRules, type Config } from '../config/config.js';
+import { type Config } from '../config/config.js';
+import type { DocumentCache } from '../core/documentCache.js';
 import { Database } from '../database/database.js';
 import { requireMigrated } from '../database/migrations.js';
 import type { Context } from '../delivery/context.js';
 import { RemedyClient } from '../remedy/client.js';
 import { MarkerSearch } from '../remedy/markerSearch.js';
 import { markerWays } from '../remedy/markerWays.js';
-import type { DocumentCache } from '../remedy/remedy.js';
+import { readRules } from '../rules/load.js';
 import { ownIncidents } from '../store/absences.js';
 import { KeyIndex } from '../store/candidates.js';
 import { documentCache, readState, refusalLedger } from '../store/state.js';
@@ -47,7 +48,7 @@ export async function openContext(
   await requireMigrated(database);
   const settings = await Settings.read(database, config);
   const remedy = new RemedyClient(config, { cache, refusals: refusalLedger(database) }, log);
-  remedy.configure(settings);
+  remedy.configure(settings.values);
   const instance = (await readState(database, 'instance')) ?? '';
   const markers = new MarkerSearch({
     use: remedy.as('troubled'),

@@ -1,6 +1,7 @@
 import { Option, type Command } from 'commander';
-import { loadConfig, readRules } from '../config/config.js';
+import { loadConfig } from '../config/config.js';
 import type { EventKind } from '../core/event.js';
+import { readRules } from '../rules/load.js';
 import { printExplanation } from './explain/explanation.js';
 import { explainEvent } from './explain/fromDatabase.js';
 import { explainFile } from './explain/fromFile.js';

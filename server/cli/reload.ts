@@ -1,6 +1,6 @@
-import { readRules } from '../config/config.js';
 import type { Context } from '../delivery/context.js';
 import { problemsWithSite } from '../remedy/rulesCheck.js';
+import { readRules } from '../rules/load.js';
 import type { Rules } from '../rules/rules.js';
 import { messageOf, UserError } from '../util/errors.js';
 import { within } from '../util/wait.js';

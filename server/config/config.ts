@@ -1,6 +1,4 @@
 import { dirname, resolve } from 'node:path';
-import { loadRules } from '../rules/load.js';
-import type { Rules } from '../rules/rules.js';
 import { parseDuration } from '../util/duration.js';
 import { UserError } from '../util/errors.js';
 import type { ConfigFile } from './config.generated.js';
@@ -34,11 +32,6 @@ export function loadConfig(file: string, env: NodeJS.ProcessEnv = process.env): 
     throw new UserError(`${where}: ${both} is in both remedy.finalErrors and remedy.passingErrors. Remove one.`);
   }
   return config;
-}
-
-/** The rules in `file`, or the defaults alone. */
-export function readRules(file: string | undefined): Rules {
-  return loadRules(file ? { file, text: readTextFile(file) } : undefined);
 }
 
 function mapTexts(value: unknown, path: Path, change: (text: string, path: Path) => string): unknown {

@@ -18,3 +18,7 @@ export type EventVariables = Readonly<Record<string, string>>;
 export function isCancellation(message: string): boolean {
   return /^NOTE: Escalation cancell?ed:/.test(message);
 }
+
+/** The statuses of an alert that Zabbix is done with. */
+export const SENT = 1;
+export const FAILED = 2;

@@ -1,8 +1,8 @@
-import type { Route } from '../rules/rules.js';
 import { UserError } from '../util/errors.js';
 import { decide, passiveCause, suppressed, type Candidate, type Decision, type Occasion } from './decision.js';
 import type { Links } from './delivery.js';
 import { isActive } from './incident.js';
+import type { Route } from './route.js';
 
 export type AttachRoute = Extract<Route, { type: 'attach' }>;
 

@@ -1,10 +1,10 @@
 import { isActive, type Incident } from '../core/incident.js';
 import { keyHash } from '../core/key.js';
 import type { AttachRoute } from '../core/plan.js';
+import type { Qualifier } from '../core/route.js';
 import type { UseRemedy } from '../remedy/client.js';
 import { readMany } from '../remedy/readMany.js';
 import { applyRules } from '../rules/apply.js';
-import type { Qualifier } from '../rules/rules.js';
 import { hasTickets, incidentsOfEvents, incidentsOfKey } from '../store/candidates.js';
 import { knownIncidents } from '../store/incidents.js';
 import { UserError } from '../util/errors.js';

@@ -1,6 +1,6 @@
 import { laneOf, markerOf, PRIORITY, type NewDelivery } from '../core/delivery.js';
 import type { EventKind, EventVariables } from '../core/event.js';
-import type { Qualifier } from '../rules/rules.js';
+import type { Qualifier } from '../core/route.js';
 
 export interface Message {
   readonly kind: EventKind;

@@ -1,8 +1,9 @@
+import { FAILED } from '../core/event.js';
 import type { Database } from '../database/database.js';
 import { asStored } from '../database/values.js';
 import { dueReports, markReports, type Report } from '../store/reports.js';
 import { groupBy } from '../util/collections.js';
-import { FAILED, setAlertResult } from '../zabbix/alerts.js';
+import { setAlertResult } from '../zabbix/alerts.js';
 
 const BATCH = 500;
 const ERROR_LENGTH = 2048;

@@ -1,8 +1,8 @@
 import type { NewDelivery } from '../core/delivery.js';
-import { isCancellation, type EventKind } from '../core/event.js';
+import { FAILED, isCancellation, type EventKind } from '../core/event.js';
 import { notePassedOver } from '../store/enqueue.js';
 import { parseDuration } from '../util/duration.js';
-import { FAILED, isNotMeant, type Alert } from '../zabbix/alerts.js';
+import { isNotMeant, type Alert } from '../zabbix/alerts.js';
 import { openProblems, readAcknowledgements, readEvents, readVariables, type ZabbixEvent } from '../zabbix/events.js';
 import { Settings } from '../zabbix/settings.js';
 import type { Context } from './context.js';

@@ -1,17 +1,18 @@
 import type { Config } from '../config/config.js';
+import type { DocumentCache } from '../core/documentCache.js';
 import type { RefusalLedger } from '../core/refusals.js';
+import type { SettingValues } from '../core/settings.js';
 import { formatDuration, parseDuration } from '../util/duration.js';
 import { messageOf } from '../util/errors.js';
 import type { Log } from '../util/log.js';
 import { within } from '../util/wait.js';
-import type { Settings } from '../zabbix/settings.js';
 import { AccountGuard } from './accountGuard.js';
 import { LINK_DOWN } from './classify.js';
 import { connectionOf, openRemedy } from './connect.js';
 import { Gate, type Urgency } from './gate.js';
 import { HeldBack, Link, type Plea } from './link.js';
 import { incidentLink, midTierLink } from './links.js';
-import type { DocumentCache, Remedy, RemedyConnection, Site } from './remedy.js';
+import type { Remedy, RemedyConnection, Site } from './remedy.js';
 import { RemedyError } from './remedyError.js';
 import { Scout } from './scout.js';
 import { timed, type CallListener } from './timed.js';
@@ -79,7 +80,7 @@ export class RemedyClient {
   }
 
   /** Takes up the settings if they have changed. Whatever was wrong with the old ones is tried again at once. */
-  configure(settings: Settings): void {
+  configure(settings: SettingValues): void {
     const connection = connectionOf(this.config.remedy, settings);
     if (JSON.stringify(connection) === this.fingerprint) return;
     const old = this.opened;
@@ -90,7 +91,7 @@ export class RemedyClient {
     }
     if (this.fingerprint) this.log.info('The settings for Remedy have changed');
     this.fingerprint = JSON.stringify(connection);
-    this.linkTemplate = this.config.remedy.link ?? midTierLink(settings.values.url.value.trim());
+    this.linkTemplate = this.config.remedy.link ?? midTierLink(settings.url.value.trim());
     [this.link, this.calledAt] = [this.newLink(), -Infinity];
     // Calls under way keep the old adapter until they have ended.
     const grace = 4 * parseDuration(this.config.remedy.timeout);

@@ -1,14 +1,13 @@
 import type { Config } from '../config/config.js';
 import { readTextFile } from '../config/textFile.js';
+import { SETTING_PARAMETERS, type SettingValues } from '../core/settings.js';
 import { parseDuration } from '../util/duration.js';
-import { SETTING_PARAMETERS } from '../zabbix/mediaTypeDefinition.js';
-import type { Settings } from '../zabbix/settings.js';
 import type { AdapterServices, Remedy, RemedyConnection } from './remedy.js';
 import { RestRemedy } from './rest/restRemedy.js';
 import { SoapRemedy } from './soap/soapRemedy.js';
 
 /** The connection that these settings describe, or what is missing from them. */
-export function connectionOf(config: Config['remedy'], { values }: Settings): RemedyConnection | string {
+export function connectionOf(config: Config['remedy'], values: SettingValues): RemedyConnection | string {
   const { url, username, password, proxy } = values;
   const problem = [url, username, password, proxy].find((setting) => setting.problem)?.problem;
   if (problem) return problem;

@@ -1,3 +1,4 @@
+import type { DocumentCache } from '../core/documentCache.js';
 import type { FieldValues, Incident } from '../core/incident.js';
 
 /** How to reach Remedy. */
@@ -21,12 +22,6 @@ export interface RemedyConnection {
   /** The site's own word on error numbers, where it differs from ours. */
   readonly passingErrors?: readonly number[];
   readonly finalErrors?: readonly number[];
-}
-
-/** Keeps the last good copy of a document that Remedy publishes. */
-export interface DocumentCache {
-  load(name: string): Promise<string | undefined>;
-  save(name: string, text: string): Promise<void>;
 }
 
 /** What an adapter needs from the program around it. */

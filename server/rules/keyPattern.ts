@@ -1,8 +1,8 @@
+import type { KeyPattern } from '../core/route.js';
 import { Mistake } from '../java/mistake.js';
 import { Pattern } from '../java/regex/pattern.js';
 import { compilePatternTemplate } from './patternTemplate.js';
 import type { Place } from './place.js';
-import type { KeyPattern } from './rules.js';
 import type { Lookup, Scope } from './scope.js';
 import { allEmpty } from './template.js';
 

@@ -1,3 +1,4 @@
+import { readTextFile } from '../config/textFile.js';
 import { parseYaml, validate } from '../config/yamlDocument.js';
 import { parseDuration } from '../util/duration.js';
 import { compileAutoResolve } from './autoResolve.js';
@@ -64,4 +65,9 @@ function lazily<T, U>(items: readonly T[], convert: (item: T) => U): Iterable<U>
     return { value };
   };
   return { [Symbol.iterator]: () => ({ next }) };
+}
+
+/** The rules in `file`, or the defaults alone. */
+export function readRules(file: string | undefined): Rules {
+  return loadRules(file ? { file, text: readTextFile(file) } : undefined);
 }

@@ -1,9 +1,9 @@
+import type { Qualifier, Route } from '../core/route.js';
 import { compileAll } from './conditions.js';
 import type { RouteForm } from './form.js';
 import { compileKeyPattern } from './keyPattern.js';
 import type { Place } from './place.js';
 import { compileQuery } from './query.js';
-import type { Qualifier, Route } from './rules.js';
 import type { Lookup, Scope } from './scope.js';
 import { compileTemplate } from './template.js';
 

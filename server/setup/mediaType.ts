@@ -1,19 +1,11 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Config } from '../config/config.js';
+import { SETTING_NAMES, SETTING_PARAMETERS, type SettingName } from '../core/settings.js';
 import type { Sql } from '../database/database.js';
 import { formatAddress, parseAddress, reachable } from '../util/address.js';
 import { UserError } from '../util/errors.js';
 import type { ZabbixApi } from '../zabbix/api.js';
-import {
-  ALERT_PARAMETERS,
-  MESSAGE_TEMPLATES,
-  OPTIONS,
-  SETTING_NAMES,
-  SETTING_PARAMETERS,
-  WEBHOOK,
-  webhookScript,
-  type SettingName,
-} from '../zabbix/mediaTypeDefinition.js';
+import { ALERT_PARAMETERS, MESSAGE_TEMPLATES, OPTIONS, WEBHOOK, webhookScript } from '../zabbix/mediaTypeDefinition.js';
 import { bridgeUrlsIn, readMediaTypes, readPatchedMediaType, type PatchedMediaType } from '../zabbix/mediaTypes.js';
 import type { Change } from './change.js';
 import { moveChanges } from './takeOver.js';

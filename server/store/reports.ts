@@ -1,8 +1,8 @@
 import type { DeliveryState } from '../core/delivery.js';
+import { FAILED, SENT } from '../core/event.js';
 import type { Sql, Transaction } from '../database/database.js';
 import { ids, rowsIn, runIn } from '../database/values.js';
 import { groupBy } from '../util/collections.js';
-import { FAILED, SENT } from '../zabbix/alerts.js';
 
 /** An alert whose row in Zabbix may not show how its delivery stands. */
 export interface Report {

@@ -1,7 +1,7 @@
+import type { DocumentCache } from '../core/documentCache.js';
 import type { RefusalLedger, Refusals } from '../core/refusals.js';
 import type { Database, Sql, Transaction } from '../database/database.js';
 import { asciiJson } from '../database/values.js';
-import type { DocumentCache } from '../remedy/remedy.js';
 import { digest } from '../util/digest.js';
 
 export async function readState(sql: Sql, name: string): Promise<string | undefined> {

@@ -1,3 +1,4 @@
+import { FAILED, SENT } from '../core/event.js';
 import type { Sql } from '../database/database.js';
 import { ids, rowsIn } from '../database/values.js';
 
@@ -19,9 +20,6 @@ export interface Alert {
   /** Its delivery, once it has been taken in. */
   readonly deliveryid: string | null;
 }
-
-export const SENT = 1;
-export const FAILED = 2;
 
 const SELECT = `SELECT STRAIGHT_JOIN a.alertid, a.actionid, a.eventid, a.p_eventid, a.acknowledgeid, a.esc_step,
   a.mediatypeid, a.sendto, a.subject, a.message, a.status, a.clock, a.error, NULLIF(r.deliveryid, 0) AS deliveryid`;

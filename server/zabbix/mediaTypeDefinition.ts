@@ -1,19 +1,7 @@
+import { SETTING_PARAMETERS } from '../core/settings.js';
 import { packageText } from '../util/packageFiles.js';
 
 export const WEBHOOK = 4;
-
-/** The specification's six settings: their keys under `remedy` in the configuration, and their parameters. */
-export const SETTING_PARAMETERS = {
-  url: 'remedy_url',
-  username: 'remedy_username',
-  password: 'remedy_password',
-  proxy: 'remedy_proxy',
-  company: 'remedy_company',
-  networkGroup: 'remedy_network_group',
-} as const;
-
-export type SettingName = keyof typeof SETTING_PARAMETERS;
-export const SETTING_NAMES = Object.keys(SETTING_PARAMETERS) as SettingName[];
 
 /** What the webhook needs to know of an alert. */
 export const ALERT_PARAMETERS: Readonly<Record<string, string>> = {

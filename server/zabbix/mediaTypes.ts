@@ -1,6 +1,7 @@
+import { SETTING_PARAMETERS, type SettingName } from '../core/settings.js';
 import type { Sql } from '../database/database.js';
 import { groupBy } from '../util/collections.js';
-import { SETTING_PARAMETERS, WEBHOOK, type SettingName } from './mediaTypeDefinition.js';
+import { WEBHOOK } from './mediaTypeDefinition.js';
 
 export interface MediaType {
   readonly mediatypeid: string;

@@ -1,19 +1,18 @@
 import type { Config } from '../config/config.js';
 import type { EventVariables } from '../core/event.js';
+import {
+  SETTING_NAMES,
+  SETTING_PARAMETERS,
+  type Setting,
+  type SettingName,
+  type SettingValues,
+} from '../core/settings.js';
 import type { Sql } from '../database/database.js';
 import { UserError } from '../util/errors.js';
 import { clonesOf, type Clone } from './clones.js';
 import { HOST_GROUPS, HOST_ID } from './events.js';
 import { expandMacros, hasMacros, MacroError } from './macros.js';
-import { SETTING_NAMES, SETTING_PARAMETERS, type SettingName } from './mediaTypeDefinition.js';
 import { readMediaTypes, type MediaType } from './mediaTypes.js';
-
-export interface Setting {
-  readonly value: string;
-  readonly source: 'file' | 'media type' | 'not set';
-  /** Why its macros could not be filled in. */
-  readonly problem?: string;
-}
 
 /** The six settings that can stand in the configuration file or on the media type, as they are now. */
 export class Settings {
@@ -22,7 +21,7 @@ export class Settings {
     private readonly remedy: Config['remedy'],
     readonly mediaType: MediaType | undefined,
     readonly clones: readonly Clone[],
-    readonly values: Readonly<Record<SettingName, Setting>>,
+    readonly values: SettingValues,
   ) {}
 
   static async read(sql: Sql, config: Config): Promise<Settings> {

@@ -1,6 +1,7 @@
 import type { FieldValues } from '../../../server/core/incident.js';
+import type { Qualifier } from '../../../server/core/route.js';
 import { loadRules } from '../../../server/rules/load.js';
-import type { Qualifier, Rules, Variables } from '../../../server/rules/rules.js';
+import type { Rules, Variables } from '../../../server/rules/rules.js';
 
 /** Rules from YAML text, or from the data that it would hold. */
 export function rulesOf(form: string | object): Rules {
