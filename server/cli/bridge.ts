@@ -1,7 +1,7 @@
 import { AlertScanner } from '../delivery/alertScanner.js';
-import type { Context } from '../delivery/context.js';
 import { Dispatcher } from '../delivery/dispatcher.js';
 import { Intake } from '../delivery/intake.js';
+import type { Wiring } from '../delivery/parts.js';
 import { reportToAlerts } from '../delivery/reporter.js';
 import { Budget } from '../protocol/budget.js';
 import { acknowledge } from '../protocol/handlers/acknowledge.js';
@@ -34,27 +34,27 @@ export interface Bridge {
 }
 
 /** Wires the parts of a bridge together and starts them. */
-export async function startBridge(context: Context): Promise<Bridge> {
-  const { config, database, log } = context;
-  const dispatcher = new Dispatcher(context);
-  const scanner = new AlertScanner(context, () => dispatcher.wake());
-  const intake = new Intake(context, scanner, dispatcher);
-  const feed = new Feed(context);
-  const announcements = new Announcements(context);
+export async function startBridge(parts: Wiring): Promise<Bridge> {
+  const { config, database, log } = parts;
+  const dispatcher = new Dispatcher(parts);
+  const scanner = new AlertScanner(parts, () => dispatcher.wake());
+  const intake = new Intake(parts, scanner, dispatcher);
+  const feed = new Feed(parts);
+  const announcements = new Announcements(parts);
   const api = ZabbixApi.of(config.zabbix);
-  const teller = new Teller(context, dispatcher, api);
-  const router = new Router(context, {
-    'media.query': (call) => query(context, call),
-    'media.acknowledge': (call) => acknowledge(context, dispatcher, call),
+  const teller = new Teller(parts, dispatcher, api);
+  const router = new Router(parts, {
+    'media.query': (call) => query(parts, call),
+    'media.acknowledge': (call) => acknowledge(parts, dispatcher, call),
     'media.subscribe': (call) => feed.subscribe(call),
-    'media.ticket': (call) => ticket(context, call),
-    'media.tickets': (call) => tickets(context, call),
-    'media.status': (call) => status(context, call),
-    'media.retry': (call) => retry(context, dispatcher, call),
+    'media.ticket': (call) => ticket(parts, call),
+    'media.tickets': (call) => tickets(parts, call),
+    'media.status': (call) => status(parts, call),
+    'media.retry': (call) => retry(parts, dispatcher, call),
   });
   const refreshSettings = async (): Promise<void> => {
-    context.settings = await Settings.read(database, config);
-    context.remedy.configure(context.settings.values);
+    parts.settings = await Settings.read(database, config);
+    parts.remedy.configure(parts.settings.values);
   };
 
   const tokens = [config.listen.token];
@@ -63,14 +63,14 @@ export async function startBridge(context: Context): Promise<Bridge> {
     { router, budget: new Budget(), log },
     {
       'GET /healthz': { answer: () => 'ok\n' },
-      'GET /metrics': { answer: createMetrics(context, dispatcher, scanner) },
+      'GET /metrics': { answer: createMetrics(parts, dispatcher, scanner) },
       'POST /media': { answer: (body) => router.answer(body) },
-      'POST /alert': { tokens, answer: async (body) => acceptAlert(context, intake, await parseRequest(body)) },
+      'POST /alert': { tokens, answer: async (body) => acceptAlert(parts, intake, await parseRequest(body)) },
       'POST /changed': {
         tokens: [...tokens, ...(config.listen.notifyToken ? [config.listen.notifyToken] : [])],
         answer: (body, query) => changed(announcements, body, query),
       },
-      'POST /test': { tokens, answer: () => refreshSettings().then(() => testLinks(context)) },
+      'POST /test': { tokens, answer: () => refreshSettings().then(() => testLinks(parts)) },
     },
   );
 
@@ -86,7 +86,7 @@ export async function startBridge(context: Context): Promise<Bridge> {
     }),
     new Loop('Reporting to alerts', 500, log, () => reportToAlerts(database)),
     new Loop('Noting ticket IDs', 500, log, async () => void (await database.unlessLocked(noteLastTicketId))),
-    new Loop('Sync', 1000, log, () => syncIfDue(context, dispatcher)),
+    new Loop('Sync', 1000, log, () => syncIfDue(parts, dispatcher)),
     new Loop('Telling Zabbix', 250, log, () => teller.step()),
     feed.loop,
     announcements.loop,
@@ -104,7 +104,7 @@ export async function startBridge(context: Context): Promise<Bridge> {
       const background = Promise.all([scanner, ...loops].map((part) => part.stop()));
       await listeners.close(dispatcher.stop());
       await within(5000, background);
-      await Promise.all([context.remedy.close(), api?.close()]);
+      await Promise.all([parts.remedy.close(), api?.close()]);
     },
   };
 }

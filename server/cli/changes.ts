@@ -5,9 +5,9 @@ import type { Database } from '../database/database.js';
 import type { Change } from '../setup/change.js';
 import { UserError } from '../util/errors.js';
 import { ApiRefusal, ZabbixApi } from '../zabbix/api.js';
-import { withDatabase } from './context.js';
 import { configOption, jsonOption } from './options.js';
 import { printJson } from './output.js';
+import { withDatabase } from './wiring.js';
 
 export interface ChangeOptions {
   readonly frontendDir?: string;

@@ -7,9 +7,9 @@ import { countMissing, missingIncidents, noteForgotten } from '../store/absences
 import { hasTickets } from '../store/candidates.js';
 import { observeIncidents } from '../store/incidents.js';
 import { UserError } from '../util/errors.js';
-import { withTables } from './context.js';
 import { command, configOption, jsonOption } from './options.js';
 import { formatClock, printJson, printTable } from './output.js';
+import { withTables } from './wiring.js';
 
 interface Options {
   readonly config: string;

@@ -13,9 +13,9 @@ import {
 import { forgetRefusals } from '../store/state.js';
 import { chunks } from '../util/collections.js';
 import { UserError } from '../util/errors.js';
-import { withTables } from './context.js';
 import { command, configOption, jsonOption } from './options.js';
 import { formatClock, printJson, printTable } from './output.js';
+import { withTables } from './wiring.js';
 
 interface Options {
   readonly config: string;

@@ -4,9 +4,9 @@ import { loadConfig } from '../config/config.js';
 import { createLog } from '../util/log.js';
 import { packageVersion } from '../util/packageFiles.js';
 import { startBridge } from './bridge.js';
-import { openContext, withDatabase } from './context.js';
 import { command, configOption, stopRequested } from './options.js';
 import { logRuleProblems, reloadRules } from './reload.js';
+import { wireParts, withDatabase } from './wiring.js';
 
 export function serveCommand(): Command {
   return command('serve', 'Run the bridge. SIGHUP reloads the rules.', 'serve --config config.yaml')
@@ -21,11 +21,11 @@ async function serve(file: string): Promise<void> {
   const log = createLog(config.log.level);
   const stop = stopRequested();
   await withDatabase(config, async (database) => {
-    const context = await openContext(config, database, log);
-    if (!context.settings.mediaType) log.warn(`Zabbix has no media type "${config.zabbix.mediaType}". Run install.`);
-    let reloading = logRuleProblems(context);
-    process.on('SIGHUP', () => void (reloading = reloading.then(() => reloadRules(context))));
-    const bridge = await startBridge(context);
+    const parts = await wireParts(config, database, log);
+    if (!parts.settings.mediaType) log.warn(`Zabbix has no media type "${config.zabbix.mediaType}". Run install.`);
+    let reloading = logRuleProblems(parts);
+    process.on('SIGHUP', () => void (reloading = reloading.then(() => reloadRules(parts))));
+    const bridge = await startBridge(parts);
     log.info(`zabbix-remedy ${packageVersion()} is ready`, { media: config.listen.media, http: config.listen.http });
     await stop;
     log.info('Stopping once the calls in flight have ended');

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { readState, writeState } from '../store/state.js';
 import { Loop } from '../util/loop.js';
 import { lastAlertId, untakenAlerts, untakenAlertsOfProblems, type Alert } from '../zabbix/alerts.js';
-import type { Context } from './context.js';
+import type { Uses } from './parts.js';
 import { eventsOf, sortOut, takeAlerts, type PassingOver } from './takeAlerts.js';
 
 const PAGE = 250;
@@ -33,11 +33,11 @@ export class AlertScanner {
   private stopping = false;
 
   constructor(
-    private readonly context: Context,
+    private readonly parts: Uses<'config' | 'database' | 'instance' | 'log' | 'rules' | 'settings'>,
     private readonly onTaken: () => void,
   ) {
-    this.loop = new Loop('Reading alerts', INTERVAL_MS, context.log, () => this.scan());
-    this.sweeping = new Loop('Looking for late alerts', SWEEP_MS, context.log, () => this.sweep());
+    this.loop = new Loop('Reading alerts', INTERVAL_MS, parts.log, () => this.scan());
+    this.sweeping = new Loop('Looking for late alerts', SWEEP_MS, parts.log, () => this.sweep());
   }
 
   start(): void {
@@ -52,7 +52,7 @@ export class AlertScanner {
 
   /** Whether a scan is sure to find this alert, even one by another bridge after a crash. */
   covers(alert: Alert): boolean {
-    const ours = this.context.settings.mediatypeids.includes(alert.mediatypeid ?? '');
+    const ours = this.parts.settings.mediatypeids.includes(alert.mediatypeid ?? '');
     return ours && this.reached !== undefined && BigInt(alert.alertid) > this.reached;
   }
 
@@ -77,7 +77,7 @@ export class AlertScanner {
   }
 
   private async takeNews(): Promise<void> {
-    const { database } = this.context;
+    const { database } = this.parts;
     const at = performance.now();
     // Read first: it can then only be above the last ID if Zabbix has deleted its newest alerts, whose IDs it may reuse.
     const stored = await this.storedId(SCANNED);
@@ -95,24 +95,24 @@ export class AlertScanner {
 
   /** Returns whether it got to the end. */
   private async takeRange(find: typeof untakenAlerts, from: bigint, upTo: bigint): Promise<boolean> {
-    const { context } = this;
-    const { mediaType, clones } = context.settings;
+    const { parts } = this;
+    const { mediaType, clones } = parts.settings;
     const mediatypeids = [mediaType ?? [], clones].flat().map(({ mediatypeid }) => mediatypeid);
     if (mediatypeids.length === 0) return false;
     for (let after = from; after < upTo;) {
       if (this.stopping) return false;
-      const alerts = await find(context.database, { mediatypeids, after, upTo, limit: PAGE });
-      const events = await eventsOf(context, alerts);
-      const { wanted, passedOver } = await sortOut(context, alerts, events);
+      const alerts = await find(parts.database, { mediatypeids, after, upTo, limit: PAGE });
+      const events = await eventsOf(parts, alerts);
+      const { wanted, passedOver } = await sortOut(parts, alerts, events);
       for (const reason of passedOver) this.onPassedOver?.(reason);
-      if ((await takeAlerts(context, wanted, events)).length > 0) this.onTaken();
+      if ((await takeAlerts(parts, wanted, events)).length > 0) this.onTaken();
       after = alerts.length < PAGE ? upTo : BigInt(alerts.at(-1)?.alertid ?? upTo);
     }
     return true;
   }
 
   private async storedId(name: string): Promise<bigint> {
-    return BigInt((await readState(this.context.database, name)) ?? 0);
+    return BigInt((await readState(this.parts.database, name)) ?? 0);
   }
 
   private async moveOn(stored: bigint, upTo: bigint, at: number): Promise<void> {
@@ -123,7 +123,7 @@ export class AlertScanner {
     const settled = upTo < stored ? upTo : ripe > stored ? ripe : stored;
     const lowered = settled < stored && settled < (await this.storedId(FLOOR));
     for (const name of settled === stored ? [] : [SCANNED, ...(lowered ? [FLOOR] : [])]) {
-      await this.context.database.exclusive((tx) => writeState(tx, name, String(settled)));
+      await this.parts.database.exclusive((tx) => writeState(tx, name, String(settled)));
     }
     this.reached = upTo;
   }

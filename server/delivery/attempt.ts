@@ -35,7 +35,7 @@ async function perform(job: Job): Promise<Outcome> {
   } catch (error) {
     if (!job.sent || isRefusal(error)) throw error;
     const refused = error instanceof RemedyError && error.failure.kind === 'transient';
-    job.uncertain = { intent: job.sent.intent, sentAfter: job.sent.at, since: job.context.database.now(), refused };
+    job.uncertain = { intent: job.sent.intent, sentAfter: job.sent.at, since: job.parts.database.now(), refused };
     if (refused) throw error;
     const looked = await lookForWrite(job, job.uncertain, work.key).catch((cause: unknown) => {
       if (isFinal(cause)) throw cause;
@@ -47,13 +47,13 @@ async function perform(job: Job): Promise<Outcome> {
 }
 
 function afterFailure(job: Job, error: unknown): Outcome {
-  const { uncertain, delivery, context } = job;
+  const { uncertain, delivery, parts } = job;
   const reason = messageOf(error);
   if (isFinal(error)) return withTime(job, { state: 'failed', uncertain, reason }, false);
   if (error instanceof GiveWay) return withTime(job, { state: 'again', uncertain, due: 0 }, false);
   if (error instanceof HeldBack) {
     const news = delivery.attempts === 0 ? reason : undefined;
-    return withTime(job, { state: 'again', uncertain, due: context.database.now() + 1000, reason: news }, false);
+    return withTime(job, { state: 'again', uncertain, due: parts.database.now() + 1000, reason: news }, false);
   }
   if (error instanceof OutOfSight) return { trouble: NO_TROUBLE, ...withTime(job, retry(job, reason), false) };
   const failure = error instanceof RemedyError ? error.failure : undefined;
@@ -67,27 +67,27 @@ function isFinal(error: unknown): boolean {
   return isRefusal(error) || (error instanceof UserError && !(error instanceof DatabaseError));
 }
 
-function retry({ delivery, context, uncertain }: Job, reason: string): Outcome {
-  const pause = backoff(delivery.attempts + 1, parseDuration(context.config.delivery.maxBackoff));
-  return { state: 'again', uncertain, due: context.database.now() + pause, reason };
+function retry({ delivery, parts, uncertain }: Job, reason: string): Outcome {
+  const pause = backoff(delivery.attempts + 1, parseDuration(parts.config.delivery.maxBackoff));
+  return { state: 'again', uncertain, due: parts.database.now() + pause, reason };
 }
 
 /** Adds how much of its time the delivery has used up. It runs only while the delivery is `failing` and the link is not. */
-function withTime({ delivery, context, doubted, uncertain }: Job, outcome: Outcome, failing: boolean): Outcome {
+function withTime({ delivery, parts, doubted, uncertain }: Job, outcome: Outcome, failing: boolean): Outcome {
   if (!delivery.trouble && !failing && !doubted && !uncertain) return outcome;
-  const { config, database, remedy } = context;
+  const { config, database, remedy } = parts;
   const longestGapMs = parseDuration(config.delivery.maxBackoff) + 3 * parseDuration(config.remedy.timeout);
   const before = { ...(delivery.trouble ?? NO_TROUBLE), doubted };
   return { ...outcome, trouble: countTime(before, database.now(), failing && !remedy.linkFault, longestGapMs) };
 }
 
-function isOver({ context }: Job, spentMs: number): boolean {
-  return !context.remedy.linkFault && spentMs > 0 && spentMs >= parseDuration(context.config.delivery.retryFor);
+function isOver({ parts }: Job, spentMs: number): boolean {
+  return !parts.remedy.linkFault && spentMs > 0 && spentMs >= parseDuration(parts.config.delivery.retryFor);
 }
 
 function giveUp(job: Job, cause: string): Outcome {
   const unreadable = job.incident !== undefined && !job.sent && !job.uncertain;
   const advice = unreadable ? ` If it can never be read again: zabbix-remedy incidents forget ${job.incident}` : '';
-  const reason = `Given up after ${job.context.config.delivery.retryFor} (delivery.retryFor). ${cause}${advice}`;
+  const reason = `Given up after ${job.parts.config.delivery.retryFor} (delivery.retryFor). ${cause}${advice}`;
   return withTime(job, { state: 'failed', uncertain: job.uncertain, reason }, false);
 }

@@ -1,6 +1,6 @@
 import { composeCreate, composeNote, composeReopen } from '../core/compose.js';
-import { announcesProblem, CREATE_INTENT, laneOf, type DeliveryKind, type Outcome } from '../core/delivery.js';
 import type { Action } from '../core/decision.js';
+import { announcesProblem, CREATE_INTENT, laneOf, type DeliveryKind, type Outcome } from '../core/delivery.js';
 import type { EventKind, EventVariables } from '../core/event.js';
 import type { FieldValues } from '../core/incident.js';
 import { storedKey, type StoredKey } from '../core/key.js';
@@ -38,9 +38,9 @@ export class EventDelivery implements Explorer {
 
   static async of(job: Job, kind: EventKind): Promise<EventDelivery> {
     const { links, variables: stored } = job.delivery;
-    const variables = await job.context.settings.complete(stored);
+    const variables = await job.parts.settings.complete(stored);
     const RL_STATUS = rlStatus(kind, links.linked !== undefined);
-    const { rules } = job.context;
+    const { rules } = job.parts;
     const evaluation = rules.evaluate({ ...variables, RL_STATUS });
     return new EventDelivery(job, kind, variables, evaluation, rules, await applyRules(() => evaluation.key));
   }
@@ -76,12 +76,12 @@ export class EventDelivery implements Explorer {
   async *find(route: AttachRoute): AsyncGenerator<string> {
     this.job.incident = undefined;
     await this.job.hold([laneOfQualifier(route.qualifier), ...(await this.lanesOfSources(route))]);
-    yield* findIncidents(this.job.context, route, (work) => this.job.remedy(work), await this.endedAt());
+    yield* findIncidents(this.job.parts, route, (work) => this.job.remedy(work), await this.endedAt());
   }
 
   async visit(number: string, judge: Judge): Promise<Plan | undefined> {
     const { job } = this;
-    const { database } = job.context;
+    const { database } = job.parts;
     const told = await incidentToldOf(database, job.delivery);
     await job.hold([laneOf('incident', number)], number);
     job.incident = number;
@@ -109,21 +109,21 @@ export class EventDelivery implements Explorer {
 
   /** An operator's request holds whether or not the problem has ended. */
   private async endedAt(): Promise<number | undefined> {
-    return this.kind === 'problem' ? endOfProblem(this.job.context.database, this.job.delivery.eventid) : undefined;
+    return this.kind === 'problem' ? endOfProblem(this.job.parts.database, this.job.delivery.eventid) : undefined;
   }
 
   private async isEcho(): Promise<boolean> {
     if (this.kind !== 'update' && this.kind !== 'recovery') return false;
     const { eventid, acknowledgeid } = this.job.delivery;
-    const own = await ownUpdates(this.job.context.database, eventid);
+    const own = await ownUpdates(this.job.parts.database, eventid);
     return own.some((update) => (this.kind === 'update' ? update.acknowledgeid === acknowledgeid : update.closes));
   }
 
   private async create(): Promise<string> {
     const { job } = this;
     const { marker } = job.delivery;
-    const composed = composeCreate(await this.fields('create'), marker, job.context.database.now());
-    const fields = { ...composed, ...markerFields(job.context.config.remedy, marker) };
+    const composed = composeCreate(await this.fields('create'), marker, job.parts.database.now());
+    const fields = { ...composed, ...markerFields(job.parts.config.remedy, marker) };
     job.incident = undefined;
     await job.hold([], CREATE_INTENT);
     const number = await job.remedy((remedy) => remedy.create(fields, job.guard));
@@ -143,7 +143,7 @@ export class EventDelivery implements Explorer {
   // An earlier event that the route names may still be on its way to an incident.
   private async lanesOfSources({ qualifier }: AttachRoute): Promise<string[]> {
     if (qualifier.type !== 'toSourceID' && qualifier.type !== 'toSourceKeyPattern') return [];
-    const earlier = await deliveriesBefore(this.job.context.database, this.job.delivery.deliveryid);
+    const earlier = await deliveriesBefore(this.job.parts.database, this.job.delivery.deliveryid);
     const byPattern = qualifier.type === 'toSourceKeyPattern';
     const keys = unique(earlier.map(({ key }) => key)).filter((key) => key !== '');
     const named = new Set(

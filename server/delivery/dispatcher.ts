@@ -15,9 +15,9 @@ import type { Log, LogDetails } from '../util/log.js';
 import { Loop } from '../util/loop.js';
 import { waitFor, within } from '../util/wait.js';
 import { attempt } from './attempt.js';
-import type { Context } from './context.js';
-import { GiveWay, Job, type Runner } from './job.js';
+import { GiveWay, Job, type JobParts, type Runner } from './job.js';
 import { isValid, keepLease, type Lease } from './lease.js';
+import type { Uses } from './parts.js';
 import { RoomKeeper } from './room.js';
 import { auditOf } from './uncertain.js';
 
@@ -60,11 +60,11 @@ export class Dispatcher extends EventEmitter<{ recorded: [readonly Attempt[]] }>
   private unsure = false;
   private readonly room: RoomKeeper;
 
-  constructor(private readonly context: Context) {
+  constructor(private readonly parts: JobParts & Uses<'log'>) {
     super();
     this.setMaxListeners(0);
-    this.room = new RoomKeeper(context.config.remedy.concurrency, context.remedy);
-    this.loop = new Loop('The queue', POLL_MS, context.log, () => this.turn());
+    this.room = new RoomKeeper(parts.config.remedy.concurrency, parts.remedy);
+    this.loop = new Loop('The queue', POLL_MS, parts.log, () => this.turn());
   }
 
   start(): void {
@@ -78,22 +78,22 @@ export class Dispatcher extends EventEmitter<{ recorded: [readonly Attempt[]] }>
   /** Lets the calls in flight end, records them, and gives everything else back. */
   async stop(): Promise<void> {
     this.stopping = true;
-    const patience = 2 * parseDuration(this.context.config.remedy.timeout) + 5000;
+    const patience = 2 * parseDuration(this.parts.config.remedy.timeout) + 5000;
     await waitFor('the calls in flight', () => this.jobs.size === 0, patience).catch(() => undefined);
     await within(5000, this.loop.stop());
     const { lease } = this;
     // Without the database, the lease simply runs out.
-    if (lease) await this.context.database.exclusive((tx) => endLease(tx, lease.bridgeid)).catch(() => undefined);
+    if (lease) await this.parts.database.exclusive((tx) => endLease(tx, lease.bridgeid)).catch(() => undefined);
   }
 
   /** This bridge's ID, while its lease is sure to hold. */
   get bridgeid(): string | undefined {
-    return isValid(this.lease, this.context.database.now()) ? this.lease.bridgeid : undefined;
+    return isValid(this.lease, this.parts.database.now()) ? this.lease.bridgeid : undefined;
   }
 
   /** Whether more deliveries wait than there are slots. Those in trouble do not count. */
   isBusy(): Promise<boolean> {
-    const { database, config } = this.context;
+    const { database, config } = this.parts;
     const searching = [...this.jobs].filter((job) => job.searching && job.delivery.priority !== PRIORITY.troubled);
     return backlogExceeds(database, config.remedy.concurrency + searching.length);
   }
@@ -109,12 +109,12 @@ export class Dispatcher extends EventEmitter<{ recorded: [readonly Attempt[]] }>
 
   private async turn(): Promise<void> {
     const started = performance.now();
-    this.context.remedy.tend();
+    this.parts.remedy.tend();
     const ended = this.ended.splice(0);
     const reservations = this.reservations.splice(0);
     let turn: Turn;
     try {
-      turn = await this.context.database.exclusive((tx) => this.transact(tx, ended, reservations));
+      turn = await this.parts.database.exclusive((tx) => this.transact(tx, ended, reservations));
     } catch (error) {
       this.ended.unshift(...ended);
       this.reservations.unshift(...reservations);
@@ -123,14 +123,14 @@ export class Dispatcher extends EventEmitter<{ recorded: [readonly Attempt[]] }>
     }
     this.unsure = false;
     this.lease = turn.lease;
-    if (turn.freed > 0) this.context.log.warn(`Took over ${turn.freed} deliveries from a bridge whose lease ran out`);
+    if (turn.freed > 0) this.parts.log.warn(`Took over ${turn.freed} deliveries from a bridge whose lease ran out`);
     for (const reservation of reservations) reservation.answer(turn.granted.has(reservation));
     for (const end of ended) this.finish(end, turn.recorded.includes(end));
     if (turn.recorded.length > 0) this.emit('recorded', turn.recorded);
-    for (const delivery of turn.claimed()) this.run(new Job(this.context, delivery, turn.lease, this));
+    for (const delivery of turn.claimed()) this.run(new Job(this.parts, delivery, turn.lease, this));
 
     const spare = GATHER_MS - (performance.now() - started);
-    if (spare > 0 && this.jobs.size > this.context.config.remedy.concurrency) await sleep(spare);
+    if (spare > 0 && this.jobs.size > this.parts.config.remedy.concurrency) await sleep(spare);
   }
 
   private async transact(tx: Transaction, ended: readonly Ended[], reservations: Reservation[]): Promise<Turn> {
@@ -179,7 +179,7 @@ export class Dispatcher extends EventEmitter<{ recorded: [readonly Attempt[]] }>
     }
     await recordAttempts(tx, attempts);
 
-    const { remedy, log } = this.context;
+    const { remedy, log } = this.parts;
     const fault = suspected || attempts.some(({ outcome }) => outcome.setback) ? await sharedFault(tx) : undefined;
     if (fault && !remedy.sharedFault) log.warn(`Remedy is taken to be at fault. ${fault}`);
     if (!fault && remedy.sharedFault) log.info('Remedy is no longer taken to be at fault');
@@ -197,8 +197,8 @@ export class Dispatcher extends EventEmitter<{ recorded: [readonly Attempt[]] }>
   private finish({ job, delivery, outcome }: Ended, recorded: boolean): void {
     this.jobs.delete(job);
     const details = { delivery: delivery.deliveryid, kind: delivery.kind, eventid: delivery.eventid };
-    if (recorded) logOutcome(this.context.log, outcome, details);
-    else this.context.log.warn('Not recording an attempt: the delivery is no longer held by this bridge', details);
+    if (recorded) logOutcome(this.parts.log, outcome, details);
+    else this.parts.log.warn('Not recording an attempt: the delivery is no longer held by this bridge', details);
   }
 }
 

@@ -8,10 +8,10 @@ import { applyRules } from '../rules/apply.js';
 import { hasTickets, incidentsOfEvents, incidentsOfKey } from '../store/candidates.js';
 import { knownIncidents } from '../store/incidents.js';
 import { UserError } from '../util/errors.js';
-import type { Context } from './context.js';
+import type { Uses } from './parts.js';
 import { requireWitness } from './sight.js';
 
-type Stores = Pick<Context, 'database' | 'keys'>;
+type Stores = Uses<'database' | 'keys'>;
 
 const PAGE = 100;
 const ACTIVE = `'Status' != "Resolved" AND 'Status' != "Closed" AND 'Status' != "Cancelled"`;

@@ -8,10 +8,10 @@ import { alertsOfEvents, isPending, type Alert } from '../zabbix/alerts.js';
 import type { Clone } from '../zabbix/clones.js';
 import { readEvents, readVariables, recoveryOf, type ZabbixEvent } from '../zabbix/events.js';
 import type { AlertScanner } from './alertScanner.js';
-import type { Context } from './context.js';
 import type { Dispatcher } from './dispatcher.js';
 import { follow } from './follow.js';
 import { newDelivery } from './newDelivery.js';
+import type { Uses } from './parts.js';
 import { submit } from './submit.js';
 import { eventsOf, kindOf, problemOf, settingsFor, takeAlerts } from './takeAlerts.js';
 
@@ -32,14 +32,14 @@ export class Intake {
   private backlog = { at: 0, exceeded: false };
 
   constructor(
-    private readonly context: Context,
+    private readonly parts: Uses<'config' | 'database' | 'instance' | 'remedy' | 'rules' | 'settings'>,
     private readonly scanner: AlertScanner,
     private readonly dispatcher: Dispatcher,
   ) {}
 
   /** Returns once the alert is sure to be delivered, with its progress if it has a delivery yet. */
   async accept(request: AlertRequest): Promise<Progress | undefined> {
-    const { database, config } = this.context;
+    const { database, config } = this.parts;
     const waitMs = parseDuration(config.delivery.wait);
     const deadline = performance.now() + waitMs;
     const [alert, event] = await Promise.all([this.findAlert(request), this.findEvent(request)]);
@@ -63,7 +63,7 @@ export class Intake {
   }
 
   private async isQuiet(waitMs: number): Promise<boolean> {
-    if (!this.context.remedy.answersWithin(waitMs)) return false;
+    if (!this.parts.remedy.answersWithin(waitMs)) return false;
     if (!this.backlog.exceeded || performance.now() - this.backlog.at > BACKLOG_CHECK_MS) {
       this.backlog = { at: performance.now(), exceeded: await this.dispatcher.isBusy() };
     }
@@ -71,12 +71,12 @@ export class Intake {
   }
 
   private async findEvent({ eventid }: AlertRequest): Promise<ZabbixEvent | undefined> {
-    return (await readEvents(this.context.database, [eventid])).get(eventid);
+    return (await readEvents(this.parts.database, [eventid])).get(eventid);
   }
 
   /** Throws where the request can only be for a clone that leads to another Remedy. */
   private async findAlert(request: AlertRequest): Promise<Alert | undefined> {
-    const { database } = this.context;
+    const { database } = this.parts;
     // An update of a problem that has ended is stored under its recovery event.
     const recovery =
       request.recoveryid ?? (request.kind === 'problem' ? undefined : await recoveryOf(database, request.eventid));
@@ -88,7 +88,7 @@ export class Intake {
         return same && (kind === 'cancelled' ? 'problem' : kind) === request.kind;
       },
     );
-    const { mediatypeids, clones } = await settingsFor(this.context, alike);
+    const { mediatypeids, clones } = await settingsFor(this.parts, alike);
     // A clone with another bridge_url that calls here all the same has only found another name for this bridge.
     const foreign = clones.filter(({ differs }) => differs === 'remedy_url');
     const cloneOf = (alert: Alert): Clone | undefined => foreign.find((type) => type.mediatypeid === alert.mediatypeid);
@@ -111,25 +111,25 @@ export class Intake {
   // The scan goes first, so that this alert does not overtake older ones that nobody has announced.
   private async take(alert: Alert, request: AlertRequest): Promise<string> {
     await this.scanner.scanned();
-    const scanned = (await alertsOfEvents(this.context.database, [alert.eventid])).find(
+    const scanned = (await alertsOfEvents(this.parts.database, [alert.eventid])).find(
       (row) => row.alertid === alert.alertid,
     );
     if (scanned?.deliveryid) return scanned.deliveryid;
-    const [deliveryid] = await takeAlerts(this.context, [alert], await eventsOf(this.context, [alert]));
+    const [deliveryid] = await takeAlerts(this.parts, [alert], await eventsOf(this.parts, [alert]));
     this.dispatcher.wake();
     return deliveryid ?? this.takeWithoutRow(request);
   }
 
   // The Test button with a real event's ID, or the script run by hand.
   private async takeWithoutRow(request: AlertRequest): Promise<string> {
-    const { database } = this.context;
+    const { database } = this.parts;
     const event = await this.findEvent(request);
     if (!event) throw new UserError(`Event ${request.eventid} does not exist in the bridge's Zabbix database.`);
     const variables = (await readVariables(database, [event])).get(event.eventid) ?? {};
     const kind = request.kind === 'problem' && isCancellation(request.message) ? 'cancelled' : request.kind;
     const identity = kind === 'recovery' ? [] : ['text', request.subject, request.message];
-    const delivery = newDelivery(this.context.instance, variables, { ...request, kind }, identity);
-    const stored = await submit(this.context, [delivery]);
+    const delivery = newDelivery(this.parts.instance, variables, { ...request, kind }, identity);
+    const stored = await submit(this.parts, [delivery]);
     this.dispatcher.wake();
     return stored.get(delivery.marker)?.deliveryid ?? '';
   }

@@ -5,12 +5,14 @@ import type { Urgency } from '../remedy/gate.js';
 import type { Plea } from '../remedy/link.js';
 import type { Remedy } from '../remedy/remedy.js';
 import { isRefusal } from '../remedy/remedyError.js';
-import type { Context } from './context.js';
 import type { Lease } from './lease.js';
+import type { Uses } from './parts.js';
 import { observation, readIncident } from './sight.js';
 
 /** The delivery has to stand back for now, through no fault of its own. */
 export class GiveWay extends Error {}
+
+export type JobParts = Uses<'config' | 'database' | 'instance' | 'keys' | 'markers' | 'remedy' | 'rules' | 'settings'>;
 
 /** What a job needs from the bridge that runs it. */
 export interface Runner {
@@ -37,12 +39,12 @@ export class Job {
   private readonly lanes: Set<string>;
 
   constructor(
-    readonly context: Context,
+    readonly parts: JobParts,
     readonly delivery: Delivery,
     readonly lease: Lease,
     private readonly runner: Runner,
   ) {
-    this.startedAt = context.database.now();
+    this.startedAt = parts.database.now();
     this.uncertain = delivery.uncertain;
     this.doubted = delivery.trouble?.doubted ?? false;
     this.lanes = new Set(delivery.lanes);
@@ -68,7 +70,7 @@ export class Job {
   }
 
   remedy<T>(work: (remedy: Remedy) => Promise<T>): Promise<T> {
-    const use = this.context.remedy.as(this.urgency, this.plea);
+    const use = this.parts.remedy.as(this.urgency, this.plea);
     return use((remedy) => {
       if (this.runner.stopping) throw new GiveWay();
       return work(remedy);
@@ -87,7 +89,7 @@ export class Job {
 
   /** `undefined` for an incident that was deleted. */
   read(remedy: Remedy, number: string): Promise<Incident | undefined> {
-    return readIncident(this.context.database, remedy, number, this.observed);
+    return readIncident(this.parts.database, remedy, number, this.observed);
   }
 
   /** A refusal holds for the incident as it was read. If an agent has moved it on since, the delivery decides again. */
@@ -100,13 +102,13 @@ export class Job {
       throw (await this.read(remedy, incident.number))?.status === incident.status ? error : new GiveWay();
     }
     const { Status } = fields;
-    if (Status) this.observed.push(observation(withStatus(incident, Status.value), this.context.database.now()));
+    if (Status) this.observed.push(observation(withStatus(incident, Status.value), this.parts.database.now()));
   }
 
   /** Stops a write once the lease has run out, as it has for a bridge that was frozen. */
   readonly guard = (): void => {
     if (this.runner.bridgeid !== this.lease.bridgeid) throw new GiveWay();
-    this.sent ??= { intent: this.intent, at: this.context.database.now() };
+    this.sent ??= { intent: this.intent, at: this.parts.database.now() };
   };
 
   private get urgency(): Urgency {

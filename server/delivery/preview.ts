@@ -5,9 +5,9 @@ import { applyEach } from '../rules/apply.js';
 import type { Evaluation } from '../rules/rules.js';
 import { endOfProblem } from '../zabbix/events.js';
 import { readCandidate } from './candidate.js';
-import type { Context } from './context.js';
 import { rlStatus } from './deliverEvent.js';
 import { findIncidents } from './explorer.js';
+import type { Uses } from './parts.js';
 
 export interface Preview {
   readonly plan: Plan;
@@ -16,17 +16,17 @@ export interface Preview {
 
 /** What a delivery would do now. It reads as a delivery does, and writes nothing. */
 export async function preview(
-  context: Context,
+  parts: Uses<'database' | 'keys' | 'remedy' | 'rules' | 'settings'>,
   event: { readonly kind: EventKind; readonly variables: EventVariables; readonly links: Links },
   tried?: Explorer['tried'],
 ): Promise<Preview> {
   const { kind, links } = event;
-  const { rules } = context;
-  const variables = await context.settings.complete(event.variables);
+  const { rules } = parts;
+  const variables = await parts.settings.complete(event.variables);
   const evaluate = (linked: boolean, action = ''): Evaluation =>
     rules.evaluate({ ...variables, RL_STATUS: rlStatus(kind, linked), action });
-  const { database } = context;
-  const use = context.remedy.as('operator');
+  const { database } = parts;
+  const use = parts.remedy.as('operator');
   const endedAt = kind === 'problem' ? await endOfProblem(database, variables.eventid ?? '0') : undefined;
   const inquiry = {
     reopenMs: rules.reopenMs,
@@ -38,7 +38,7 @@ export async function preview(
   const result = await plan(
     { kind, severity: Number(variables.nseverity), links, routes, reopenMs: rules.reopenMs },
     {
-      find: (route) => findIncidents(context, route, use, endedAt),
+      find: (route) => findIncidents(parts, route, use, endedAt),
       visit: async (number, judge) =>
         judge((await use((remedy) => readCandidate(database, remedy, number, inquiry))).candidate),
       tried,

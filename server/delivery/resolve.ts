@@ -9,36 +9,36 @@ import type { AutoResolve, Variables } from '../rules/rules.js';
 import { knownIncidents } from '../store/incidents.js';
 import { forgetResolution, lastOwnReopening, recoveredIncidents, type Recovered } from '../store/resolutions.js';
 import { askHistory, RESOLVED_DATE } from './candidate.js';
-import type { Context } from './context.js';
 import type { Job } from './job.js';
+import type { Uses } from './parts.js';
 
 /** An incident's variables, completed for the rules. */
-export function forRules({ remedy }: Context, variables: Variables): Variables {
+export function forRules({ remedy }: Uses<'remedy'>, variables: Variables): Variables {
   const own = Object.entries(variables).map(([name, value]) => [`fields.${name}`, value] as const);
   return { ...Object.fromEntries(own), ...variables, url: remedy.urlOf(variables.Incident_Number ?? '') };
 }
 
 export function sparedBecause(
-  context: Context,
+  parts: Uses<'remedy'>,
   autoResolve: AutoResolve,
   incident: Incident,
 ): Promise<string | undefined> {
-  return applyRules(() => autoResolve.spares(forRules(context, incidentVariables(incident))));
+  return applyRules(() => autoResolve.spares(forRules(parts, incidentVariables(incident))));
 }
 
 /** Resolves an incident, if all that called for it still holds. */
 export async function resolve(job: Job): Promise<Outcome> {
-  const { context, delivery } = job;
+  const { parts, delivery } = job;
   const { incident: number = '', recovery } = delivery.variables;
-  const { autoResolve } = context.rules;
+  const { autoResolve } = parts.rules;
   const nothing = (reason: string): Outcome => ({ state: 'done', action: 'nothing', reason });
   // A later sync round may queue it again.
   const notYet = async (reason: string): Promise<Outcome> => {
-    await context.database.exclusive((tx) => forgetResolution(tx, number));
+    await parts.database.exclusive((tx) => forgetResolution(tx, number));
     return nothing(reason);
   };
   if (!autoResolve) return notYet('The rules no longer resolve incidents');
-  const recovered = (await recoveredIncidents(context.database, [number])).get(number);
+  const recovered = (await recoveredIncidents(parts.database, [number])).get(number);
   if (!recovered || recovered.r_eventid !== recovery) return notYet(`A problem has come back on ${number}`);
 
   await job.hold([], number);
@@ -49,12 +49,12 @@ export async function resolve(job: Job): Promise<Outcome> {
     if (!incident || !isActive(incident.status)) return nothing(`${number} is ${incident?.status ?? DELETED} already`);
     if (reopened)
       return nothing(`An agent has reopened ${number}, and that stands until another problem has come and gone`);
-    const spared = await sparedBecause(context, autoResolve, incident);
+    const spared = await sparedBecause(parts, autoResolve, incident);
     if (spared !== undefined) return notYet(`${number} is spared: ${spared}`);
 
-    const fields = await applyRules(() => autoResolve.fields(forRules(context, incidentVariables(incident))));
+    const fields = await applyRules(() => autoResolve.fields(forRules(parts, incidentVariables(incident))));
     try {
-      await job.modify(remedy, incident, composeNote(fields, delivery.marker, context.database.now()));
+      await job.modify(remedy, incident, composeNote(fields, delivery.marker, parts.database.now()));
     } catch (error) {
       if (!isRefusal(error)) throw error;
       await noteInstead(job, remedy, number, fields, error.message);
@@ -66,7 +66,7 @@ export async function resolve(job: Job): Promise<Outcome> {
 
 /** Whether the incident, if it is active, was reopened after its problems had recovered. In doubt it was. */
 async function wasReopened(job: Job, remedy: Remedy, { externalid, started, recovered }: Recovered): Promise<boolean> {
-  const { database } = job.context;
+  const { database } = job.parts;
   const known = (await knownIncidents(database, [externalid])).get(externalid);
   const activeSince = known?.phaseSince ?? 0;
   const reopenedByUs = await lastOwnReopening(database, externalid);
@@ -86,10 +86,6 @@ async function noteInstead(
   const note = Object.fromEntries(Object.entries(fields).filter(([name]) => /^(Work_Info_|Action$)/.test(name)));
   const value = `${note.Work_Info_Notes?.value ?? ''}\n\nIt could not be resolved automatically. ${refusal}`;
   const incident = await job.read(remedy, number);
-  const composed = composeNote(
-    { ...note, Work_Info_Notes: { value } },
-    job.delivery.marker,
-    job.context.database.now(),
-  );
+  const composed = composeNote({ ...note, Work_Info_Notes: { value } }, job.delivery.marker, job.parts.database.now());
   if (incident) await job.modify(remedy, incident, composed);
 }

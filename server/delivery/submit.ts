@@ -7,10 +7,10 @@ import { enqueue, pack, type PackedDelivery } from '../store/enqueue.js';
 import { unique } from '../util/collections.js';
 import { UserError } from '../util/errors.js';
 import { paced } from '../util/pace.js';
-import type { Context } from './context.js';
 import { laneOfQualifier } from './newDelivery.js';
+import type { Uses } from './parts.js';
 
-type Parts = Pick<Context, 'database' | 'rules' | 'settings'>;
+type Parts = Uses<'database' | 'rules' | 'settings'>;
 
 /** What one transaction takes in: so many characters, or what could be prepared in this time. */
 const PORTION = { characters: 500_000, ms: 250 };

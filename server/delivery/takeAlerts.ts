@@ -5,8 +5,8 @@ import { parseDuration } from '../util/duration.js';
 import { isNotMeant, type Alert } from '../zabbix/alerts.js';
 import { openProblems, readAcknowledgements, readEvents, readVariables, type ZabbixEvent } from '../zabbix/events.js';
 import { Settings } from '../zabbix/settings.js';
-import type { Context } from './context.js';
 import { newDelivery } from './newDelivery.js';
+import type { Uses } from './parts.js';
 import { submit } from './submit.js';
 
 /** Why an alert gets no delivery. */
@@ -34,7 +34,7 @@ export function problemOf(alert: Alert): string {
 
 /** The settings by which to judge these alerts. A clone may have been made or changed a moment ago. */
 export async function settingsFor(
-  { settings, database, config }: Context,
+  { settings, database, config }: Uses<'config' | 'database' | 'settings'>,
   alerts: readonly Alert[],
 ): Promise<Settings> {
   const allOurs = alerts.every(({ mediatypeid }) => mediatypeid === settings.mediaType?.mediatypeid);
@@ -43,12 +43,12 @@ export async function settingsFor(
 
 /** Notes and logs the alerts that get no delivery. Returns the others, and why each of those that are new was passed over. */
 export async function sortOut(
-  context: Context,
+  parts: Uses<'config' | 'database' | 'log' | 'settings'>,
   alerts: readonly Alert[],
   events: ReadonlyMap<string, ZabbixEvent>,
 ): Promise<{ wanted: Alert[]; passedOver: PassingOver[] }> {
-  const { database, config, log } = context;
-  const { mediatypeids } = await settingsFor(context, alerts);
+  const { database, config, log } = parts;
+  const { mediatypeids } = await settingsFor(parts, alerts);
   const oldest = database.now() - parseDuration(config.delivery.catchUp);
   const isOld = ({ status, clock }: Alert): boolean => status === FAILED && clock * 1000 < oldest;
   const open = await openProblems(database, alerts.filter(isOld).map(problemOf));
@@ -70,17 +70,17 @@ export async function sortOut(
   return { wanted: alerts.filter((alert) => !reasonFor(alert)), passedOver: fresh.map(({ reason }) => reason) };
 }
 
-export function eventsOf({ database }: Context, alerts: readonly Alert[]): Promise<Map<string, ZabbixEvent>> {
+export function eventsOf({ database }: Uses<'database'>, alerts: readonly Alert[]): Promise<Map<string, ZabbixEvent>> {
   return readEvents(database, alerts.map(problemOf));
 }
 
 /** Queues the alerts of triggers' events, and returns the IDs of their deliveries. */
 export async function takeAlerts(
-  context: Context,
+  parts: Uses<'database' | 'instance' | 'rules' | 'settings'>,
   alerts: readonly Alert[],
   events: ReadonlyMap<string, ZabbixEvent>,
 ): Promise<string[]> {
-  const { database, instance } = context;
+  const { database, instance } = parts;
   const variables = await readVariables(
     database,
     [...events.values()].filter(({ isTrigger }) => isTrigger),
@@ -97,7 +97,7 @@ export async function takeAlerts(
     const message = { ...alert, message: text, kind: kindOf(alert), acknowledgeid: alert.acknowledgeid ?? undefined };
     return [{ ...newDelivery(instance, event, message, identityOf(alert, message.kind)), alert }];
   });
-  return [...(await submit(context, deliveries)).values()].map(({ deliveryid }) => deliveryid);
+  return [...(await submit(parts, deliveries)).values()].map(({ deliveryid }) => deliveryid);
 }
 
 /** Alerts that differ only in their recipient have the same identity, and so do the attempts of one alert. */

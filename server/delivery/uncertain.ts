@@ -32,7 +32,7 @@ export async function lookForWrite(
   write: OpenWrite,
   key: StoredKey | undefined,
 ): Promise<Outcome | undefined> {
-  const { database, config } = job.context;
+  const { database, config } = job.parts;
   const settleMs = parseDuration(config.delivery.settle);
   const settled = write.refused ? write.since : database.clock.endOf(settleMs, write.since);
   const started = database.now();
@@ -101,12 +101,12 @@ async function findIncident(
   key: StoredKey | undefined,
   refused = false,
 ): Promise<Outcome | undefined> {
-  const { numbers, way } = await job.search(() => job.context.markers.find({ ...period, marker: job.delivery.marker }));
+  const { numbers, way } = await job.search(() => job.parts.markers.find({ ...period, marker: job.delivery.marker }));
   const [number] = numbers;
   // A refused create is not waited for, and a text index may not show it yet.
   if (number === undefined && refused && way.mayLag) job.doubted = true;
   if (number === undefined) return undefined;
-  const at = job.context.database.now();
+  const at = job.parts.database.now();
   const [incident] = await job.remedy((remedy) => remedy.getMany([number]));
   // Searches are tested against this time, so it must be one that our own clock could have shown.
   const createdAt = Math.max(period.from, Math.min(incident?.createdAt ?? at, at));
@@ -135,20 +135,20 @@ export function noteWasFound(number: string): string {
 }
 
 /** A later look for a second incident with this delivery's marker. */
-export function auditOf({ context, delivery, lease }: Job): NewDelivery {
+export function auditOf({ parts, delivery, lease }: Job): NewDelivery {
   const { eventid, triggerid, marker, variables, createdAt } = delivery;
   return {
-    marker: markerOf(context.instance, 'audit', marker, lease.bridgeid),
+    marker: markerOf(parts.instance, 'audit', marker, lease.bridgeid),
     ...{ kind: 'audit', eventid, triggerid, lanes: [laneOf('audit', marker)], priority: PRIORITY.normal },
     variables: { marker, from: String(createdAt), host: variables.host ?? '', subject: variables.subject ?? '' },
-    due: context.database.now() + parseDuration(context.config.delivery.settle),
+    due: parts.database.now() + parseDuration(parts.config.delivery.settle),
   };
 }
 
 /** A twin makes the audit fail, which keeps it in sight until somebody has dealt with it. */
 export async function audit(job: Job): Promise<Outcome> {
   const { eventid, variables, createdAt, links } = job.delivery;
-  const { markers, config } = job.context;
+  const { markers, config } = job.parts;
   const settleMs = parseDuration(config.delivery.settle);
   const period = { from: Number(variables.from ?? createdAt - 2 * settleMs), to: createdAt + settleMs };
   const found = await job.search(() =>

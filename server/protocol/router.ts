@@ -1,4 +1,4 @@
-import type { Context } from '../delivery/context.js';
+import type { Uses } from '../delivery/parts.js';
 import { parseDuration } from '../util/duration.js';
 import { messageOf, UserError } from '../util/errors.js';
 import type { Log } from '../util/log.js';
@@ -38,13 +38,13 @@ export function failure(error: unknown, log: Log): Reply {
 /** The media protocol, whatever carries it. */
 export class Router {
   constructor(
-    private readonly context: Context,
+    private readonly parts: Uses<'config' | 'database' | 'log'>,
     private readonly handlers: Readonly<Record<string, Handler>>,
   ) {}
 
   /** Never fails: whatever goes wrong is the reply. */
   async answer(payload: Buffer, peer?: Peer): Promise<Reply> {
-    const { log, config } = this.context;
+    const { log, config } = this.parts;
     let echo = {};
     try {
       const request = await parseRequest(payload);
@@ -61,7 +61,7 @@ export class Router {
   }
 
   private async handle(request: JsonObject, timeoutMs: number, peer?: Peer): Promise<object> {
-    const { database } = this.context;
+    const { database } = this.parts;
     const deadline = performance.now() + timeoutMs - Math.min(500, timeoutMs / 4);
     const name = typeof request.request === 'string' ? request.request : undefined;
     const handler = name !== undefined && Object.hasOwn(this.handlers, name) ? this.handlers[name] : undefined;

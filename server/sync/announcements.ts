@@ -1,4 +1,4 @@
-import type { Context } from '../delivery/context.js';
+import type { Uses } from '../delivery/parts.js';
 import { knownIncidents } from '../store/incidents.js';
 import { Loop } from '../util/loop.js';
 import { refresh, settleAbsent } from './refresh.js';
@@ -12,13 +12,13 @@ export class Announcements {
   private readonly fresh = new Set<string>();
   private readonly again = new Map<string, number>();
 
-  constructor(private readonly context: Context) {
-    this.loop = new Loop('Reading announced incidents', 1000, context.log, () => this.read());
+  constructor(private readonly parts: Uses<'database' | 'log' | 'remedy'>) {
+    this.loop = new Loop('Reading announced incidents', 1000, parts.log, () => this.read());
   }
 
   /** Returns at once, so that Remedy's workflow never waits for our call back to it. */
   async announce(number: string): Promise<{ known: boolean }> {
-    const known = (await knownIncidents(this.context.database, [number])).has(number);
+    const known = (await knownIncidents(this.parts.database, [number])).has(number);
     if (known) {
       this.fresh.add(number);
       this.again.set(number, performance.now() + SECOND_READ_MS);
@@ -34,7 +34,7 @@ export class Announcements {
     }
     const numbers = [...this.fresh];
     this.fresh.clear();
-    const { database, remedy } = this.context;
+    const { database, remedy } = this.parts;
     const use = remedy.as('delivery');
     await settleAbsent(database, use, (await refresh(database, use, numbers)).absent);
   }

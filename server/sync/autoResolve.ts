@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { laneOf, markerOf, PRIORITY, type NewDelivery, type Observation } from '../core/delivery.js';
 import { isActive } from '../core/incident.js';
-import type { Context } from '../delivery/context.js';
+import type { Uses } from '../delivery/parts.js';
 import { sparedBecause } from '../delivery/resolve.js';
 import { RuleError } from '../rules/ruleError.js';
 import { enqueue, pack } from '../store/enqueue.js';
@@ -10,9 +10,12 @@ import { noteResolutions, notYetResolved, recoveredIncidents, type Recovered } f
 import { indexBy } from '../util/collections.js';
 
 /** Queues the resolution of those of these incidents whose time has come. Returns whether there were any. */
-export async function queueResolutions(context: Context, observed: readonly Observation[]): Promise<boolean> {
-  const { database } = context;
-  const { autoResolve } = context.rules;
+export async function queueResolutions(
+  parts: Uses<'database' | 'instance' | 'remedy' | 'rules'>,
+  observed: readonly Observation[],
+): Promise<boolean> {
+  const { database } = parts;
+  const { autoResolve } = parts.rules;
   if (!autoResolve) return false;
   const active = indexBy(
     observed.filter(({ status }) => isActive(status)),
@@ -34,7 +37,7 @@ export async function queueResolutions(context: Context, observed: readonly Obse
     const incident = active.get(candidate.externalid);
     if (!incident || (known.get(candidate.externalid)?.imported && !autoResolve.imported)) continue;
     // The delivery meets the same error in the rules, and fails in the open.
-    const spared = await sparedBecause(context, autoResolve, incident).catch((error: unknown) => {
+    const spared = await sparedBecause(parts, autoResolve, incident).catch((error: unknown) => {
       if (!(error instanceof RuleError)) throw error;
     });
     if (spared === undefined) due.push(candidate);
@@ -43,14 +46,14 @@ export async function queueResolutions(context: Context, observed: readonly Obse
   await database.exclusive(async (tx) => {
     await enqueue(
       tx,
-      due.map((incident) => pack(resolution(context, incident))),
+      due.map((incident) => pack(resolution(parts, incident))),
     );
     await noteResolutions(tx, due);
   });
   return true;
 }
 
-function resolution({ instance }: Context, { externalid, eventid, r_eventid }: Recovered): NewDelivery {
+function resolution({ instance }: Uses<'instance'>, { externalid, eventid, r_eventid }: Recovered): NewDelivery {
   return {
     marker: markerOf(instance, 'resolve', externalid, randomUUID()),
     ...{ kind: 'resolve', eventid, triggerid: '0', priority: PRIORITY.normal },

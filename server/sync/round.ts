@@ -1,6 +1,6 @@
 import type { Sql } from '../database/database.js';
-import type { Context } from '../delivery/context.js';
 import type { Dispatcher } from '../delivery/dispatcher.js';
+import type { Uses } from '../delivery/parts.js';
 import { BATCH } from '../remedy/readMany.js';
 import { watchedIncidents } from '../store/absences.js';
 import { liveIncidents } from '../store/incidents.js';
@@ -16,8 +16,11 @@ export const SYNCED = 'sync:complete';
 const POLL_MS = 1000;
 
 /** Reads every incident that can still change, if a round is due and this bridge is the one to make it. */
-export async function syncIfDue(context: Context, dispatcher: Dispatcher): Promise<number> {
-  const { database, config, remedy } = context;
+export async function syncIfDue(
+  parts: Uses<'config' | 'database' | 'instance' | 'log' | 'remedy' | 'rules'>,
+  dispatcher: Dispatcher,
+): Promise<number> {
+  const { database, config, remedy } = parts;
   const untilDue = async (): Promise<number> => {
     // A bridge that cannot reach Remedy lets the others go first.
     const interval = parseDuration(config.sync.interval) + (remedy.outage ? 2 * POLL_MS : 0);
@@ -28,28 +31,32 @@ export async function syncIfDue(context: Context, dispatcher: Dispatcher): Promi
   const wait = await untilDue();
   if (wait > 0) return Math.min(wait, POLL_MS);
   const pause = await whileOnDuty(database, dispatcher, 'sync', async (stillOnDuty) => {
-    return (await untilDue()) > 0 ? 0 : round(context, dispatcher, stillOnDuty);
+    return (await untilDue()) > 0 ? 0 : round(parts, dispatcher, stillOnDuty);
   });
   return pause ?? POLL_MS;
 }
 
-async function round(context: Context, dispatcher: Dispatcher, stillOnDuty: () => boolean): Promise<number> {
-  const { database, log } = context;
+async function round(
+  parts: Uses<'database' | 'instance' | 'log' | 'remedy' | 'rules'>,
+  dispatcher: Dispatcher,
+  stillOnDuty: () => boolean,
+): Promise<number> {
+  const { database, log } = parts;
   const started = database.now();
   await database.exclusive((tx) => writeState(tx, STARTED, String(started)));
 
-  const use = context.remedy.as('background');
+  const use = parts.remedy.as('background');
   const absent: string[] = [];
   let [count, complete] = [0, true];
   for await (const numbers of batches(database)) {
     if (!stillOnDuty()) return POLL_MS;
     const reading = await refresh(database, use, numbers);
-    if (await queueResolutions(context, reading.observed)) dispatcher.wake();
+    if (await queueResolutions(parts, reading.observed)) dispatcher.wake();
     absent.push(...reading.absent);
     count += numbers.length;
     const [failure] = reading.failed;
     if (!failure) continue;
-    if (context.remedy.outage) return POLL_MS;
+    if (parts.remedy.outage) return POLL_MS;
     const [number, { message }] = failure;
     log.warn(
       `Cannot read ${number}${reading.failed.size > 1 ? ` and ${reading.failed.size - 1} more` : ''}: ${message}`,

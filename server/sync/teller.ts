@@ -1,5 +1,5 @@
-import type { Context } from '../delivery/context.js';
 import type { Dispatcher } from '../delivery/dispatcher.js';
+import type { Uses } from '../delivery/parts.js';
 import { forRules } from '../delivery/resolve.js';
 import { applyRules } from '../rules/apply.js';
 import { RuleError } from '../rules/ruleError.js';
@@ -16,9 +16,9 @@ import { ticketTest } from '../store/tickets.js';
 import { parseDuration } from '../util/duration.js';
 import { messageOf } from '../util/errors.js';
 import { ApiRefusal, ApiUnreachable, type ZabbixApi } from '../zabbix/api.js';
+import { holdsAllCharacters } from '../zabbix/databaseFacts.js';
 import { readEvents } from '../zabbix/events.js';
 import { canSee, fitMessage, updateProblem } from '../zabbix/updateProblem.js';
-import { holdsAllCharacters } from '../zabbix/databaseFacts.js';
 import { whileOnDuty } from './duty.js';
 
 const BATCH = 50;
@@ -36,20 +36,20 @@ interface Telling {
 /** Tells problems what has happened to their incidents, each change once. Without the API, changes are passed over. */
 export class Teller {
   constructor(
-    private readonly context: Context,
+    private readonly parts: Uses<'config' | 'database' | 'log' | 'remedy' | 'rules'>,
     private readonly dispatcher: Dispatcher,
     private readonly api: ZabbixApi | undefined,
   ) {}
 
   /** Returns the pause before the next step, where that is not the usual one. */
   async step(): Promise<number | undefined> {
-    const { database } = this.context;
+    const { database } = this.parts;
     if ((await untoldChanges(database, 1)).length === 0) return undefined;
     return whileOnDuty(database, this.dispatcher, 'tell', (stillOnDuty) => this.tellBatch(stillOnDuty));
   }
 
   private async tellBatch(stillOnDuty: () => boolean): Promise<number> {
-    const { database, remedy } = this.context;
+    const { database, remedy } = this.parts;
     const storm = this.api && !remedy.outage && (await this.dispatcher.isBusy());
     const changes = await untoldChanges(database, storm ? BATCH_IN_STORM : BATCH);
     const tellings = await this.prepare(changes);
@@ -85,7 +85,7 @@ export class Teller {
   /** Leaves out the changes that need no call. */
   private async prepare(changes: readonly Change[]): Promise<Telling[]> {
     if (!this.api) return [];
-    const { database } = this.context;
+    const { database } = this.parts;
     const allCharacters = await holdsAllCharacters(database);
     const arrived = await arrivedChanges(database, changes);
     const events = await readEvents(
@@ -110,10 +110,10 @@ export class Teller {
 
   private async updateFor(change: Change): Promise<ZabbixUpdate> {
     try {
-      return await applyRules(() => this.context.rules.updateZabbix(forRules(this.context, change.variables)));
+      return await applyRules(() => this.parts.rules.updateZabbix(forRules(this.parts, change.variables)));
     } catch (error) {
       if (!(error instanceof RuleError)) throw error;
-      this.context.log.error(`updateZabbix failed, so only the status is told: ${error.message}`, {
+      this.parts.log.error(`updateZabbix failed, so only the status is told: ${error.message}`, {
         eventid: change.eventid,
       });
       return { message: plainMessage(change), acknowledge: false, close: false };
@@ -122,7 +122,7 @@ export class Teller {
 
   /** Returns whether the change is done with. It stays in `unsent` where Zabbix is sure not to have it. */
   private async tell(api: ZabbixApi, { change, update }: Telling, unsent: Set<Change>): Promise<boolean> {
-    const { database, log, config } = this.context;
+    const { database, log, config } = this.parts;
     const retryForMs = parseDuration(config.delivery.retryFor);
     const { eventid, changeid } = change;
     try {

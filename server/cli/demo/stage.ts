@@ -14,8 +14,8 @@ import { findMediaType } from '../../setup/mediaType.js';
 import { createLog } from '../../util/log.js';
 import { ZabbixApi } from '../../zabbix/api.js';
 import { startBridge } from '../bridge.js';
-import { openContext } from '../context.js';
 import { install } from '../install.js';
+import { wireParts } from '../wiring.js';
 
 const HOST = 'db1';
 const GROUP = 'Linux servers';
@@ -43,9 +43,7 @@ export class Stage {
     const database = new Database(config.zabbix);
     this.cleanUps.push(() => database.close());
     const logFile = join(sandbox.dir, 'bridge.log');
-    const bridge = await startBridge(
-      await openContext(config, database, createLog('info', createWriteStream(logFile))),
-    );
+    const bridge = await startBridge(await wireParts(config, database, createLog('info', createWriteStream(logFile))));
     this.cleanUps.push(() => bridge.stop());
 
     this.lines = [

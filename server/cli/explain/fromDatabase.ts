@@ -1,10 +1,10 @@
 import type { Config } from '../../config/config.js';
 import type { EventKind } from '../../core/event.js';
 import type { FieldValues } from '../../core/incident.js';
-import { kindOf } from '../../delivery/takeAlerts.js';
-import type { Context } from '../../delivery/context.js';
 import { withMessage } from '../../delivery/newDelivery.js';
+import type { Uses } from '../../delivery/parts.js';
 import { preview } from '../../delivery/preview.js';
+import { kindOf } from '../../delivery/takeAlerts.js';
 import { requireValidFields } from '../../remedy/fieldCheck.js';
 import { RemedyError } from '../../remedy/remedyError.js';
 import { linksOf } from '../../store/tickets.js';
@@ -12,7 +12,7 @@ import { UserError } from '../../util/errors.js';
 import { problemsFor } from '../../zabbix/access.js';
 import { alertsOfEvents } from '../../zabbix/alerts.js';
 import { readVariables, recoveryOf } from '../../zabbix/events.js';
-import { withReadOnlyContext } from '../context.js';
+import { withReadOnlyParts } from '../wiring.js';
 import { explanation, fieldsFor, recordInto, type Explanation, type TriedRoute } from './explanation.js';
 
 const NO_ALERT =
@@ -22,15 +22,15 @@ const SEES_ALL = { userid: '0', username: '', roleid: '0', superAdmin: true };
 
 /** Explains what an alert for this event would do now, with the tickets and incidents as they are. */
 export function explainEvent(config: Config, eventid: string, state: EventKind, asNew = false): Promise<Explanation> {
-  return withReadOnlyContext(config, async (context) => {
-    const { database } = context;
+  return withReadOnlyParts(config, async (parts) => {
+    const { database } = parts;
     const problem = (await problemsFor(database, SEES_ALL, [eventid]))(eventid);
     if (typeof problem === 'string') throw new UserError(problem);
     const kind = problem.eventid === eventid ? state : 'recovery';
     const recovery = await recoveryOf(database, problem.eventid);
     const alerts = await alertsOfEvents(database, recovery ? [problem.eventid, recovery] : [problem.eventid]);
     const alert = alerts.findLast(
-      (row) => kindOf(row) === kind && context.settings.mediatypeids.includes(row.mediatypeid ?? ''),
+      (row) => kindOf(row) === kind && parts.settings.mediatypeids.includes(row.mediatypeid ?? ''),
     );
     const { sendto = '', subject = problem.name, message = '' } = alert ?? {};
     const stored = (await readVariables(database, [problem])).get(problem.eventid) ?? {};
@@ -40,28 +40,23 @@ export function explainEvent(config: Config, eventid: string, state: EventKind, 
 
     const routes: TriedRoute[] = [];
     try {
-      const { plan, evaluation } = await preview(context, { kind, variables, links }, recordInto(routes));
+      const { plan, evaluation } = await preview(parts, { kind, variables, links }, recordInto(routes));
       const fields = await fitToSite(
-        context,
+        parts,
         plan.action === 'create' ? 'create' : 'modify',
         fieldsFor(plan, evaluation),
       );
       return explanation(evaluation, routes, plan, fields);
     } catch (error) {
       if (error instanceof RemedyError && error.failure.kind !== 'permanent') throw new UserError(error.message);
-      return explanation(
-        context.rules.evaluate(await context.settings.complete(variables)),
-        routes,
-        error as Error,
-        {},
-      );
+      return explanation(parts.rules.evaluate(await parts.settings.complete(variables)), routes, error as Error, {});
     }
   });
 }
 
 /** Leaves out the defaults that the site lacks, and fails as a delivery would. */
 async function fitToSite(
-  { remedy }: Context,
+  { remedy }: Uses<'remedy'>,
   operation: 'create' | 'modify',
   fields: FieldValues,
 ): Promise<FieldValues> {

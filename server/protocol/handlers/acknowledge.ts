@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { isFinished, type NewDelivery, type Progress } from '../../core/delivery.js';
-import type { Context } from '../../delivery/context.js';
 import type { Dispatcher } from '../../delivery/dispatcher.js';
 import { follow } from '../../delivery/follow.js';
 import { newDelivery } from '../../delivery/newDelivery.js';
+import type { Uses } from '../../delivery/parts.js';
 import { submit } from '../../delivery/submit.js';
 import { paced } from '../../util/pace.js';
 import { problemsFor } from '../../zabbix/access.js';
@@ -30,16 +30,16 @@ interface Asked {
 }
 
 export async function acknowledge(
-  context: Context,
+  parts: Uses<'database' | 'instance' | 'log' | 'remedy' | 'rules' | 'settings'>,
   dispatcher: Dispatcher,
   { request, user, deadline }: Call<{ events: unknown[] }>,
 ): Promise<{ data: AcknowledgeEntry[] }> {
-  const { database, remedy } = context;
+  const { database, remedy } = parts;
   const asked: (Asked | string)[] = [];
   for (const entry of request.events) asked.push(await paced(() => orRefusal(() => readEntry(entry))));
-  const deliveries = await deliveriesFor(context, user, asked);
+  const deliveries = await deliveriesFor(parts, user, asked);
   const accepted = deliveries.filter((delivery) => typeof delivery !== 'string');
-  const stored = await submit(context, accepted);
+  const stored = await submit(parts, accepted);
   dispatcher.wake();
 
   const deliveryids = [...stored.values()].map(({ deliveryid }) => deliveryid);
@@ -48,7 +48,7 @@ export async function acknowledge(
     isFinished(state) || (reason !== '' && remedy.linkFault !== undefined);
   const progress = await follow({ sql: database, dispatcher }, deliveryids, deadline, enough);
   const numbers = [...progress.values()].map(({ externalid }) => externalid).filter((number) => number !== '');
-  const incident = await readIncidents(context, numbers, deadline);
+  const incident = await readIncidents(parts, numbers, deadline);
 
   const data = deliveries.map((delivery, at): AcknowledgeEntry => {
     const entry = asked[at];
@@ -74,15 +74,15 @@ function readEntry(value: unknown): Asked {
 }
 
 async function deliveriesFor(
-  context: Context,
+  parts: Uses<'database' | 'instance' | 'settings'>,
   user: User,
   asked: (Asked | string)[],
 ): Promise<(NewDelivery | string)[]> {
-  const { database } = context;
+  const { database } = parts;
   const valid = asked.filter((entry) => typeof entry !== 'string');
   const eventids = valid.map(({ eventid }) => eventid);
   const problemOf = await problemsFor(database, user, eventids);
-  const permission = await ticketPermission(context, user);
+  const permission = await ticketPermission(parts, user);
   const problems = eventids.map(problemOf).filter((problem) => typeof problem !== 'string');
   const variables = await readVariables(database, problems);
   const updates = await readAcknowledgements(
@@ -108,6 +108,6 @@ async function deliveriesFor(
       message,
       acknowledgeid,
     } as const;
-    return newDelivery(context.instance, variables.get(problem.eventid) ?? {}, text, [acknowledgeid ?? randomUUID()]);
+    return newDelivery(parts.instance, variables.get(problem.eventid) ?? {}, text, [acknowledgeid ?? randomUUID()]);
   });
 }

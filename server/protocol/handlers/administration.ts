@@ -1,5 +1,5 @@
-import type { Context } from '../../delivery/context.js';
 import type { Dispatcher } from '../../delivery/dispatcher.js';
+import type { Uses } from '../../delivery/parts.js';
 import { countDeliveries, listDeliveries, retryDeliveries } from '../../store/queueAdmin.js';
 import type { User } from '../../zabbix/users.js';
 import { Refusal } from '../limits.js';
@@ -12,7 +12,10 @@ function requireSuperAdmin(user: User): void {
   if (!user.superAdmin) throw new Refusal('This request is for super admins.');
 }
 
-export async function status({ database, remedy }: Context, { user, deadline }: Call): Promise<object> {
+export async function status(
+  { database, remedy }: Uses<'database' | 'remedy'>,
+  { user, deadline }: Call,
+): Promise<object> {
   requireSuperAdmin(user);
   const error = (await remedy.problemWithin(Math.min(3000, deadline - performance.now()))) ?? remedy.sharedFault;
   return {
@@ -27,7 +30,7 @@ export async function status({ database, remedy }: Context, { user, deadline }: 
 }
 
 export async function retry(
-  { database, log }: Context,
+  { database, log }: Uses<'database' | 'log'>,
   dispatcher: Dispatcher,
   call: Call<{ deliveryids: unknown[] }>,
 ): Promise<object> {

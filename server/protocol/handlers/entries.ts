@@ -1,6 +1,6 @@
 import type { Observation } from '../../core/delivery.js';
 import { MISSING } from '../../core/incident.js';
-import type { Context } from '../../delivery/context.js';
+import type { Uses } from '../../delivery/parts.js';
 import { judgeAbsent, observation, outOfSight } from '../../delivery/sight.js';
 import type { UseRemedy } from '../../remedy/client.js';
 import { BATCH, readMany } from '../../remedy/readMany.js';
@@ -43,11 +43,11 @@ export function echoId(value: unknown): string {
 
 /** Reads these incidents from Remedy. Where that fails, an entry has the error beside what we last knew. */
 export async function readIncidents(
-  context: Context,
+  parts: Uses<'database' | 'log' | 'remedy'>,
   wanted: readonly string[],
   deadline: number,
 ): Promise<(number: string) => IncidentEntry> {
-  const { database, remedy, log } = context;
+  const { database, remedy, log } = parts;
   const numbers = unique(wanted);
   const [known, clocks] = [await knownIncidents(database, numbers), await creationClocks(database, numbers)];
   const late = "Remedy did not answer within the request's time limit.";

@@ -1,4 +1,4 @@
-import type { Context } from '../../delivery/context.js';
+import type { Uses } from '../../delivery/parts.js';
 import { changesAfter, lastChangeId, type Change } from '../../store/changes.js';
 import { Loop } from '../../util/loop.js';
 import { problemsFor } from '../../zabbix/access.js';
@@ -23,13 +23,13 @@ export class Feed {
   readonly loop: Loop;
   private readonly subscriptions = new Map<Peer, Subscription>();
 
-  constructor(private readonly context: Context) {
-    this.loop = new Loop('Pushing changes', 300, context.log, () => this.push());
+  constructor(private readonly parts: Uses<'database' | 'log' | 'remedy'>) {
+    this.loop = new Loop('Pushing changes', 300, parts.log, () => this.push());
   }
 
   async subscribe({ request, peer }: Call<{ sid: string; eventids?: unknown[] }>): Promise<object> {
     if (!peer) throw new Refusal('media.subscribe needs a WebSocket.');
-    const { database } = this.context;
+    const { database } = this.parts;
     const eventids = request.eventids && new Set(request.eventids.map(checkedId));
     this.subscriptions.set(peer, {
       sid: request.sid,
@@ -45,13 +45,13 @@ export class Feed {
     if (this.subscriptions.size === 0) return undefined;
     const subscriptions = [...this.subscriptions];
     const oldest = subscriptions.map(([, { after }]) => after).reduce((a, b) => (a < b ? a : b));
-    const changes = await changesAfter(this.context.database, oldest, BATCH);
+    const changes = await changesAfter(this.parts.database, oldest, BATCH);
     for (const [peer, subscription] of subscriptions) await this.serve(peer, subscription, changes);
     return changes.length === BATCH ? 20 : undefined;
   }
 
   private async serve(peer: Peer, subscription: Subscription, changes: readonly Change[]): Promise<void> {
-    const { database, remedy } = this.context;
+    const { database, remedy } = this.parts;
     const news = changes.filter(({ changeid }) => BigInt(changeid) > subscription.after);
     if (news.length === 0 && performance.now() - subscription.checkedAt < SESSION_CHECK_MS) return;
     subscription.checkedAt = performance.now();

@@ -1,8 +1,8 @@
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
 import type { Outcome } from '../../core/delivery.js';
 import type { AlertScanner } from '../../delivery/alertScanner.js';
-import type { Context } from '../../delivery/context.js';
 import type { Dispatcher } from '../../delivery/dispatcher.js';
+import type { Uses } from '../../delivery/parts.js';
 import { PASSING_OVER } from '../../delivery/takeAlerts.js';
 import { readFigures } from '../../store/figures.js';
 import { readState } from '../../store/state.js';
@@ -23,7 +23,7 @@ function labelOf(outcome: Outcome): string | undefined {
 
 /** Returns what answers `GET /metrics`. */
 export function createMetrics(
-  { database, remedy }: Context,
+  { database, remedy }: Uses<'database' | 'remedy'>,
   dispatcher: Dispatcher,
   scanner: AlertScanner,
 ): () => Promise<string> {

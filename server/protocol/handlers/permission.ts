@@ -1,11 +1,11 @@
 import { SEVERITIES } from '../../core/event.js';
-import type { Context } from '../../delivery/context.js';
+import type { Uses } from '../../delivery/parts.js';
 import type { ZabbixEvent } from '../../zabbix/events.js';
 import { mayUpdateProblems, remedyMediaOf, type RemedyMedia, type User } from '../../zabbix/users.js';
 
 /** For each event, the media with which this user may create or update its ticket, or why there is none. */
 export async function ticketPermission(
-  { database, settings }: Context,
+  { database, settings }: Uses<'database' | 'settings'>,
   user: User,
 ): Promise<(event: ZabbixEvent) => RemedyMedia | string> {
   const mayUpdate = await mayUpdateProblems(database, user);

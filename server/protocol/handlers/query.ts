@@ -1,4 +1,4 @@
-import type { Context } from '../../delivery/context.js';
+import type { Uses } from '../../delivery/parts.js';
 import { linksOf } from '../../store/tickets.js';
 import { problemsFor } from '../../zabbix/access.js';
 import type { Call } from '../router.js';
@@ -13,17 +13,20 @@ export interface QueryEntry extends IncidentEntry {
   readonly canAcknowledge?: boolean;
 }
 
-export async function query(context: Context, call: Call<{ eventids: unknown[] }>): Promise<{ data: QueryEntry[] }> {
-  const { database } = context;
+export async function query(
+  parts: Uses<'database' | 'log' | 'remedy' | 'settings'>,
+  call: Call<{ eventids: unknown[] }>,
+): Promise<{ data: QueryEntry[] }> {
+  const { database } = parts;
   const { eventids } = call.request;
   const asked = eventids.map((value) => orRefusal(() => ({ eventid: checkedId(value) })));
   const valid = asked.filter((entry) => typeof entry !== 'string').map(({ eventid }) => eventid);
   const problemOf = await problemsFor(database, call.user, valid);
   const problems = valid.map(problemOf).filter((problem) => typeof problem !== 'string');
   const links = await linksOf(database, problems);
-  const permission = await ticketPermission(context, call.user);
+  const permission = await ticketPermission(parts, call.user);
   const numbers = problems.map(links).flatMap(({ linked, last }) => linked ?? last ?? []);
-  const incident = await readIncidents(context, numbers, call.deadline);
+  const incident = await readIncidents(parts, numbers, call.deadline);
 
   const data = asked.map((entry, at): QueryEntry => {
     if (typeof entry === 'string') return { eventid: echoId(eventids[at]), ...NO_INCIDENT, error: entry };

@@ -1,6 +1,6 @@
 import type { Links } from '../../core/delivery.js';
-import type { Context } from '../../delivery/context.js';
 import { withMessage } from '../../delivery/newDelivery.js';
+import type { Uses } from '../../delivery/parts.js';
 import { preview } from '../../delivery/preview.js';
 import { linksOf } from '../../store/tickets.js';
 import { within } from '../../util/wait.js';
@@ -17,24 +17,24 @@ const SHOWN_EVENTS = 20;
 
 /** All that the frontend shows of one event's ticket. */
 export async function ticket(
-  context: Context,
+  parts: Uses<'database' | 'keys' | 'log' | 'remedy' | 'rules' | 'settings'>,
   { request, user, deadline }: Call<{ eventid: unknown }>,
 ): Promise<object> {
-  const { database } = context;
+  const { database } = parts;
   const eventid = checkedId(request.eventid);
   const problem = (await problemsFor(database, user, [eventid]))(eventid);
   if (typeof problem === 'string') throw new Refusal(problem);
   const links = (await linksOf(database, [problem]))(problem);
   const { linked, last } = links;
   const number = linked ?? last;
-  const media = (await ticketPermission(context, user))(problem);
+  const media = (await ticketPermission(parts, user))(problem);
   const readOnly = typeof media === 'string' ? media : undefined;
 
   const [incident, next, events] = await Promise.all([
-    number === undefined ? NO_INCIDENT : readIncidents(context, [number], deadline).then((entryOf) => entryOf(number)),
+    number === undefined ? NO_INCIDENT : readIncidents(parts, [number], deadline).then((entryOf) => entryOf(number)),
     typeof media === 'string'
       ? undefined
-      : within(deadline - performance.now(), nextStep(context, problem, links, media.sendto)),
+      : within(deadline - performance.now(), nextStep(parts, problem, links, media.sendto)),
     visibleEvents(database, user, linked === undefined ? [] : [linked]),
   ]);
   const others = (events.get(linked ?? '') ?? []).filter((event) => event.eventid !== problem.eventid);
@@ -51,16 +51,16 @@ export async function ticket(
 
 /** What media.acknowledge would do, where that can be told now. */
 async function nextStep(
-  context: Context,
+  parts: Uses<'database' | 'keys' | 'remedy' | 'rules' | 'settings'>,
   problem: ZabbixEvent,
   links: Links,
   sendto: string,
 ): Promise<object | undefined> {
   try {
-    const event = (await readVariables(context.database, [problem])).get(problem.eventid) ?? {};
+    const event = (await readVariables(parts.database, [problem])).get(problem.eventid) ?? {};
     const variables = withMessage(event, { kind: 'manual', sendto, subject: problem.name, message: '' });
-    const { action, reason, number = '' } = (await preview(context, { kind: 'manual', variables, links })).plan;
-    return { action, reason, externalid: number, url: number && context.remedy.urlOf(number) };
+    const { action, reason, number = '' } = (await preview(parts, { kind: 'manual', variables, links })).plan;
+    return { action, reason, externalid: number, url: number && parts.remedy.urlOf(number) };
   } catch {
     // The request itself would meet this failure, and report it.
     return undefined;

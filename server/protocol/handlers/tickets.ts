@@ -1,4 +1,4 @@
-import type { Context } from '../../delivery/context.js';
+import type { Uses } from '../../delivery/parts.js';
 import { listIncidents, type IncidentFilter, type Position } from '../../store/incidentList.js';
 import type { KnownIncident } from '../../store/incidents.js';
 import { Refusal } from '../limits.js';
@@ -18,7 +18,7 @@ const SEARCH_MS = 3000;
 
 /** The incidents that have an event that the user may see, newest first, as last read from Remedy. */
 export async function tickets(
-  { database, remedy }: Context,
+  { database, remedy }: Uses<'database' | 'remedy'>,
   { request, user, deadline }: Call<Request>,
 ): Promise<object> {
   const { limit = 50 } = request;

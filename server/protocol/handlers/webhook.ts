@@ -1,6 +1,6 @@
 import { DatabaseError } from '../../database/database.js';
-import type { Context } from '../../delivery/context.js';
 import type { AlertRequest, Intake } from '../../delivery/intake.js';
+import type { Uses } from '../../delivery/parts.js';
 import { UserError } from '../../util/errors.js';
 import type { JsonObject } from '../json.js';
 import { Refusal } from '../limits.js';
@@ -9,7 +9,7 @@ import { checked, checkedId } from '../schemas.js';
 /** Within the media type's time-out. */
 const TEST_MS = 8000;
 
-export async function acceptAlert({ remedy }: Context, intake: Intake, body: JsonObject): Promise<object> {
+export async function acceptAlert({ remedy }: Uses<'remedy'>, intake: Intake, body: JsonObject): Promise<object> {
   const request = checked<AlertRequest>('alert', body);
   const recoveryid = request.recoveryid === undefined ? undefined : checkedId(request.recoveryid);
   const progress = await intake
@@ -24,7 +24,7 @@ export async function acceptAlert({ remedy }: Context, intake: Intake, body: Jso
 }
 
 /** Answers the media type's Test button. */
-export async function testLinks({ remedy }: Context): Promise<object> {
+export async function testLinks({ remedy }: Uses<'remedy'>): Promise<object> {
   const problem = await remedy.problemWithin(TEST_MS);
   if (problem) throw new Refusal(`The bridge can be reached, but Remedy cannot: ${problem}`);
   return { action: 'nothing', reason: 'The bridge and Remedy can both be reached. No incident was created.' };

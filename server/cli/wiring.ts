@@ -2,7 +2,7 @@ import { type Config } from '../config/config.js';
 import type { DocumentCache } from '../core/documentCache.js';
 import { Database } from '../database/database.js';
 import { requireMigrated } from '../database/migrations.js';
-import type { Context } from '../delivery/context.js';
+import type { Wiring } from '../delivery/parts.js';
 import { RemedyClient } from '../remedy/client.js';
 import { MarkerSearch } from '../remedy/markerSearch.js';
 import { markerWays } from '../remedy/markerWays.js';
@@ -30,20 +30,20 @@ export function withTables<T>(config: Config, work: (database: Database) => Prom
 }
 
 /** For commands that only look: they log nothing, and store no WSDL. */
-export function withReadOnlyContext<T>(config: Config, work: (context: Context) => Promise<T>): Promise<T> {
+export function withReadOnlyParts<T>(config: Config, work: (parts: Wiring) => Promise<T>): Promise<T> {
   return withDatabase(config, async (database) => {
     const cache = { ...documentCache(database), save: () => Promise.resolve() };
-    const context = await openContext(config, database, NO_LOG, cache);
-    return work(context).finally(() => context.remedy.close());
+    const parts = await wireParts(config, database, NO_LOG, cache);
+    return work(parts).finally(() => parts.remedy.close());
   });
 }
 
-export async function openContext(
+export async function wireParts(
   config: Config,
   database: Database,
   log: Log,
   cache: DocumentCache = documentCache(database),
-): Promise<Context> {
+): Promise<Wiring> {
   const rules = readRules(config.rules);
   await requireMigrated(database);
   const settings = await Settings.read(database, config);
@@ -52,11 +52,11 @@ export async function openContext(
   const instance = (await readState(database, 'instance')) ?? '';
   const markers = new MarkerSearch({
     use: remedy.as('troubled'),
-    ways: () => markerWays(config.remedy, context.settings.values.username.value),
+    ways: () => markerWays(config.remedy, parts.settings.values.username.value),
     ownIncidents: (time) => ownIncidents(database, time),
     now: () => database.now(),
   });
-  const context: Context = {
+  const parts: Wiring = {
     config,
     database,
     remedy,
@@ -67,5 +67,5 @@ export async function openContext(
     rules,
     settings,
   };
-  return context;
+  return parts;
 }

@@ -7,8 +7,8 @@ import type { KeyIndex } from '../store/candidates.js';
 import type { Log } from '../util/log.js';
 import type { Settings } from '../zabbix/settings.js';
 
-/** What the parts of a running bridge share. The rules and the settings are replaced when they change. */
-export interface Context {
+/** The parts of a running bridge. `rules` and `settings` are read anew at each use, since they can be replaced. */
+interface Parts {
   readonly config: Config;
   readonly database: Database;
   readonly remedy: RemedyClient;
@@ -17,6 +17,12 @@ export interface Context {
   readonly log: Log;
   /** Keeps this Zabbix's markers apart from another's. */
   readonly instance: string;
-  rules: Rules;
-  settings: Settings;
+  readonly rules: Rules;
+  readonly settings: Settings;
 }
+
+/** The parts that a function takes: those that it names, and no others. */
+export type Uses<Name extends keyof Parts> = Pick<Parts, Name>;
+
+/** All of them, for the one place that wires them together and replaces them. */
+export type Wiring = { -readonly [Name in keyof Parts]: Parts[Name] };
