@@ -2,9 +2,9 @@ import type { Command } from 'commander';
 import { requestAndPrint, withClientOptions, type ClientOptions } from './client.js';
 import { command } from './options.js';
 
-export function acknowledgeCommand(): Command {
+export default function acknowledgeCommand(): Command {
   const example = 'acknowledge --config config.yaml --message "Replacing the disk" 1201';
-  const acknowledge = command('acknowledge', 'Create or update the incidents of events.', example);
+  const acknowledge = command('acknowledge', example);
   return withClientOptions(acknowledge, "the bridge's host:port (default: listen.media)")
     .argument('<eventid...>', 'Zabbix event IDs')
     .option('--subject <text>', "the summary (default: the problem's name)")

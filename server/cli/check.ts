@@ -7,13 +7,13 @@ import { loadConfig, type Config } from '../config/config.js';
 import { Database } from '../database/database.js';
 import { readRules } from '../rules/load.js';
 import type { Rules } from '../rules/rules.js';
-import { printable } from '../util/log.js';
+import { printable } from '../util/text.js';
 import { Settings } from '../zabbix/settings.js';
 import { command, configOption, jsonOption } from './options.js';
 import { printJson } from './output.js';
 
-export function checkCommand(): Command {
-  return command('check', 'Test every link and setting. It changes nothing.', 'check --config config.yaml')
+export default function checkCommand(): Command {
+  return command('check', 'check --config config.yaml')
     .addOption(configOption())
     .addOption(jsonOption())
     .action(async (options: { config: string; json?: boolean }) => {

@@ -1,5 +1,7 @@
 import { Option, type Command } from 'commander';
 import type { ZabbixVersion } from '../playground/sandbox/sandbox.js';
+import { tour } from '../playground/tour.js';
+import { Stage } from './demo/stage.js';
 import { command, stopRequested } from './options.js';
 
 interface Options {
@@ -7,8 +9,8 @@ interface Options {
   readonly zabbix?: ZabbixVersion;
 }
 
-export function demoCommand(): Command {
-  return command('demo', 'Try everything on a private Zabbix and a simulated Remedy (Debian 12 or 13).', 'demo --once')
+export default function demoCommand(): Command {
+  return command('demo', 'demo --once')
     .option('--once', 'exit after the tour, with a failure if a step failed')
     .addOption(
       new Option('--zabbix <version>', 'the Zabbix version (default: the newest available)').choices(['6.0', '7.0']),
@@ -17,8 +19,6 @@ export function demoCommand(): Command {
 }
 
 async function demo({ once, zabbix }: Options): Promise<void> {
-  const { Stage } = await import('./demo/stage.js');
-  const { tour } = await import('../playground/tour.js');
   const stop = stopRequested();
   const stage = new Stage();
   const show = async (): Promise<true> => {

@@ -18,14 +18,14 @@ interface Options {
   readonly json?: boolean;
 }
 
-export function explainCommand(): Command {
+export default function explainCommand(): Command {
   const examples = ['explain --config config.yaml --event 1201', 'explain --rules rules.yaml --event-file event.json'];
   const state = new Option('--state <state>', 'with --event: which of its alerts').choices([
     'problem',
     'recovery',
     'update',
   ]);
-  return command('explain', 'Show what the rules make of an event. It changes nothing.', ...examples)
+  return command('explain', ...examples)
     .addOption(configOption())
     .option('--rules <file>', "the rules (default: the configuration's with --event, none with --event-file)")
     .addOption(new Option('--event <eventid>', 'an event in Zabbix').conflicts('eventFile'))

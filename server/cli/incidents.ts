@@ -7,7 +7,7 @@ import { countMissing, missingIncidents, noteForgotten } from '../store/absences
 import { hasTickets } from '../store/candidates.js';
 import { observeIncidents } from '../store/incidents.js';
 import { UserError } from '../util/errors.js';
-import { command, configOption, jsonOption } from './options.js';
+import { command, subcommand, configOption, jsonOption } from './options.js';
 import { formatClock, printJson, printTable } from './output.js';
 import { withTables } from './wiring.js';
 
@@ -19,25 +19,22 @@ interface Options {
 const SHOWN = 1000;
 const BATCH = 100;
 
-export function incidentsCommand(): Command {
+export default function incidentsCommand(): Command {
   const run = (options: Options, work: (database: Database) => Promise<void>): Promise<void> =>
     withTables(loadConfig(options.config), work);
-  const missing = command('missing', 'Show the incidents that cannot be seen in Remedy.', 'incidents missing')
+  const missing = subcommand('missing', 'Show the incidents that cannot be seen in Remedy.', 'incidents missing')
     .addOption(configOption())
     .addOption(jsonOption())
     .action((options: Options) => run(options, (database) => show(database, options)));
-  const accept = command('accept-purge', 'Take all missing incidents as deleted.', 'incidents accept-purge')
+  const accept = subcommand('accept-purge', 'Take all missing incidents as deleted.', 'incidents accept-purge')
     .addOption(configOption())
     .action((options: Options) => run(options, acceptPurge));
   const description = 'Give up incidents that cannot be read, so that their triggers and keys get new ones.';
-  const forgetting = command('forget', description, 'incidents forget INC000000000123')
+  const forgetting = subcommand('forget', description, 'incidents forget INC000000000123')
     .argument('<number...>', 'incident numbers')
     .addOption(configOption())
     .action((numbers: string[], options: Options) => run(options, (database) => forget(database, numbers)));
-  return command('incidents', 'Look after incidents that cannot be seen or read.', 'incidents missing')
-    .addCommand(missing)
-    .addCommand(accept)
-    .addCommand(forgetting);
+  return command('incidents', 'incidents missing').addCommand(missing).addCommand(accept).addCommand(forgetting);
 }
 
 async function show(database: Database, { json }: Options): Promise<void> {

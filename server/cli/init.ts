@@ -50,9 +50,9 @@ const QUESTIONS = {
 type Answers = Partial<Record<keyof typeof QUESTIONS, string>>;
 type Options = Answers & { readonly config: string; readonly serverConfig?: string; readonly force?: boolean };
 
-export function initCommand(): Command {
+export default function initCommand(): Command {
   const example = 'init --zabbix-url http://127.0.0.1/zabbix --remedy-username zabbix';
-  const init = command('init', 'Write a configuration. It asks for whatever the flags leave open.', example)
+  const init = command('init', example)
     .addOption(configOption())
     .option('--server-config <file>', `where to find the database settings (default: ${SERVER_CONFIG})`);
   for (const { flag, text, env } of Object.values<Question>(QUESTIONS)) {

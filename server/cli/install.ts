@@ -16,11 +16,9 @@ export interface InstallOptions extends ChangeOptions {
   readonly template?: boolean;
 }
 
-export function installCommand(): Command {
-  const description =
-    "Set up the tables and the media type, and on request the action and the module. Safe to repeat: it keeps an administrator's edits.";
+export default function installCommand(): Command {
   const example = 'install --host-group "Linux servers" --login-id noc --frontend-dir /usr/share/zabbix';
-  return withChangeOptions(command('install', description, example))
+  return withChangeOptions(command('install', example))
     .option('--host-group <name...>', "create a user and an action that send these groups' problems to Remedy")
     .option('--login-id <id>', 'with --host-group: the Remedy Login ID of the customer on those incidents')
     .addOption(

@@ -11,7 +11,9 @@ process.stdout.on('error', () => process.exit());
 process.stderr.on('error', () => undefined);
 
 try {
-  await createProgram().parseAsync();
+  // The second word is a command after `help`.
+  const program = await createProgram(process.argv.slice(2, 4));
+  await program.parseAsync();
 } catch (error) {
   if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : USAGE;
   else {

@@ -1,9 +1,14 @@
 import { Command, Option } from 'commander';
+import { COMMANDS, type CommandName } from './commands.js';
 
 export const DEFAULT_CONFIG = '/etc/zabbix-remedy/config.yaml';
 
-/** A subcommand whose help ends with examples. */
-export function command(name: string, description: string, ...examples: string[]): Command {
+export function command(name: CommandName, ...examples: string[]): Command {
+  return subcommand(name, COMMANDS[name], ...examples);
+}
+
+/** Its help ends with the examples. */
+export function subcommand(name: string, description: string, ...examples: string[]): Command {
   const lines = examples.map((example) => `  zabbix-remedy ${example}`).join('\n');
   return new Command(name).description(description).addHelpText('after', `\nExample:\n${lines}`);
 }

@@ -1,4 +1,4 @@
-import { printable } from '../util/log.js';
+import { printable } from '../util/text.js';
 
 export function printJson(value: unknown): void {
   console.log(JSON.stringify(value, null, 2));

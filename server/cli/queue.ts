@@ -13,7 +13,7 @@ import {
 import { forgetRefusals } from '../store/state.js';
 import { chunks } from '../util/collections.js';
 import { UserError } from '../util/errors.js';
-import { command, configOption, jsonOption } from './options.js';
+import { command, subcommand, configOption, jsonOption } from './options.js';
 import { formatClock, printJson, printTable } from './output.js';
 import { withTables } from './wiring.js';
 
@@ -36,14 +36,14 @@ const LEFT_ALONE: Record<string, string> = {
   ),
 };
 
-export function queueCommand(): Command {
-  const list = command('list', 'Show failed and pending deliveries, oldest first.', 'queue list --failed')
+export default function queueCommand(): Command {
+  const list = subcommand('list', 'Show failed and pending deliveries, oldest first.', 'queue list --failed')
     .addOption(configOption())
     .option('--failed', 'only the failed ones')
     .option('--limit <count>', 'how many of each to show', wholeNumber, '100')
     .addOption(jsonOption())
     .action((options: Options) => withQueue(options, (database) => show(database, options)));
-  const resume = command('resume', 'End the pause that follows refused log-ins.', 'queue resume')
+  const resume = subcommand('resume', 'End the pause that follows refused log-ins.', 'queue resume')
     .addOption(configOption())
     .action((options: Options) =>
       withQueue(options, async (database) => {
@@ -51,7 +51,7 @@ export function queueCommand(): Command {
         console.log(ended > 0 ? 'The account is tried again now.' : 'There is no pause to end.');
       }),
     );
-  return command('queue', 'Look after pending and failed deliveries.', 'queue list', 'queue retry --failed')
+  return command('queue', 'queue list', 'queue retry --failed')
     .addCommand(list)
     .addCommand(
       changeCommand('retry', 'Try deliveries again now.', 'Retrying', retryDeliveries).option(
@@ -87,7 +87,7 @@ async function show(database: Database, { failed, json, limit }: Options): Promi
 }
 
 function changeCommand(name: string, description: string, verb: string, operation: Operation): Command {
-  return command(name, description, `queue ${name} 17 18`, `queue ${name} --failed`)
+  return subcommand(name, description, `queue ${name} 17 18`, `queue ${name} --failed`)
     .argument('[id...]', 'IDs from queue list', (text, earlier: string[] = []) => [...earlier, wholeNumber(text)])
     .addOption(configOption())
     .option('--failed', 'all failed deliveries')

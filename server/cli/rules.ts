@@ -1,17 +1,17 @@
 import type { Command } from 'commander';
+import { importClip } from '../clip/importClip.js';
 import { readBytes } from '../config/textFile.js';
-import { command } from './options.js';
+import { command, subcommand } from './options.js';
 
 const EXAMPLE = 'rules import ClipConfig.xml > rules.yaml';
 
-export function rulesCommand(): Command {
-  const importCommand = command('import', "Print CLIP's XML as rules, and list what cannot be converted.", EXAMPLE)
+export default function rulesCommand(): Command {
+  const importCommand = subcommand('import', "Print CLIP's XML as rules, and list what cannot be converted.", EXAMPLE)
     .argument('<file>', "CLIP's configuration, or a part of it")
-    .action(async (file: string) => {
-      const { importClip } = await import('../clip/importClip.js');
+    .action((file: string) => {
       const { yaml, findings } = importClip(readBytes(file), file);
       process.stdout.write(yaml);
       for (const finding of findings) console.error(finding);
     });
-  return command('rules', 'Work with rules files.', EXAMPLE).addCommand(importCommand);
+  return command('rules', EXAMPLE).addCommand(importCommand);
 }

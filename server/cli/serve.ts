@@ -8,8 +8,8 @@ import { command, configOption, stopRequested } from './options.js';
 import { logRuleProblems, reloadRules } from './reload.js';
 import { wireParts, withDatabase } from './wiring.js';
 
-export function serveCommand(): Command {
-  return command('serve', 'Run the bridge. SIGHUP reloads the rules.', 'serve --config config.yaml')
+export default function serveCommand(): Command {
+  return command('serve', 'serve --config config.yaml')
     .addOption(configOption())
     .action((options: { config: string }) => serve(options.config));
 }

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { startSimulator } from '../playground/simulator/simulator.js';
 import { parseAddress } from '../util/address.js';
 import { parseDuration } from '../util/duration.js';
 import { messageOf, UserError } from '../util/errors.js';
@@ -12,12 +13,8 @@ interface Options {
   readonly stock?: boolean;
 }
 
-export function simulateCommand(): Command {
-  return command(
-    'simulate',
-    'Run a simulated Remedy, with a page on which to play its agent.',
-    'simulate --latency 400ms',
-  )
+export default function simulateCommand(): Command {
+  return command('simulate', 'simulate --latency 400ms')
     .option('--listen <address>', 'where to listen', '127.0.0.1:10188')
     .option('--username <name>', 'the account that it takes', 'zabbix')
     .option('--password <text>', "that account's password", 'remedy')
@@ -27,7 +24,6 @@ export function simulateCommand(): Command {
 }
 
 async function simulate({ listen, username, password, latency, stock }: Options): Promise<void> {
-  const { startSimulator } = await import('../playground/simulator/simulator.js');
   const latencyMs = parseDuration(latency);
   const stop = stopRequested();
   const options = { ...parseAddress(listen), username, password, monitorService: !stock };

@@ -5,9 +5,9 @@ import { purge } from '../setup/tables.js';
 import { makeChanges, withChangeOptions, type ChangeOptions } from './changes.js';
 import { command } from './options.js';
 
-export function uninstallCommand(): Command {
+export default function uninstallCommand(): Command {
   const example = 'uninstall --frontend-dir /usr/share/zabbix --dry-run';
-  return withChangeOptions(command('uninstall', 'Remove what install set up. Tickets and the queue are kept.', example))
+  return withChangeOptions(command('uninstall', example))
     .option('--purge', 'also drop the tables, with all tickets and deliveries')
     .action(async (options: ChangeOptions & { config: string; purge?: boolean }) => {
       const config = loadConfig(options.config);

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { WebSocket } from 'ws';
 import { ownUrl } from '../setup/mediaType.js';
 import { messageOf, UserError } from '../util/errors.js';
-import { printable } from '../util/log.js';
+import { printable } from '../util/text.js';
 import { clientSettings, withClientOptions, type ClientOptions } from './client.js';
 import { command, stopRequested } from './options.js';
 import { formatClock } from './output.js';
@@ -15,12 +15,8 @@ interface Message {
   })[];
 }
 
-export function watchCommand(): Command {
-  const watch = command(
-    'watch',
-    'Print ticket changes as they happen, until Ctrl-C.',
-    'watch --config config.yaml --json',
-  );
+export default function watchCommand(): Command {
+  const watch = command('watch', 'watch --config config.yaml --json');
   return withClientOptions(watch, "the bridge's ws:// or wss:// address (default: listen.http)")
     .argument('[eventid...]', 'only these events')
     .action(stream);

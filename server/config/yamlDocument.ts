@@ -1,9 +1,9 @@
 import { Ajv, type ErrorObject } from 'ajv';
 import { isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, type YAMLError } from 'yaml';
+import { unique } from '../util/collections.js';
 import { messageOf, UserError } from '../util/errors.js';
 import { packageText } from '../util/packageFiles.js';
 import { suggestion } from '../util/text.js';
-import { unique } from '../util/collections.js';
 
 export type Path = readonly (string | number)[];
 
@@ -77,7 +77,17 @@ export function readSchema(name: string): Schema {
   return JSON.parse(packageText(`schema/${name}.schema.json`)) as Schema;
 }
 
-const ajv = new Ajv({ allErrors: true, verbose: true, useDefaults: true, allowUnionTypes: true, strict: false });
+// A schema is used once in most runs, so compiling it quickly counts for more than quick checks.
+const QUICK_TO_COMPILE = { validateSchema: false, meta: false, code: { optimize: false } } as const;
+
+const ajv = new Ajv({
+  ...QUICK_TO_COMPILE,
+  allErrors: true,
+  verbose: true,
+  useDefaults: true,
+  allowUnionTypes: true,
+  strict: false,
+});
 
 /** The document's value, typed and completed with defaults as the schema says. */
 export function validate<T>(document: YamlDocument, schemaName: 'rules' | 'config'): T {

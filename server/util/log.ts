@@ -1,16 +1,11 @@
 import winston from 'winston';
-import { unicodeEscape } from './text.js';
+import { printable } from './text.js';
 
 export type LogDetails = Readonly<Record<string, string | number | boolean | undefined>>;
 export type Log = Record<'error' | 'warn' | 'info' | 'debug', (message: string, details?: LogDetails) => void>;
 
 const ignore = (): void => undefined;
 export const NO_LOG: Log = { error: ignore, warn: ignore, info: ignore, debug: ignore };
-
-/** Keeps text from an event or from Remedy on its line, and out of the terminal's controls. */
-export function printable(text: string): string {
-  return text.replace(/[\p{Cc}\u2028\u2029]/gu, unicodeEscape);
-}
 
 const readable = winston.format.printf(({ timestamp, level, message, ...details }) => {
   const pairs = Object.entries(details).filter(([, value]) => value !== undefined && value !== '');

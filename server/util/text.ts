@@ -1,12 +1,14 @@
 import { closest, distance } from 'fastest-levenshtein';
 
-const graphemes = new Intl.Segmenter('en', { granularity: 'grapheme' });
+/** Made on first use, which takes time. */
+let graphemes: Intl.Segmenter | undefined;
 
 /** The longest start of `text` that fits in `limit` UTF-8 bytes and ends between two characters. */
 export function cutText(text: string, limit: number): string {
   if (Buffer.byteLength(text) <= limit) return text;
   const fits = new TextEncoder().encodeInto(text, new Uint8Array(limit)).read;
   // Two more code units show whether the next character belongs to the last one, as an accent does.
+  graphemes ??= new Intl.Segmenter('en', { granularity: 'grapheme' });
   const boundary = graphemes.segment(text.slice(0, fits + 2)).containing(fits)?.index;
   return text.slice(0, boundary || fits);
 }
@@ -23,4 +25,9 @@ export function suggestion(name: string, known: readonly string[]): string {
 /** One UTF-16 code unit, as JSON and regular expressions escape it. */
 export function unicodeEscape(char: string): string {
   return `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
+}
+
+/** Keeps text from an event or from Remedy on its line, and out of the terminal's controls. */
+export function printable(text: string): string {
+  return text.replace(/[\p{Cc}\u2028\u2029]/gu, unicodeEscape);
 }

@@ -27,7 +27,9 @@ for (const api of ['soap', 'rest'] as const) {
 
     it('needs no text index, and searches by time and account (field case 31)', async () => {
       world.desk.indexLagMs = 300_000;
-      for (const search of await foundOnce()) {
+      const searches = (await foundOnce()).filter((search) => !search.includes('Incident Number'));
+      expect(searches).to.not.be.empty;
+      for (const search of searches) {
         expect(search).to.include("'Submit Date'").and.include("'Submitter'").and.not.include('LIKE');
       }
     });

@@ -4,6 +4,7 @@ import { dirname, join } from 'node:path';
 import { expect } from 'chai';
 import type { Command } from 'commander';
 import { parse, stringify } from 'yaml';
+import { COMMANDS } from '../../server/cli/commands.js';
 import { createProgram } from '../../server/cli/program.js';
 import { loadConfig } from '../../server/config/config.js';
 import { loadRules } from '../../server/rules/load.js';
@@ -19,8 +20,8 @@ const PAGES = [
 const everyCommand = (command: Command): Command[] => [command, ...command.commands.flatMap(everyCommand)];
 
 /** Throws unless the command line takes these words. */
-function parseOnly(line: string) {
-  const program = createProgram();
+async function parseOnly(line: string) {
+  const program = await createProgram(Object.keys(COMMANDS));
   for (const command of everyCommand(program)) {
     command.configureOutput({ writeErr: () => undefined });
     if (command.commands.length === 0) command.action(() => undefined);
@@ -30,7 +31,7 @@ function parseOnly(line: string) {
 
 describe('the manual', () => {
   for (const page of PAGES) {
-    it(`${page} has YAML that loads, commands that parse, and links that lead somewhere`, () => {
+    it(`${page} has YAML that loads, commands that parse, and links that lead somewhere`, async () => {
       for (const { code } of codeBlocks(page, 'yaml')) {
         if (/rules|cookbook/.test(page)) loadRules({ file: page, text: code });
         else {
@@ -41,7 +42,7 @@ describe('the manual', () => {
           rmSync(dir, { recursive: true });
         }
       }
-      for (const line of commandLines(page)) expect(() => parseOnly(line), line).to.not.throw();
+      for (const line of commandLines(page)) await parseOnly(line);
       for (const [link, target, anchor] of packageText(page).matchAll(/\]\(([\w./-]*)(?:#([\w-]+))?\)/g)) {
         const path = target ? join(dirname(page), target) : page;
         expect(existsSync(packagePath(path)), link).to.equal(true);
@@ -56,15 +57,15 @@ describe('the manual', () => {
     });
   }
 
-  it('would notice a flag that does not exist', () =>
-    expect(() => parseOnly('zabbix-remedy queue list --nope')).to.throw('--nope'));
+  it('would notice a flag that does not exist', async () =>
+    expect(await parseOnly('zabbix-remedy queue list --nope').catch(String)).to.include('--nope'));
 
-  it("gives each command's help an example that parses", () => {
-    for (const command of everyCommand(createProgram())) {
+  it("gives each command's help an example that parses", async () => {
+    for (const command of everyCommand(await createProgram(Object.keys(COMMANDS)))) {
       let help = '';
       command.configureOutput({ writeOut: (text) => (help += text) }).outputHelp();
       const examples = help.split('Example:')[1].match(/zabbix-remedy .*/g)!;
-      for (const example of examples) expect(() => parseOnly(example), example).to.not.throw();
+      for (const example of examples) await parseOnly(example);
     }
   });
 });

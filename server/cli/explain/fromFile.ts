@@ -6,8 +6,7 @@ import { rlStatus } from '../../delivery/deliverEvent.js';
 import type { Rules, Variables } from '../../rules/rules.js';
 import { eventVariableNames, isEventVariable } from '../../rules/variables.js';
 import { messageOf, UserError } from '../../util/errors.js';
-import { printable } from '../../util/log.js';
-import { suggestion } from '../../util/text.js';
+import { printable, suggestion } from '../../util/text.js';
 import { explanation, fieldsFor, recordInto, type Explanation, type TriedRoute } from './explanation.js';
 
 const KINDS: readonly EventKind[] = ['problem', 'recovery', 'update', 'cancelled'];

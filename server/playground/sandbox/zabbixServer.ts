@@ -30,7 +30,8 @@ function configuration({ version, dir, databasePort, databasePassword, serverPor
     ExternalScripts: dir,
     AllowRoot: 1,
     AllowUnsupportedDBVersions: 1,
-    CacheUpdateFrequency: 1,
+    // `reloadConfiguration` asks for a pass when one is needed.
+    CacheUpdateFrequency: 5,
     CacheSize: '128M',
     // Little is polled here. All that handles values, events and alerts keeps its default.
     StartPollers: 1,

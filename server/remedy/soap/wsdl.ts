@@ -1,4 +1,3 @@
-import { WSDL } from 'soap';
 import type { FieldCatalog } from '../remedy.js';
 
 /** An element that an operation takes. */
@@ -43,15 +42,16 @@ interface SchemaNode {
 type Table = 'elements' | 'complexTypes' | 'types';
 type Schema = Readonly<Record<Table, Readonly<Record<string, SchemaNode>>>> & { readonly $elementFormDefault?: string };
 
-/** `soap` would fetch any address, and read any file, that a WSDL imports. */
-class SelfContainedWsdl extends WSDL {
-  override processIncludes(done: () => void): void {
-    done();
-  }
-}
-
 /** The operations of a WSDL, by name. */
 export async function readWsdl(text: string): Promise<Map<string, Operation>> {
+  // Loading it takes a quarter of a second, which most commands can spare.
+  const { WSDL } = await import('soap');
+  // `soap` would fetch any address, and read any file, that a WSDL imports.
+  class SelfContainedWsdl extends WSDL {
+    override processIncludes(done: () => void): void {
+      done();
+    }
+  }
   const wsdl = new SelfContainedWsdl(text, '', {});
   await new Promise<void>((resolve, reject) => wsdl.onReady((error) => (error ? reject(error) : resolve())));
 

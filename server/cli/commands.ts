@@ -1,0 +1,20 @@
+/** What each command does, in the order of the help. Its file has its name, and is loaded only when it is called. */
+export const COMMANDS = {
+  init: 'Write a configuration. It asks for whatever the flags leave open.',
+  install:
+    "Set up the tables and the media type, and on request the action and the module. Safe to repeat: it keeps an administrator's edits.",
+  check: 'Test every link and setting. It changes nothing.',
+  serve: 'Run the bridge. SIGHUP reloads the rules.',
+  uninstall: 'Remove what install set up. Tickets and the queue are kept.',
+  query: 'Show the incidents of events.',
+  acknowledge: 'Create or update the incidents of events.',
+  watch: 'Print ticket changes as they happen, until Ctrl-C.',
+  queue: 'Look after pending and failed deliveries.',
+  incidents: 'Look after incidents that cannot be seen or read.',
+  explain: 'Show what the rules make of an event. It changes nothing.',
+  rules: 'Work with rules files.',
+  simulate: 'Run a simulated Remedy, with a page on which to play its agent.',
+  demo: 'Try everything on a private Zabbix and a simulated Remedy (Debian 12 or 13).',
+} as const;
+
+export type CommandName = keyof typeof COMMANDS;
