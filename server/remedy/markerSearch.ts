@@ -80,8 +80,14 @@ export class MarkerSearch {
   /** A storm leaves many creates in doubt, and many incidents to list. One listing at a time serves all that it can. */
   private async shared(way: Way, wanted: Wanted): Promise<Map<string, string[]>> {
     for (;;) {
-      this.listings = this.listings.filter(({ usedAt }) => performance.now() - usedAt < LISTING_KEPT_MS);
-      const fitting = this.listings.findLast((listing) => listing.way === way.name && covers(listing, wanted));
+      // One from the future was timed by a clock that has been set back, and would pass for fresh.
+      this.listings = this.listings.filter(
+        ({ usedAt, startedAt }) => performance.now() - usedAt < LISTING_KEPT_MS && startedAt < this.site.now() + 1000,
+      );
+      const notBefore = Math.min(wanted.notBefore, this.site.now());
+      const fitting = this.listings.findLast(
+        (listing) => listing.way === way.name && covers(listing, { ...wanted, notBefore }),
+      );
       if (fitting || !this.underWay) {
         const listing = fitting ?? this.list(way, wanted);
         listing.usedAt = performance.now();
@@ -93,7 +99,7 @@ export class MarkerSearch {
 
   private list(way: Way, wanted: Wanted): Listing {
     const period = { from: Math.floor(wanted.from / GRID_MS) * GRID_MS, to: Math.ceil(wanted.to / GRID_MS) * GRID_MS };
-    const startedAt = Math.max(this.site.now(), wanted.notBefore);
+    const startedAt = this.site.now();
     const listing = {
       ...period,
       way: way.name,

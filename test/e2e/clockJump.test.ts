@@ -11,7 +11,7 @@ describe("a database's clock that is an hour ahead for some seconds (field case 
   const world = useWorld({ upTo: 'bridge', config: { sync: { interval: '1s' }, delivery: { maxBackoff: '1s' } } });
   const ownAccount = () => ({ zabbix: { database: world.zabbix.sandbox.databaseUrl.replace(/\/\/.*@/, '//bridge@') } });
 
-  /** Sets the clock that the bridge's connections see. */
+  /** Sets the clock that the bridge's connections see. It stands still until it is set back. */
   async function setClock(time: string) {
     const { zabbix } = world;
     await zabbix.rows('SET GLOBAL init_connect = ?', [time && `SET timestamp = ${time}`]);
@@ -33,7 +33,9 @@ describe("a database's clock that is an hour ahead for some seconds (field case 
       if (restarted) await world.restartBridge(ownAccount());
       await sleep(JUMP_MS / 2);
       world.remedy.trouble = undefined;
-      const closed = await world.ticketed();
+      const flapping = await world.zabbix.trigger();
+      const during = await flapping.raise();
+      await world.alert(during);
       world.remedy.trouble = every('create', fault(90));
       const waiting = await alerted(world);
       await sleep(JUMP_MS / 2);
@@ -47,11 +49,11 @@ describe("a database's clock that is an hour ahead for some seconds (field case 
       if (late) expect([await world.incidentOf(late)]).to.deep.equal(incidentsFor(world, late));
 
       // A ticket from the future would stay its trigger's last, and each further problem would get a new incident.
-      world.desk.edit(closed.number, { Status: 'Closed' });
+      world.desk.edit((await world.incidentOf(during)).number, { Status: 'Closed' });
       const actions = [];
       for (let flap = 0; flap < 2; flap++) {
-        await closed.trigger.recover();
-        actions.push((await world.acknowledge(await closed.trigger.raise())).action);
+        await flapping.recover();
+        actions.push((await world.acknowledge(await flapping.raise())).action);
       }
       expect(actions).to.deep.equal(['create', 'note']);
     });
