@@ -2,11 +2,12 @@ import type { Config } from '../config/config.js';
 import type { Database } from '../database/database.js';
 import { missingGrants } from '../database/grants.js';
 import { requireMigrated } from '../database/migrations.js';
+import { describeServer } from '../database/server.js';
 import { countMissing, missingIncidents } from '../store/absences.js';
 import { countDeliveries, listDeliveries } from '../store/queueAdmin.js';
 import { sharedFault } from '../store/troubles.js';
 import { messageOf, UserError } from '../util/errors.js';
-import { describeServer, requireZabbixSchema } from '../zabbix/databaseFacts.js';
+import { requireZabbixSchema } from '../zabbix/databaseFacts.js';
 import { Settings } from '../zabbix/settings.js';
 import { Warning, type Findings } from './finding.js';
 

@@ -1,5 +1,5 @@
 import { Option, type Command } from 'commander';
-import type { ZabbixVersion } from '../playground/sandbox/sandbox.js';
+import type { DatabaseName, ZabbixVersion } from '../playground/sandbox/sandbox.js';
 import { tour } from '../playground/tour.js';
 import { Stage } from './demo/stage.js';
 import { command, stopRequested } from './options.js';
@@ -7,6 +7,7 @@ import { command, stopRequested } from './options.js';
 interface Options {
   readonly once?: boolean;
   readonly zabbix?: ZabbixVersion;
+  readonly database: DatabaseName;
 }
 
 export default function demoCommand(): Command {
@@ -15,14 +16,17 @@ export default function demoCommand(): Command {
     .addOption(
       new Option('--zabbix <version>', 'the Zabbix version (default: the newest available)').choices(['6.0', '7.0']),
     )
+    .addOption(
+      new Option('--database <name>', "Zabbix's database").choices(['mariadb', 'postgresql']).default('mariadb'),
+    )
     .action(demo);
 }
 
-async function demo({ once, zabbix }: Options): Promise<void> {
+async function demo({ once, zabbix, database }: Options): Promise<void> {
   const stop = stopRequested();
   const stage = new Stage();
   const show = async (): Promise<true> => {
-    await tour(await stage.start(zabbix));
+    await tour(await stage.start(database, zabbix));
     if (once) return true;
     console.log(`\n${stage.addresses()}\n\nCtrl-C ends the demo and removes everything.`);
     await stop;

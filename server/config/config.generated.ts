@@ -9,13 +9,17 @@ export interface ConfigFile {
    */
   zabbix: {
     /**
-     * Zabbix's database: `mysql://user:password@host:port/name`.
+     * Zabbix's database: `mysql://user:password@host:port/name`, or the same with `postgresql://`.
      */
     database: string;
     /**
-     * A Unix socket to use instead of the URL's host and port.
+     * A Unix socket to use instead of the URL's host and port. For PostgreSQL, its folder will do.
      */
     databaseSocket?: string;
+    /**
+     * For PostgreSQL: the schema with Zabbix's tables, as in `DBSchema`.
+     */
+    databaseSchema?: string;
     /**
      * Connects to the database over TLS. An empty section trusts the public CAs.
      */
@@ -33,9 +37,13 @@ export interface ConfigFile {
        */
       key?: string;
       /**
-       * Whether the server's certificate and name are checked.
+       * Whether the server's certificate is checked. `false` is Zabbix's `required`.
        */
       verify: boolean;
+      /**
+       * Whether that includes its name or IP address. `false` is Zabbix's `verify_ca`, and `true` its `verify_full`.
+       */
+      verifyName: boolean;
     };
     /**
      * The frontend's address.

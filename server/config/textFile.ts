@@ -21,6 +21,13 @@ export function readTextFile(file: string): string {
   return decodeText(readBytes(file), file);
 }
 
+/** The certificates that MySQL makes for itself end in a NUL byte. */
+export function readPemFile(file: string): string {
+  const bytes = readBytes(file);
+  const isUtf16 = bytes.subarray(0, 4).includes(0);
+  return decodeText(bytes.at(-1) === 0 && !isUtf16 ? bytes.subarray(0, bytes.indexOf(0)) : bytes, file);
+}
+
 /** Decodes UTF-8 or UTF-16, with or without a byte-order mark. A legacy code page cannot be told, so it is refused. */
 export function decodeText(bytes: Buffer, file: string): string {
   const [first, second] = bytes;

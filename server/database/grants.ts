@@ -1,39 +1,54 @@
-import { codeOf } from '../util/errors.js';
-import type { Sql } from './database.js';
+import { UserError } from '../util/errors.js';
+import { troubleOf, type Sql } from './database.js';
 import { ownTables } from './migrations.js';
+import { serverFacts } from './server.js';
 
-/** The GRANT clauses that this account lacks, found by statements that match no row. */
+interface Need {
+  /** As GRANT takes it. */
+  readonly grant: string;
+  /** They match no row. */
+  readonly statements: readonly string[];
+}
+
+const SOME_OF_ZABBIX = ['events', 'sessions', 'rights', 'host_inventory', 'globalmacro'];
+
+/** The GRANT clauses that this account lacks. It throws where the database takes no writes from anybody. */
 export async function missingGrants(sql: Sql): Promise<string[]> {
-  const [{ name: schema } = { name: '' }] = await sql.rows<{ name: string }>('SELECT DATABASE() AS name');
-  const needs: [privileges: string, table: string, ...statements: string[]][] = [
-    [
-      'SELECT',
-      '*',
-      ...['events', 'sessions', 'rights', 'host_inventory', 'globalmacro'].map(
-        (table) => `SELECT 1 FROM ${table} LIMIT 0`,
-      ),
-    ],
-    ['UPDATE (status, error)', 'alerts', 'UPDATE alerts SET status = status, error = error WHERE FALSE'],
-    [
-      'INSERT, UPDATE',
-      'ids',
-      'INSERT INTO ids SELECT * FROM ids WHERE FALSE',
-      'UPDATE ids SET nextid = nextid WHERE FALSE',
-    ],
-  ];
-  for (const { name, firstColumn: column } of ownTables()) {
-    const statements = [
-      `INSERT INTO ${name} SELECT * FROM ${name} WHERE FALSE`,
-      `UPDATE ${name} SET ${column} = ${column} WHERE FALSE`,
-      `DELETE FROM ${name} WHERE FALSE`,
-    ];
-    needs.push(['CREATE, INSERT, UPDATE, DELETE', name, ...statements]);
-  }
   const missing: string[] = [];
-  for (const [privileges, table, ...statements] of needs) {
-    const results = await Promise.all(statements.map((statement) => sql.run(statement).catch(codeOf)));
-    if (results.some((result) => /ACCESS_DENIED/.test(String(result))))
-      missing.push(`${privileges} ON ${schema}.${table}`);
+  let makesTables = false;
+  for (const { grant, statements } of needsOf(sql, (await serverFacts(sql)).namespace)) {
+    const troubles = await Promise.all(statements.map((statement) => sql.run(statement).catch(troubleOf)));
+    if (troubles.includes('read only')) {
+      throw new UserError(
+        'The database is read-only. Point zabbix.database at the server that takes writes, not at a replica.',
+      );
+    }
+    if (troubles.includes('denied')) missing.push(grant);
+    makesTables ||= troubles.includes('no such table');
   }
-  return missing;
+  const { lackingCreate } = sql.dialect;
+  const further = makesTables && lackingCreate ? await sql.rows<{ needed: string }>(lackingCreate) : [];
+  return [...missing, ...further.map(({ needed }) => needed)];
+}
+
+function needsOf({ dialect }: Sql, namespace: string): Need[] {
+  const writes = (table: string, column: string): string[] => [
+    `INSERT INTO ${table} SELECT * FROM ${table} WHERE FALSE`,
+    `UPDATE ${table} SET ${column} = ${column} WHERE FALSE`,
+  ];
+  return [
+    {
+      grant: `SELECT ON ${dialect.allTables(namespace)}`,
+      statements: SOME_OF_ZABBIX.map((table) => `SELECT 1 FROM ${table} LIMIT 0`),
+    },
+    {
+      grant: `UPDATE (status, error) ON ${namespace}.alerts`,
+      statements: ['UPDATE alerts SET status = status, error = error WHERE FALSE'],
+    },
+    { grant: `INSERT, UPDATE ON ${namespace}.ids`, statements: writes('ids', 'nextid') },
+    ...ownTables(dialect).map(({ name, firstColumn }) => ({
+      grant: `${dialect.ownTablePrivileges} ON ${namespace}.${name}`,
+      statements: [...writes(name, firstColumn), `DELETE FROM ${name} WHERE FALSE`],
+    })),
+  ];
 }

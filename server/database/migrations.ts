@@ -1,30 +1,36 @@
 import { readdirSync } from 'node:fs';
-import { codeOf, UserError } from '../util/errors.js';
+import { UserError } from '../util/errors.js';
 import { packagePath, packageText } from '../util/packageFiles.js';
-import type { Database, Sql } from './database.js';
+import { troubleOf, type Database, type Sql } from './database.js';
+import type { Dialect } from './dialect.js';
+import { insertNew } from './insert.js';
 
 interface Migration {
   readonly version: number;
   readonly file: string;
+  readonly text: string;
 }
 
-const VERSIONS_TABLE = `CREATE TABLE IF NOT EXISTS remedy_migration (
-  version INTEGER NOT NULL, PRIMARY KEY (version)) ENGINE=InnoDB`;
-
-function migrations(): Migration[] {
-  const files = readdirSync(packagePath('sql')).filter((file) => /^\d+_.*\.sql$/.test(file));
-  return files.sort().map((file) => ({ version: parseInt(file, 10), file }));
+function versionsTable({ tableOptions }: Dialect): string {
+  return `CREATE TABLE IF NOT EXISTS remedy_migration (version INTEGER NOT NULL, PRIMARY KEY (version)) ${tableOptions}`;
 }
 
-export function ownTables(): { name: string; firstColumn: string }[] {
-  const all = [VERSIONS_TABLE, ...migrations().map(({ file }) => packageText(`sql/${file}`))].join('\n');
+function migrations({ migrationsFolder }: Dialect): Migration[] {
+  const files = readdirSync(packagePath(migrationsFolder)).filter((file) => /^\d+_.*\.sql$/.test(file));
+  return files
+    .sort()
+    .map((file) => ({ version: parseInt(file, 10), file, text: packageText(`${migrationsFolder}/${file}`) }));
+}
+
+export function ownTables(dialect: Dialect): { name: string; firstColumn: string }[] {
+  const all = [versionsTable(dialect), ...migrations(dialect).map(({ text }) => text)].join('\n');
   const tables = [...all.matchAll(/CREATE TABLE IF NOT EXISTS (\w+) \(\s*(\w+)/g)];
   return tables.map(([, name = '', firstColumn = '']) => ({ name, firstColumn }));
 }
 
 export async function dropOwnTables(sql: Sql): Promise<void> {
   await sql.run(
-    `DROP TABLE IF EXISTS ${ownTables()
+    `DROP TABLE IF EXISTS ${ownTables(sql.dialect)
       .map(({ name }) => name)
       .join(', ')}`,
   );
@@ -32,12 +38,12 @@ export async function dropOwnTables(sql: Sql): Promise<void> {
 
 /** The migrations that this database still needs. */
 export async function pendingMigrations(sql: Sql): Promise<Migration[]> {
-  const all = migrations();
+  const all = migrations(sql.dialect);
   const applied = await sql.rows<{ version: number }>('SELECT version FROM remedy_migration').catch((error) => {
-    if (codeOf(error) === 'ER_NO_SUCH_TABLE') return [];
+    if (troubleOf(error) === 'no such table') return [];
     throw error;
   });
-  if (applied.some(({ version }) => version > all.length)) {
+  if (applied.some(({ version }) => version > (all.at(-1)?.version ?? 0))) {
     throw new UserError('The database was set up by a newer zabbix-remedy. Upgrade this one.');
   }
   return all.filter((migration) => !applied.some(({ version }) => version === migration.version));
@@ -54,12 +60,10 @@ export async function requireMigrated(sql: Sql): Promise<void> {
  * be safe to repeat; that also lets two installs run at once.
  */
 export async function migrate(database: Database): Promise<void> {
-  await database.run(VERSIONS_TABLE);
-  for (const { version, file } of await pendingMigrations(database)) {
-    const statements = packageText(`sql/${file}`)
-      .replace(/^\s*--.*$/gm, '')
-      .split(/;\s*$/m);
+  await database.run(versionsTable(database.dialect));
+  for (const { version, text } of await pendingMigrations(database)) {
+    const statements = text.replace(/^\s*--.*$/gm, '').split(/;\s*$/m);
     for (const statement of statements) if (statement.trim()) await database.run(statement);
-    await database.run('INSERT IGNORE INTO remedy_migration (version) VALUES (?)', [version]);
+    await insertNew(database, 'remedy_migration', ['version'], [{ version }]);
   }
 }

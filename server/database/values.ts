@@ -30,7 +30,10 @@ export function asciiJson(value: unknown): string {
 
 /** What is left of a text in a column, even in a utf8mb3 database. The rest would look changed at every comparison. */
 export function asStored(text: string, length = Infinity): string {
-  return text.replace(/[\u{10000}-\u{10ffff}\p{Surrogate}\ufffd]/gu, '?').slice(0, length);
+  return text
+    .replaceAll('\0', '')
+    .replace(/[\u{10000}-\u{10ffff}\p{Surrogate}\ufffd]/gu, '?')
+    .slice(0, length);
 }
 
 /** Runs a query whose only value is a list, unless that list is empty. */
@@ -49,20 +52,4 @@ export async function rowsForEach<T>(sql: Sql, query: string, list: readonly unk
   for (const part of chunks(list, 200))
     rows.push(...(await sql.rows<T>(part.map(() => `(${query})`).join(' UNION ALL '), part)));
   return rows;
-}
-
-const STATEMENT_CHARACTERS = 1_000_000;
-
-/** Runs an INSERT whose only value is the rows, in as many parts as keep it well under `max_allowed_packet`. */
-export async function insertRows(sql: Sql, statement: string, rows: readonly (readonly unknown[])[]): Promise<void> {
-  let part: (readonly unknown[])[] = [];
-  let size = 0;
-  for (const row of rows) {
-    part.push(row);
-    size += row.reduce<number>((sum, value) => sum + (typeof value === 'string' ? value.length : 20), 0);
-    if (size < STATEMENT_CHARACTERS) continue;
-    await sql.run(statement, [part]);
-    [part, size] = [[], 0];
-  }
-  await runIn(sql, statement, part);
 }

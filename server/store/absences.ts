@@ -2,7 +2,8 @@
 import { DELETED, type Creation } from '../core/incident.js';
 import { keyHash } from '../core/key.js';
 import type { Sql, Transaction } from '../database/database.js';
-import { insertRows, rowsIn, runIn } from '../database/values.js';
+import { insertNew } from '../database/insert.js';
+import { rowsIn, runIn } from '../database/values.js';
 import { storeKeys } from './keys.js';
 
 export interface Missing {
@@ -16,8 +17,8 @@ const ABSENT = 'remedy_absence a STRAIGHT_JOIN remedy_incident i ON i.externalid
 const PRESENT = 'NOT EXISTS (SELECT 1 FROM remedy_absence a WHERE a.externalid = i.externalid)';
 
 export async function noteAbsent(tx: Transaction, numbers: readonly string[]): Promise<void> {
-  const rows = numbers.map((number) => [number, tx.now(), 0]);
-  await insertRows(tx, 'INSERT IGNORE INTO remedy_absence (externalid, since, forgotten) VALUES ?', rows);
+  const rows = numbers.map((externalid) => ({ externalid, since: tx.now(), forgotten: 0 }));
+  await insertNew(tx, 'remedy_absence', ['externalid'], rows);
 }
 
 export async function notePresent(tx: Transaction, numbers: readonly string[]): Promise<void> {

@@ -1,4 +1,5 @@
 import type { Transaction } from '../database/database.js';
+import { insertNew } from '../database/insert.js';
 import { readState, writeState } from './state.js';
 
 const BATCH = 2000;
@@ -15,12 +16,14 @@ export async function adoptTickets(tx: Transaction): Promise<boolean> {
     [after],
   );
   if (!batch?.last) return false;
-  await tx.run(
-    `INSERT IGNORE INTO remedy_incident (externalid, status, assignee, assigned_group, live, imported, created, checked)
-     SELECT t.externalid, '', '', '', 1, 0, t.clock * 1000, 0 FROM ticket t
-     STRAIGHT_JOIN events e ON e.eventid = t.eventid WHERE t.ticketid > ? AND t.ticketid <= ? ORDER BY t.ticketid`,
+  const tickets = await tx.rows<{ externalid: string; clock: number }>(
+    `SELECT t.externalid, t.clock FROM ticket t STRAIGHT_JOIN events e ON e.eventid = t.eventid
+     WHERE t.ticketid > ? AND t.ticketid <= ? ORDER BY t.ticketid`,
     [after, BigInt(batch.last)],
   );
+  const unread = { status: '', assignee: '', assigned_group: '', live: 1, imported: 0, checked: 0 };
+  const rows = tickets.map(({ externalid, clock }) => ({ externalid, created: clock * 1000, ...unread }));
+  await insertNew(tx, 'remedy_incident', ['externalid'], rows);
   await writeState(tx, 'adopted', batch.last);
   return Number(batch.count) === BATCH;
 }

@@ -35,7 +35,7 @@ export async function incidentsOfKey(sql: Sql, hash: string, endedAt?: number): 
 }
 
 export async function incidentsOfEvents(sql: Sql, eventids: readonly string[], endedAt?: number): Promise<string[]> {
-  const query = `SELECT t.externalid, COALESCE(i.created, t.clock * 1000) AS created FROM ticket t
+  const query = `SELECT t.externalid, COALESCE(i.created, t.clock * 1000.0) AS created FROM ticket t
     LEFT JOIN remedy_incident i ON i.externalid = t.externalid 
     WHERE t.eventid IN (?) AND ${NOT_REUSED} AND COALESCE(${counts(endedAt)}, TRUE)`;
   return newestFirst(await rowsIn<Row>(sql, query, ids(eventids)));

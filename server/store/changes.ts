@@ -1,6 +1,7 @@
 import type { EventVariables } from '../core/event.js';
 import type { Sql, Transaction } from '../database/database.js';
-import { asciiJson, ids, insertRows, rowsIn, runIn } from '../database/values.js';
+import { insertRows } from '../database/insert.js';
+import { asciiJson, ids, rowsIn, runIn } from '../database/values.js';
 import { indexBy } from '../util/collections.js';
 
 /** News for one event, as the variables of its incident. */
@@ -31,8 +32,10 @@ const CLOSES = 1;
 const LONGEST_WAIT_MS = 70_000;
 
 /** The update that each change made in Zabbix. Nothing else tells it from one by the person whose token we use. */
-const OWN_UPDATE = `(SELECT MIN(a.acknowledgeid) FROM acknowledges a
-  WHERE a.eventid = c.eventid AND a.acknowledgeid > c.last_update AND LEFT(CAST(a.message AS BINARY), LENGTH(c.message)) = c.message)`;
+function ownUpdate({ dialect }: Sql): string {
+  return `(SELECT MIN(a.acknowledgeid) FROM acknowledges a WHERE a.eventid = c.eventid AND a.acknowledgeid > c.last_update
+    AND POSITION(c.message IN ${dialect.bytesOf('a.message')}) = 1)`;
+}
 
 function toChange({ changeid, eventid, payload, created, message }: Row): Change {
   const variables = JSON.parse(payload) as EventVariables;
@@ -42,13 +45,10 @@ function toChange({ changeid, eventid, payload, created, message }: Row): Change
 export async function addChanges(tx: Transaction, changes: readonly NewChange[]): Promise<void> {
   const rows = changes.map(({ eventid, variables }) => {
     const kept = Object.entries(variables).filter(([, value]) => value !== '');
-    return [
-      eventid,
-      asciiJson(Object.fromEntries(kept.map(([name, value]) => [name, value.slice(0, VALUE_LENGTH)]))),
-      tx.now(),
-    ];
+    const payload = asciiJson(Object.fromEntries(kept.map(([name, value]) => [name, value.slice(0, VALUE_LENGTH)])));
+    return { eventid, payload, created: tx.now() };
   });
-  await insertRows(tx, 'INSERT INTO remedy_change (eventid, payload, created) VALUES ?', rows);
+  await insertRows(tx, 'remedy_change', rows);
 }
 
 export async function lastChangeId(sql: Sql): Promise<bigint> {
@@ -100,7 +100,7 @@ export async function postponeChanges(tx: Transaction, changeids: readonly strin
 export async function arrivedChanges(sql: Sql, changes: readonly Change[]): Promise<ReadonlyMap<string, unknown>> {
   const rows = await rowsIn<{ changeid: string }>(
     sql,
-    `SELECT changeid FROM remedy_change c WHERE changeid IN (?) AND ${OWN_UPDATE} IS NOT NULL`,
+    `SELECT changeid FROM remedy_change c WHERE changeid IN (?) AND ${ownUpdate(sql)} IS NOT NULL`,
     ids(changes.filter(({ message }) => message !== undefined).map(({ changeid }) => changeid)),
   );
   return indexBy(rows, ({ changeid }) => changeid);
@@ -110,7 +110,7 @@ export async function arrivedChanges(sql: Sql, changes: readonly Change[]): Prom
 export async function ownUpdates(sql: Sql, eventid: string): Promise<{ acknowledgeid: string; closes: boolean }[]> {
   const rows = await sql.rows<{ acknowledgeid: string; action: number }>(
     `SELECT u.acknowledgeid, u.action FROM remedy_change c JOIN acknowledges u ON u.eventid = c.eventid
-     WHERE c.eventid = ? AND c.message IS NOT NULL AND u.acknowledgeid = ${OWN_UPDATE}`,
+     WHERE c.eventid = ? AND c.message IS NOT NULL AND u.acknowledgeid = ${ownUpdate(sql)}`,
     ids([eventid]),
   );
   return rows.map(({ acknowledgeid, action }) => ({ acknowledgeid, closes: (action & CLOSES) !== 0 }));

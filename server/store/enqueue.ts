@@ -1,6 +1,7 @@
 import { isFinished, laneOf, PRIORITY, type NewDelivery, type Progress } from '../core/delivery.js';
 import type { Sql, Transaction } from '../database/database.js';
-import { asciiJson, ids, insertRows, rowsIn, runIn } from '../database/values.js';
+import { insertRows, upsertRows, type Row } from '../database/insert.js';
+import { asciiJson, ids, rowsIn, runIn } from '../database/values.js';
 import { indexBy, unique } from '../util/collections.js';
 import { appendToLanes, wakeLanes } from './lanes.js';
 import { linksOf } from './tickets.js';
@@ -25,13 +26,8 @@ export async function enqueue(tx: Transaction, deliveries: readonly PackedDelive
   );
   await insertRows(
     tx,
-    `INSERT INTO remedy_delivery
-     (marker, kind, eventid, triggerid, acknowledgeid, source_key, payload, state, priority, due, created) VALUES ?`,
-    fresh.map(({ marker, kind, eventid, triggerid, acknowledgeid, key, json, lanes, priority, due, alert }) => [
-      ...[marker, kind, eventid, triggerid, acknowledgeid ?? null, key ? Buffer.from(key.text) : null],
-      ...[`{"variables":${json},"lanes":${JSON.stringify(lanes)}}`, 'waiting', priority, due ?? tx.now()],
-      Math.min(tx.now(), (alert?.clock ?? Infinity) * 1000),
-    ]),
+    'remedy_delivery',
+    fresh.map((delivery) => toRow(delivery, tx.now())),
   );
   for (const [marker, progress] of await byMarker(tx, fresh)) stored.set(marker, progress);
 
@@ -47,17 +43,26 @@ export async function enqueue(tx: Transaction, deliveries: readonly PackedDelive
     tx,
     fresh.filter(({ priority }) => priority === PRIORITY.operator).flatMap(({ lanes }) => lanes),
   );
-  await insertRows(
-    tx,
-    `INSERT INTO remedy_alert (alertid, eventid, deliveryid, unreported) VALUES ?
-     ON DUPLICATE KEY UPDATE eventid = VALUES(eventid), deliveryid = VALUES(deliveryid)`,
-    deliveries.flatMap(({ alert, marker }) => {
-      const progress = stored.get(marker);
-      if (!alert || !progress) return [];
-      return [[alert.alertid, alert.eventid, progress.deliveryid, isFinished(progress.state) ? 1 : 0]];
-    }),
-  );
+  const alerts = deliveries.flatMap(({ alert, marker }) => {
+    const progress = stored.get(marker);
+    if (!alert || !progress) return [];
+    const { alertid, eventid } = alert;
+    return { alertid, eventid, deliveryid: progress.deliveryid, unreported: Number(isFinished(progress.state)) };
+  });
+  await upsertRows(tx, 'remedy_alert', ['alertid'], alerts, ['unreported']);
   return stored;
+}
+
+function toRow(delivery: PackedDelivery, now: number): Row {
+  const { marker, kind, eventid, triggerid, priority, key, json, lanes, alert } = delivery;
+  return {
+    ...{ marker, kind, eventid, triggerid, priority, state: 'waiting' },
+    acknowledgeid: delivery.acknowledgeid ?? null,
+    source_key: key ? Buffer.from(key.text) : null,
+    payload: `{"variables":${json},"lanes":${JSON.stringify(lanes)}}`,
+    due: delivery.due ?? now,
+    created: alert ? Math.min(now, alert.clock * 1000) : now,
+  };
 }
 
 async function byMarker(sql: Sql, deliveries: readonly PackedDelivery[]): Promise<Map<string, Stored>> {
@@ -104,7 +109,7 @@ export async function notePassedOver(
   );
   const eventOf = indexBy(known, ({ alertid }) => alertid);
   const fresh = alerts.filter(({ alertid, eventid }) => eventOf.get(alertid)?.eventid !== eventid);
-  const rows = fresh.map(({ alertid, eventid }) => [alertid, eventid, 0, 0]);
-  await insertRows(tx, 'REPLACE INTO remedy_alert (alertid, eventid, deliveryid, unreported) VALUES ?', rows);
+  const rows = fresh.map(({ alertid, eventid }) => ({ alertid, eventid, deliveryid: 0, unreported: 0 }));
+  await upsertRows(tx, 'remedy_alert', ['alertid'], rows);
   return new Set(fresh.map(({ alertid }) => alertid));
 }

@@ -17,7 +17,7 @@ export async function listIncidents(
   after: Position | undefined,
   limit: number,
 ): Promise<KnownIncident[]> {
-  // CONVERT lets a utf8mb3 column be compared with any text.
+  const { dialect } = sql;
   const conditions: [string, ...unknown[]][] = [['TRUE']];
   if (after)
     conditions.push([
@@ -27,8 +27,8 @@ export async function listIncidents(
       after.number,
     ]);
   if (status === 'active') conditions.push(["live = 1 AND status <> 'Resolved'"]);
-  else if (status) conditions.push(['CONVERT(status USING utf8mb4) = ?', status]);
-  if (assignee) conditions.push(['LOCATE(LOWER(?), LOWER(CONVERT(assignee USING utf8mb4))) > 0', assignee.trim()]);
+  else if (status) conditions.push([`${dialect.textOf('status')} = ?`, status]);
+  if (assignee) conditions.push([`POSITION(LOWER(?) IN LOWER(${dialect.textOf('assignee')})) > 0`, assignee.trim()]);
   const rows = await sql.rows<IncidentRow>(
     `SELECT * FROM remedy_incident WHERE ${conditions.map(([condition]) => condition).join(' AND ')}
      ORDER BY created DESC, externalid DESC LIMIT ?`,

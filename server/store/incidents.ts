@@ -1,7 +1,8 @@
 import type { Observation } from '../core/delivery.js';
 import { DELETED, incidentVariables, isActive, isFinal, MISSING, RESOLVED } from '../core/incident.js';
 import type { Sql, Transaction } from '../database/database.js';
-import { asStored, insertRows, rowsIn } from '../database/values.js';
+import { insertNew, upsertRows } from '../database/insert.js';
+import { asStored, rowsIn } from '../database/values.js';
 import { indexBy, unique } from '../util/collections.js';
 import { noteAbsent, notePresent, restoreKeys } from './absences.js';
 import { addChanges } from './changes.js';
@@ -84,7 +85,7 @@ export async function registerIncidents(
   // A ticket table that was taken over can name incidents that we made and have not read yet.
   const origins = await rowsIn<{ externalid: string; clock: number }>(
     tx,
-    'SELECT externalid, clock FROM ticket WHERE externalid IN (?) AND `new` = 1',
+    'SELECT externalid, clock FROM ticket WHERE externalid IN (?) AND new = 1',
     unique(tickets.filter(({ created }) => !created).map(({ number }) => number)),
   );
   const ours = indexBy(origins, ({ externalid }) => externalid);
@@ -93,14 +94,19 @@ export async function registerIncidents(
     const clock = ours.get(number)?.clock;
     const createdAt = clock === undefined ? (state?.createdAt ?? tx.now()) : clock * 1000;
     const imported = !created && clock === undefined;
-    return [number, state?.status ?? '', state?.assignee ?? '', state?.group ?? '', 1, Number(imported), createdAt, 0];
+    const { status = '', assignee = '', group = '' } = state ?? {};
+    return {
+      externalid: number,
+      status,
+      assignee,
+      assigned_group: group,
+      live: 1,
+      imported: Number(imported),
+      created: createdAt,
+      checked: 0,
+    };
   });
-  await insertRows(
-    tx,
-    `INSERT IGNORE INTO remedy_incident (externalid, status, assignee, assigned_group, live, imported, created, checked)
-     VALUES ?`,
-    rows,
-  );
+  await insertNew(tx, 'remedy_incident', ['externalid'], rows);
 }
 
 /** Stores what was read of incidents that we keep track of, unless a later read is stored already, and queues any change for their events. */
@@ -115,18 +121,12 @@ export async function observeIncidents(tx: Transaction, observed: readonly Obser
     return before && !outdated ? [{ before, now }] : [];
   });
   const news = fresh.filter(({ now }) => now.status !== MISSING);
-  await insertRows(
-    tx,
-    `INSERT INTO remedy_incident
-       (externalid, status, assignee, assigned_group, live, imported, created, checked, resolved) VALUES ?
-     ON DUPLICATE KEY UPDATE status = VALUES(status), assignee = VALUES(assignee),
-       assigned_group = VALUES(assigned_group), live = VALUES(live), checked = VALUES(checked),
-       resolved = VALUES(resolved)`,
-    news.map(({ before, now }) => {
-      const since = phaseSince(before, now) ?? null;
-      return [now.number, now.status, now.assignee, now.group, Number(!isFinal(now.status)), 0, 0, now.at, since];
-    }),
-  );
+  const rows = news.map(({ before, now }) => ({
+    ...{ externalid: now.number, status: now.status, assignee: now.assignee, assigned_group: now.group },
+    ...{ live: Number(!isFinal(now.status)), checked: now.at, resolved: phaseSince(before, now) ?? null },
+    ...{ imported: Number(before.imported), created: before.createdAt },
+  }));
+  await upsertRows(tx, 'remedy_incident', ['externalid'], rows, ['imported', 'created']);
   await announce(tx, news);
   await trackAbsences(tx, fresh);
 }

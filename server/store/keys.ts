@@ -1,14 +1,13 @@
 import type { StoredKey } from '../core/key.js';
 import type { Transaction } from '../database/database.js';
-import { insertRows } from '../database/values.js';
+import { insertNew } from '../database/insert.js';
 
 export async function storeKeys(
   tx: Transaction,
   tickets: readonly { number: string; key?: StoredKey }[],
 ): Promise<void> {
-  await insertRows(
-    tx,
-    'INSERT IGNORE INTO remedy_key (hash, source_key, externalid) VALUES ?',
-    tickets.flatMap(({ number, key }) => (key ? [[key.hash, Buffer.from(key.text), number]] : [])),
+  const rows = tickets.flatMap(({ number, key }) =>
+    key ? { hash: key.hash, source_key: Buffer.from(key.text), externalid: number } : [],
   );
+  await insertNew(tx, 'remedy_key', ['hash', 'externalid'], rows);
 }

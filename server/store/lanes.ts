@@ -2,7 +2,8 @@
 // while it is first in all its lanes, so claiming never has to look at the ones that wait. First is the oldest, unless a
 // younger one was already at work when that joined: the younger is then the lane's keeper, until its write is settled.
 import type { Sql, Transaction } from '../database/database.js';
-import { ids, insertRows, rowsForEach, rowsIn, runIn } from '../database/values.js';
+import { insertNew } from '../database/insert.js';
+import { ids, rowsForEach, rowsIn, runIn } from '../database/values.js';
 import { groupBy, unique } from '../util/collections.js';
 
 export interface Place {
@@ -16,8 +17,8 @@ export function lanesOf(sql: Sql, deliveryids: readonly string[]): Promise<Place
 
 /** Puts new deliveries at the end of their lanes. */
 export async function appendToLanes(tx: Transaction, places: readonly Place[]): Promise<void> {
-  const rows = places.map(({ lane, deliveryid }) => [lane, BigInt(deliveryid)]);
-  await insertRows(tx, 'INSERT IGNORE INTO remedy_lane (lane, deliveryid) VALUES ?', rows);
+  const rows = places.map(({ lane, deliveryid }) => ({ lane, deliveryid: BigInt(deliveryid) }));
+  await insertNew(tx, 'remedy_lane', ['lane', 'deliveryid'], rows);
 }
 
 /** Gives an older delivery its place in further lanes, ahead of younger ones that are idle. Returns whether it is first. */
@@ -36,7 +37,12 @@ export async function joinLanes(tx: Transaction, deliveryid: string, lanes: read
     youngerIds,
   );
   const kept = younger.filter(([, head]) => atWork.some((row) => row.deliveryid === head));
-  await insertRows(tx, 'INSERT IGNORE INTO remedy_keeper (lane, deliveryid) VALUES ?', kept);
+  await insertNew(
+    tx,
+    'remedy_keeper',
+    ['lane'],
+    kept.map(([lane, head]) => ({ lane, deliveryid: BigInt(head) })),
+  );
   await runIn(
     tx,
     "UPDATE remedy_delivery SET state = 'waiting' WHERE deliveryid IN (?) AND state = 'ready' AND intent IS NULL",

@@ -1,5 +1,6 @@
 import { PRIORITY } from '../core/delivery.js';
 import type { Sql, Transaction } from '../database/database.js';
+import { upsertRows } from '../database/insert.js';
 import { ids, runIn } from '../database/values.js';
 import { releaseLanes } from './lanes.js';
 
@@ -7,7 +8,7 @@ export const LEASE_MS = 10_000;
 
 /** Starts or renews a lease. */
 export async function writeLease(tx: Transaction, bridgeid: string, expires: number): Promise<void> {
-  await tx.run('REPLACE INTO remedy_bridge (bridgeid, expires) VALUES (?, ?)', [bridgeid, expires]);
+  await upsertRows(tx, 'remedy_bridge', ['bridgeid'], [{ bridgeid, expires }]);
 }
 
 /** False where another bridge has ended the lease, or where the database has forgotten its renewal to `expires`. */
@@ -42,7 +43,7 @@ export async function freeDeliveries(tx: Transaction, bridgeid: string, keep: Re
     tx,
     `UPDATE remedy_delivery
      SET state = 'waiting', bridgeid = NULL, priority = GREATEST(priority, ${PRIORITY.troubled}),
-       unknown_since = IF(intent IS NULL, NULL, COALESCE(unknown_since, ${tx.now()}))
+       unknown_since = CASE WHEN intent IS NOT NULL THEN COALESCE(unknown_since, ${tx.now()}) END
      WHERE deliveryid IN (?)`,
     ids(freed),
   );

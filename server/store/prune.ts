@@ -45,10 +45,15 @@ export async function prune(tx: Transaction, keepMs: number): Promise<boolean> {
   await tx.run('DELETE FROM remedy_suppression WHERE eventid > ?', [BigInt(newest?.last ?? 0)]);
 
   // The newest change stays, so that the table never starts its IDs again under a subscriber.
-  const changes = await tx.run(
-    `DELETE c FROM remedy_change c JOIN (SELECT changeid FROM remedy_change ORDER BY changeid LIMIT ${BATCH}) oldest
-       ON oldest.changeid = c.changeid WHERE c.changeid < ? AND IF(c.told = 1, c.due < ?, c.created < ?)`,
+  const stale = await tx.rows<{ changeid: string }>(
+    `SELECT changeid FROM (SELECT changeid, told, due, created FROM remedy_change ORDER BY changeid LIMIT ${BATCH}) oldest
+     WHERE changeid < ? AND CASE WHEN told = 1 THEN due < ? ELSE created < ? END`,
     [await lastChangeId(tx), tx.now() - Math.max(keepMs, ECHO_MS), tx.now() - UNTOLD_MS],
+  );
+  const changes = await runIn(
+    tx,
+    'DELETE FROM remedy_change WHERE changeid IN (?)',
+    ids(stale.map(({ changeid }) => changeid)),
   );
   const watches = await endWatches(tx, tx.now() - AFTERLIFE_MS, BATCH);
   return [old.length, passedOver.length, orphans.length, changes, watches].includes(BATCH);

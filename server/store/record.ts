@@ -1,7 +1,8 @@
 import { PRIORITY, type Delivery, type Observation, type Outcome } from '../core/delivery.js';
 import { incidentVariables } from '../core/incident.js';
 import type { Transaction } from '../database/database.js';
-import { ids, insertRows, rowsIn, runIn } from '../database/values.js';
+import { upsertRows } from '../database/insert.js';
+import { ids, rowsIn, runIn } from '../database/values.js';
 import { groupBy, indexBy } from '../util/collections.js';
 import { addChanges } from './changes.js';
 import { enqueue, pack } from './enqueue.js';
@@ -55,34 +56,28 @@ export async function markUnreported(tx: Transaction, deliveryids: readonly stri
   await runIn(tx, 'UPDATE remedy_alert SET unreported = 1 WHERE deliveryid IN (?)', ids(deliveryids));
 }
 
-// An upsert of rows that all exist is the one statement with which both MySQL and MariaDB give each row its own values.
+// An upsert of rows that all exist is the one statement with which every database gives each row its own values.
 async function updateDeliveries(tx: Transaction, attempts: readonly Attempt[]): Promise<void> {
+  const unchanged = { kind: '', eventid: 0, triggerid: 0, payload: '', created: 0 };
   const rows = attempts.map(({ delivery, outcome }) => {
     const again = outcome.state === 'again' ? outcome : undefined;
     const done = outcome.state === 'done' ? outcome : undefined;
     const uncertain = outcome.state === 'done' ? undefined : outcome.uncertain;
-    return [
-      ...[BigInt(delivery.deliveryid), delivery.marker, delivery.kind, 0, 0, '', 0],
-      again ? 'waiting' : outcome.state,
-      again && (uncertain || outcome.trouble) ? PRIORITY.troubled : PRIORITY.normal,
+    return {
+      ...{ deliveryid: BigInt(delivery.deliveryid), marker: delivery.marker, bridgeid: null, ...unchanged },
+      state: again ? 'waiting' : outcome.state,
+      priority: !again ? PRIORITY.normal : uncertain || outcome.trouble ? PRIORITY.troubled : delivery.priority,
       // For a finished delivery, the time from which pruning counts.
-      again?.due ?? tx.now(),
-      delivery.attempts + (outcome.reason === undefined ? 0 : 1),
-      ...[uncertain?.intent ?? null, uncertain?.since ?? null],
-      ...[done?.action ?? '', done?.number ?? '', (outcome.reason ?? '').slice(0, 2048)],
-    ];
+      due: again?.due ?? tx.now(),
+      attempts: delivery.attempts + (outcome.reason === undefined ? 0 : 1),
+      intent: uncertain?.intent ?? null,
+      unknown_since: uncertain?.since ?? null,
+      action: done?.action ?? '',
+      externalid: done?.number ?? '',
+      reason: (outcome.reason ?? delivery.reason).slice(0, 2048),
+    };
   });
-  await insertRows(
-    tx,
-    `INSERT INTO remedy_delivery (deliveryid, marker, kind, eventid, triggerid, payload, created,
-       state, priority, due, attempts, intent, unknown_since, action, externalid, reason) VALUES ?
-     ON DUPLICATE KEY UPDATE state = VALUES(state), bridgeid = NULL, due = VALUES(due), attempts = VALUES(attempts),
-       priority = IF(priority = ${PRIORITY.operator} AND VALUES(state) = 'waiting' AND VALUES(priority) = ${PRIORITY.normal},
-         priority, VALUES(priority)),
-       intent = VALUES(intent), unknown_since = VALUES(unknown_since), action = VALUES(action),
-       externalid = VALUES(externalid), reason = IF(VALUES(reason) = '', reason, VALUES(reason))`,
-    rows,
-  );
+  await upsertRows(tx, 'remedy_delivery', ['deliveryid'], rows, ['marker', ...Object.keys(unchanged)]);
 }
 
 async function recordEffects(tx: Transaction, attempts: readonly Attempt[]): Promise<void> {
@@ -98,13 +93,10 @@ async function recordEffects(tx: Transaction, attempts: readonly Attempt[]): Pro
   await observeIncidents(tx, observed);
   await announceTickets(tx, await addTickets(tx, tickets), observed);
   await storeKeys(tx, tickets);
-  await insertRows(
-    tx,
-    'INSERT INTO remedy_suppression (eventid, rule) VALUES ? ON DUPLICATE KEY UPDATE rule = VALUES(rule)',
-    done.flatMap(({ delivery, suppressedBy }) =>
-      suppressedBy === undefined ? [] : [[delivery.eventid, suppressedBy]],
-    ),
+  const suppressions = done.flatMap(({ delivery: { eventid }, suppressedBy: rule }) =>
+    rule === undefined ? [] : { eventid, rule },
   );
+  await upsertRows(tx, 'remedy_suppression', ['eventid'], suppressions);
   await enqueue(tx, done.flatMap(({ followUp }) => followUp ?? []).map(pack));
 }
 

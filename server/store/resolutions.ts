@@ -1,5 +1,6 @@
 import type { Sql, Transaction } from '../database/database.js';
-import { insertRows, rowsIn } from '../database/values.js';
+import { upsertRows } from '../database/insert.js';
+import { rowsIn } from '../database/values.js';
 import { indexBy } from '../util/collections.js';
 import { NOT_REUSED } from './tickets.js';
 
@@ -55,11 +56,8 @@ export async function notYetResolved(sql: Sql, incidents: readonly Recovered[]):
 }
 
 export async function noteResolutions(tx: Transaction, incidents: readonly Recovered[]): Promise<void> {
-  await insertRows(
-    tx,
-    'INSERT INTO remedy_resolution (externalid, r_eventid) VALUES ? ON DUPLICATE KEY UPDATE r_eventid = VALUES(r_eventid)',
-    incidents.map(({ externalid, r_eventid }) => [externalid, r_eventid]),
-  );
+  const rows = incidents.map(({ externalid, r_eventid }) => ({ externalid, r_eventid }));
+  await upsertRows(tx, 'remedy_resolution', ['externalid'], rows);
 }
 
 export async function forgetResolution(tx: Transaction, number: string): Promise<void> {

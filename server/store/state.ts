@@ -1,6 +1,7 @@
 import type { DocumentCache } from '../core/documentCache.js';
 import type { RefusalLedger, Refusals } from '../core/refusals.js';
 import type { Database, Sql, Transaction } from '../database/database.js';
+import { upsertRows } from '../database/insert.js';
 import { asciiJson } from '../database/values.js';
 import { digest } from '../util/digest.js';
 
@@ -10,10 +11,7 @@ export async function readState(sql: Sql, name: string): Promise<string | undefi
 }
 
 export async function writeState(sql: Sql, name: string, value: string): Promise<void> {
-  await sql.run('INSERT INTO remedy_state (name, value) VALUES (?, ?) ON DUPLICATE KEY UPDATE value = VALUES(value)', [
-    name,
-    value,
-  ]);
+  await upsertRows(sql, 'remedy_state', ['name'], [{ name, value }]);
 }
 
 /** Keeps Remedy's documents in the database, where every bridge finds them and no folder has to be writable. */

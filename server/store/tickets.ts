@@ -1,6 +1,7 @@
 import type { Links } from '../core/delivery.js';
 import type { Sql, Transaction } from '../database/database.js';
-import { ids, insertRows, rowsForEach, rowsIn } from '../database/values.js';
+import { insertRows, upsertRows } from '../database/insert.js';
+import { ids, rowsForEach, rowsIn } from '../database/values.js';
 import { indexBy } from '../util/collections.js';
 
 export interface EventRef {
@@ -101,13 +102,10 @@ export async function addTickets<T extends NewTicket>(tx: Transaction, tickets: 
   if (added.length === 0) return [];
   const first = await nextId(tx);
   const clock = Math.floor(tx.now() / 1000);
-  await insertRows(
-    tx,
-    'INSERT INTO ticket (ticketid, externalid, eventid, triggerid, clock, `new`) VALUES ?',
-    added.map(({ number, eventid, triggerid, created }, at) => {
-      return [first + BigInt(at), number, eventid, triggerid, clock, Number(created)];
-    }),
-  );
+  const rows = added.map(({ number, eventid, triggerid, created }, at) => {
+    return { ticketid: first + BigInt(at), externalid: number, eventid, triggerid, clock, new: Number(created) };
+  });
+  await insertRows(tx, 'ticket', rows);
   return added;
 }
 
@@ -129,18 +127,15 @@ async function nextId(tx: Transaction): Promise<bigint> {
 export async function noteLastTicketId(sql: Sql): Promise<void> {
   const { used, noted } = await lastIds(sql);
   if (used <= noted) return;
-  await sql.run(
-    `INSERT INTO ids (table_name, field_name, nextid) VALUES ('ticket', 'ticketid', ?)
-     ON DUPLICATE KEY UPDATE nextid = GREATEST(nextid, VALUES(nextid))`,
-    [used],
-  );
+  const row = { table_name: 'ticket', field_name: 'ticketid', nextid: used };
+  await upsertRows(sql, 'ids', ['table_name', 'field_name'], [row]);
 }
 
 /** When each incident was created, in seconds: the time of the ticket that created it, or else of its first. */
 export async function creationClocks(sql: Sql, numbers: readonly string[]): Promise<Map<string, number>> {
   const rows = await rowsForEach<{ externalid: string; clock: number }>(
     sql,
-    'SELECT externalid, clock FROM ticket WHERE externalid = ? ORDER BY `new` DESC, clock LIMIT 1',
+    'SELECT externalid, clock FROM ticket WHERE externalid = ? ORDER BY new DESC, clock LIMIT 1',
     numbers,
   );
   return new Map(rows.map(({ externalid, clock }) => [externalid, clock]));

@@ -1,7 +1,8 @@
 import type { Delivery, Outcome } from '../core/delivery.js';
 import { afterSetback, NO_TROUBLE, SUSPECTS_OF_A_LINK_FAULT, type Side, type Standing } from '../core/trouble.js';
 import type { Sql, Transaction } from '../database/database.js';
-import { ids, insertRows, rowsIn, runIn } from '../database/values.js';
+import { upsertRows } from '../database/insert.js';
+import { ids, rowsIn, runIn } from '../database/values.js';
 import { indexBy } from '../util/collections.js';
 
 interface Row {
@@ -39,17 +40,12 @@ export async function recordTroubles(
     // One that has failed for good is no evidence any more, and gets its whole time again if it is retried.
     const course =
       outcome.state === 'again'
-        ? [side, standing, trouble.spentMs, trouble.countedTo ?? null]
-        : ['', 'overtaken', 0, null];
-    const sent = [write?.sentAfter ?? null, write?.refused ? write.since : null, Number(trouble.doubted)];
-    return [BigInt(deliveryid), subject, failed, ...course, ...sent];
+        ? { side, standing, spent: trouble.spentMs, counted: trouble.countedTo ?? null }
+        : { side: '', standing: NO_TROUBLE.standing, spent: 0, counted: null };
+    const sending = { sent: write?.sentAfter ?? null, refused: write?.refused ? write.since : null };
+    return { deliveryid: BigInt(deliveryid), subject, failed, ...course, ...sending, doubted: Number(trouble.doubted) };
   });
-  await insertRows(
-    tx,
-    `REPLACE INTO remedy_trouble (deliveryid, subject, failed, side, standing, spent, counted, sent, refused, doubted)
-     VALUES ?`,
-    rows,
-  );
+  await upsertRows(tx, 'remedy_trouble', ['deliveryid'], rows);
 }
 
 export async function forgetTroubles(tx: Transaction, deliveryids: readonly string[]): Promise<void> {

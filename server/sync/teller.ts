@@ -1,3 +1,4 @@
+import { serverFacts } from '../database/server.js';
 import type { Dispatcher } from '../delivery/dispatcher.js';
 import type { Uses } from '../delivery/parts.js';
 import { forRules } from '../delivery/resolve.js';
@@ -16,7 +17,6 @@ import { ticketTest } from '../store/tickets.js';
 import { parseDuration } from '../util/duration.js';
 import { messageOf } from '../util/errors.js';
 import { ApiRefusal, ApiUnreachable, type ZabbixApi } from '../zabbix/api.js';
-import { holdsAllCharacters } from '../zabbix/databaseFacts.js';
 import { readEvents } from '../zabbix/events.js';
 import { canSee, fitMessage, updateProblem } from '../zabbix/updateProblem.js';
 import { whileOnDuty } from './duty.js';
@@ -86,7 +86,7 @@ export class Teller {
   private async prepare(changes: readonly Change[]): Promise<Telling[]> {
     if (!this.api) return [];
     const { database } = this.parts;
-    const allCharacters = await holdsAllCharacters(database);
+    const { allCharacters } = await serverFacts(database);
     const arrived = await arrivedChanges(database, changes);
     const events = await readEvents(
       database,

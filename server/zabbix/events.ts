@@ -131,10 +131,17 @@ export interface Acknowledgement {
 }
 
 export async function readAcknowledgements(sql: Sql, wanted: readonly string[]): Promise<Map<string, Acknowledgement>> {
-  const query = `SELECT a.acknowledgeid, a.eventid, a.userid, a.message,
-      IF(CONCAT(u.name, u.surname) = '', u.username, CONCAT(TRIM(CONCAT(u.name, ' ', u.surname)), ' (', u.username, ')')) AS operator
-    FROM acknowledges a JOIN users u ON u.userid = a.userid WHERE a.acknowledgeid IN (?)`;
-  return indexBy(await rowsIn<Acknowledgement>(sql, query, ids(wanted)), ({ acknowledgeid }) => acknowledgeid);
+  const rows = await rowsIn<Omit<Acknowledgement, 'operator'> & Record<'username' | 'name' | 'surname', string>>(
+    sql,
+    `SELECT a.acknowledgeid, a.eventid, a.userid, a.message, u.username, u.name, u.surname
+     FROM acknowledges a JOIN users u ON u.userid = a.userid WHERE a.acknowledgeid IN (?)`,
+    ids(wanted),
+  );
+  const updates = rows.map(({ username, name, surname, ...update }) => {
+    const fullName = `${name} ${surname}`.trim();
+    return { ...update, operator: fullName ? `${fullName} (${username})` : username };
+  });
+  return indexBy(updates, ({ acknowledgeid }) => acknowledgeid);
 }
 
 /** When the problem ended, if it has. */

@@ -47,7 +47,7 @@ export async function readMediaTypes(sql: Sql): Promise<MediaType[]> {
 export async function readPatchedMediaType(sql: Sql): Promise<PatchedMediaType | undefined> {
   const [row] = await sql.rows<Record<SettingName | 'mediatypeid' | 'name', string>>(
     `SELECT mediatypeid, name, smtp_server AS url, username, passwd AS password, smtp_helo AS proxy,
-       exec_path AS company, smtp_email AS networkGroup
+       exec_path AS company, smtp_email AS "networkGroup"
      FROM media_type WHERE type = 101 ORDER BY status, mediatypeid LIMIT 1`,
   );
   if (!row) return undefined;

@@ -7,7 +7,13 @@ import { loadConfig, type Config } from '../../config/config.js';
 import { Database } from '../../database/database.js';
 import { TrapperTrigger } from '../../playground/sandbox/monitored.js';
 import { freePort } from '../../playground/sandbox/ports.js';
-import { availableVersions, startSandbox, type Sandbox, type ZabbixVersion } from '../../playground/sandbox/sandbox.js';
+import {
+  availableVersions,
+  startSandbox,
+  type DatabaseName,
+  type Sandbox,
+  type ZabbixVersion,
+} from '../../playground/sandbox/sandbox.js';
 import { startSimulator, type Simulator } from '../../playground/simulator/simulator.js';
 import type { Scene } from '../../playground/tour.js';
 import { findMediaType } from '../../setup/mediaType.js';
@@ -25,9 +31,9 @@ export class Stage {
   private readonly cleanUps: (() => Promise<void>)[] = [];
   private lines: string[] = [];
 
-  async start(version: ZabbixVersion = availableVersions()[0] ?? '7.0'): Promise<Scene> {
+  async start(databaseName: DatabaseName, version: ZabbixVersion = availableVersions()[0] ?? '7.0'): Promise<Scene> {
     const progress = (step: string): void => console.log(step);
-    const sandbox = await startSandbox({ version, progress });
+    const sandbox = await startSandbox({ version, database: databaseName, progress });
     this.cleanUps.push(() => sandbox.stop());
     const simulator = await startSimulator();
     this.cleanUps.push(() => simulator.stop());

@@ -1,4 +1,4 @@
-import { randomBytes } from 'node:crypto';
+import { createHash, randomBytes } from 'node:crypto';
 import { run } from './processes.js';
 
 /** Every local user can reach loopback, and a Zabbix administrator can run commands, so no secret is a default. */
@@ -14,17 +14,14 @@ export function newSecrets(): Secrets {
   return { databaseRoot: hex(16), database: hex(16), admin: hex(6), token: hex(32) };
 }
 
-/** The statements that put the secrets in place. MariaDB runs them before it lets any client in. */
+/** The statements that give Zabbix's Admin a password and an API token. */
 export async function accountsSql(secrets: Secrets, php: string): Promise<string> {
   const adminHash = await run(php, ['-r', 'echo password_hash(fgets(STDIN), PASSWORD_BCRYPT);'], {
     input: secrets.admin,
   });
-  return `ALTER USER root@localhost IDENTIFIED BY '${secrets.databaseRoot}';
-CREATE USER zabbix@localhost IDENTIFIED BY '${secrets.database}';
-GRANT ALL ON zabbix.* TO zabbix@localhost;
-UPDATE zabbix.users SET passwd = '${adminHash}' WHERE username = 'Admin';
-INSERT INTO zabbix.token (tokenid, name, description, userid, creator_userid, created_at, token)
-  SELECT 1, 'Sandbox', '', userid, userid, UNIX_TIMESTAMP(), SHA2('${secrets.token}', 512)
-  FROM zabbix.users WHERE username = 'Admin';
+  const tokenHash = createHash('sha512').update(secrets.token).digest('hex');
+  return `UPDATE users SET passwd = '${adminHash}' WHERE username = 'Admin';
+INSERT INTO token (tokenid, name, description, userid, creator_userid, created_at, token)
+  SELECT 1, 'Sandbox', '', userid, userid, ${Math.floor(Date.now() / 1000)}, '${tokenHash}' FROM users WHERE username = 'Admin';
 `;
 }

@@ -8,6 +8,8 @@ export interface PackageSet {
   readonly codename: string;
   /** Lets a package be named as `name/<codename>-backports`. */
   readonly backports?: boolean;
+  /** From Debian's unstable suite, with all that they depend on, its C library and loader too. */
+  readonly unstable?: boolean;
   /** Fetched with whichever of their dependencies the machine lacks. */
   readonly packages: readonly string[];
   /** Fetched alone, for their files. */
@@ -21,7 +23,7 @@ const NEVER_UNPACKED = /^libc(6|-bin)=/;
 const PREFERENCES = 'Package: *\nPin: release o=Debian\nPin-Priority: 1001\n';
 
 /** A sources list with the machine's own Debian mirrors, and without its other repositories. */
-async function debianSources({ codename, backports }: PackageSet): Promise<string> {
+async function debianSources({ codename, backports, unstable }: PackageSet): Promise<string> {
   const format = '$(REPO_URI) $(RELEASE)';
   const listed = await run('apt-get', ['indextargets', '--no-release-info', '--format', format, 'Component: main']);
   const sources = listed.split('\n').map((line) => line.split(' '));
@@ -33,6 +35,7 @@ async function debianSources({ codename, backports }: PackageSet): Promise<strin
   if (!archive) {
     throw new UserError(`The apt sources name no Debian archive. Add one for "${codename} main" under /etc/apt.`);
   }
+  if (unstable) return `deb ${archive} sid main\n`;
   const suites = [
     [archive, codename],
     [uriOf('-updates'), `${codename}-updates`],
@@ -49,6 +52,7 @@ async function writeConfiguration(set: PackageSet): Promise<string> {
   await mkdir(join(folder, 'archives/partial'), { recursive: true });
   await writeFile(join(folder, 'sources.list'), await debianSources(set));
   await writeFile(join(folder, 'preferences'), PREFERENCES);
+  await writeFile(join(folder, 'nothing-installed'), '');
   const file = join(folder, 'apt.conf');
   await writeFile(
     file,
@@ -60,6 +64,7 @@ Dir::Etc::SourceParts "/dev/null";
 Dir::Etc::Preferences "${folder}/preferences";
 Dir::Etc::PreferencesParts "/dev/null";
 Dir::State::Lists "${folder}/lists";
+${set.unstable ? `Dir::State::status "${folder}/nothing-installed";` : ''}
 Dir::Cache "${folder}";
 Dir::Cache::Archives "archives";
 Dir::Cache::pkgcache "pkgcache.bin";
@@ -87,7 +92,7 @@ async function download(set: PackageSet, target: string): Promise<void> {
   const lacking = [...plan.matchAll(/^Inst (\S+) (?:\[\S+\] )?\((\S+)/gm)]
     .filter(([, name]) => !named.some((wanted) => wanted.split('/')[0] === name))
     .map(([, name, version]) => `${name}=${version}`)
-    .filter((name) => !NEVER_UNPACKED.test(name));
+    .filter((name) => set.unstable || !NEVER_UNPACKED.test(name));
   await apt('download', ...named, ...lacking);
 }
 

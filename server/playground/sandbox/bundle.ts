@@ -5,7 +5,10 @@ import { unpackPackages, type PackageSet } from './apt.js';
 import { cached, type Progress } from './cache.js';
 import { run } from './processes.js';
 
-/** Debian packages that run from a folder of the cache. `{root}` in `env` and `files` stands for that folder. */
+/**
+ * Debian packages that run from a folder of the cache. In `env` and `files`, `{root}` stands for that folder, and
+ * `{libraries}` for that of an unstable bundle's C library.
+ */
 export interface Bundle extends PackageSet {
   readonly name: string;
   readonly title: string;
@@ -44,22 +47,26 @@ async function systemLibraries(files: readonly string[], root: string, libraryPa
 
 async function build(bundle: Bundle, root: string): Promise<string[]> {
   await unpackPackages(bundle, root);
-  const expand = (text: string): string => text.replaceAll('{root}', () => root);
+  const objects = await sharedObjects(root);
+  const loader = bundle.unstable ? objects.find((path) => /\/usr\/lib\/[^/]+\/ld-linux[^/]*$/.test(path)) : undefined;
+  const expand = (text: string): string =>
+    text.replaceAll('{root}', () => root).replaceAll('{libraries}', () => dirname(loader ?? ''));
   for (const [path, text] of Object.entries(bundle.files ?? {})) await writeFile(join(root, path), expand(text));
   await bundle.finish?.(root);
 
-  const objects = await sharedObjects(root);
   const libraryPath = [...new Set(objects.filter((path) => /\/lib[^/]*$/.test(path)).map(dirname))].join(':');
-  const exports = Object.entries({ LD_LIBRARY_PATH: libraryPath, ...bundle.env })
+  // Another C library must not reach the machine's own programs through the environment.
+  const exports = Object.entries({ ...(!loader && { LD_LIBRARY_PATH: libraryPath }), ...bundle.env })
     .map(([name, value]) => `export ${name}=${shellQuote(expand(value))}\n`)
     .join('');
   await mkdir(join(root, 'wrappers'));
   for (const [name, path] of Object.entries(bundle.programs)) {
-    const script = `#!/bin/sh\n${exports}exec ${shellQuote(join(root, path))} "$@"\n`;
+    const words = [...(loader ? [loader, '--library-path', libraryPath] : []), join(root, path)];
+    const script = `#!/bin/sh\n${exports}exec ${words.map(shellQuote).join(' ')} "$@"\n`;
     await writeFile(join(root, 'wrappers', name), script, { mode: 0o755 });
   }
   const programs = Object.values(bundle.programs).map((path) => join(root, path));
-  return systemLibraries([...programs, ...objects], root, libraryPath);
+  return loader ? [] : systemLibraries([...programs, ...objects], root, libraryPath);
 }
 
 /** Fetches the bundle unless the cache has it. */

@@ -5,10 +5,10 @@ import { Daemon, run } from './processes.js';
 import { FRONTEND_PATH } from './recipes.js';
 import type { Site } from './zabbixServer.js';
 
-function configuration({ databasePort, databasePassword, serverPort }: Site): string {
+function configuration({ scheme, databasePort, databasePassword, serverPort }: Site): string {
   return `<?php
 $DB = [
-  'TYPE' => 'MYSQL',
+  'TYPE' => '${scheme.toUpperCase()}',
   'SERVER' => '127.0.0.1',
   'PORT' => '${databasePort}',
   'DATABASE' => 'zabbix',

@@ -10,7 +10,7 @@ import { waitFor } from '../../util/wait.js';
  */
 const TETHER = '( (read -r _ <&3; kill -KILL 0) >/dev/null 2>&1 & ); exec "$@"';
 
-const START_TIMEOUT_MS = 60_000;
+const START_TIMEOUT_MS = 180_000;
 
 export interface RunOptions {
   readonly cwd?: string;
@@ -96,7 +96,7 @@ export class Daemon {
   }
 
   /** Resolves once the server and all its workers are gone. SIGTERM lets it save its data first. */
-  async stop(signal: 'SIGTERM' | 'SIGKILL'): Promise<void> {
+  async stop(signal: NodeJS.Signals): Promise<void> {
     this.child.kill(signal);
     await this.closed;
   }

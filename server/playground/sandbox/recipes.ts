@@ -5,7 +5,6 @@ import { run } from './processes.js';
 import type { Release, ZabbixVersion } from './system.js';
 
 export const FRONTEND_PATH = 'usr/share/zabbix';
-export const SCHEMA_PATH = 'usr/share/zabbix-server-mysql';
 
 export function mariadbBundle({ codename }: Release): Bundle {
   return {
@@ -21,9 +20,33 @@ export function mariadbBundle({ codename }: Release): Bundle {
   };
 }
 
+/** Oracle's MySQL is in Debian's unstable suite alone. */
+export function mysqlBundle({ codename }: Release): Bundle {
+  return {
+    name: 'mysql',
+    title: 'MySQL',
+    codename,
+    unstable: true,
+    packages: ['mysql-server-core', 'mysql-client-core'],
+    programs: { mysqld: 'usr/sbin/mysqld', mysql: 'usr/bin/mysql' },
+  };
+}
+
+export function postgresqlBundle({ codename, postgresql }: Release): Bundle {
+  return {
+    name: 'postgresql',
+    title: 'PostgreSQL',
+    codename,
+    packages: [`postgresql-${postgresql}`, `postgresql-client-${postgresql}`],
+    programs: Object.fromEntries(
+      ['initdb', 'postgres', 'psql'].map((name) => [name, `usr/lib/postgresql/${postgresql}/bin/${name}`]),
+    ),
+  };
+}
+
 // In loading order: mysqli needs mysqlnd, and the XML reader needs dom.
 const PHP_EXTENSIONS =
-  'bcmath ctype gd gettext iconv mbstring mysqlnd mysqli sockets tokenizer dom simplexml xml xmlreader xmlwriter';
+  'bcmath ctype gd gettext iconv mbstring mysqlnd mysqli pgsql sockets tokenizer dom simplexml xml xmlreader xmlwriter';
 
 const PHP_INI = `extension_dir = "{root}/extensions"
 ${PHP_EXTENSIONS.replace(/(\w+) ?/g, 'extension = $1\n')}zend_extension = opcache
@@ -43,7 +66,7 @@ export function phpBundle({ codename, php }: Release): Bundle {
     name: 'php',
     title: 'PHP',
     codename,
-    packages: ['cli', 'common', 'opcache', 'bcmath', 'gd', 'mbstring', 'mysql', 'xml'].map(
+    packages: ['cli', 'common', 'opcache', 'bcmath', 'gd', 'mbstring', 'mysql', 'pgsql', 'xml'].map(
       (part) => `php${php}-${part}`,
     ),
     dataPackages: ['locales'],
@@ -73,20 +96,30 @@ async function makeFrontendMovable(root: string): Promise<void> {
   await run('find', [join(root, FRONTEND_PATH), '(', '-xtype', 'l', '-o', '-lname', '/*', ')', '-delete']);
 }
 
-export function zabbixBundle({ codename, zabbix }: Release, version: ZabbixVersion): Bundle {
-  const backports = zabbix.some((offer) => offer.version === version && offer.backports);
+export interface ZabbixChoice {
+  readonly version: ZabbixVersion;
+  readonly build: 'mysql' | 'pgsql';
+  /** For 7.0: the newest patch that Debian has, rather than this release's. */
+  readonly newest?: boolean;
+}
+
+export function zabbixBundle({ codename, zabbix }: Release, { version, build, newest }: ZabbixChoice): Bundle {
+  const unstable = (newest && version === '7.0') || undefined;
+  const backports = !unstable && zabbix.some((offer) => offer.version === version && offer.backports);
   const suite = backports ? `/${codename}-backports` : '';
   return {
     name: `zabbix-${version}`,
     title: `Zabbix ${version}`,
     codename,
     backports,
-    packages: [`zabbix-server-mysql${suite}`],
+    unstable,
+    packages: [`zabbix-server-${build}${suite}`],
     // The frontend's own dependencies would bring in Apache.
     dataPackages: [`zabbix-frontend-php${suite}`, 'fonts-dejavu-core'],
     programs: { zabbix_server: 'usr/sbin/zabbix_server', zabbix_js: 'usr/bin/zabbix_js' },
     // Debian ships no SNMP MIBs, and the library would complain of each.
-    env: { MIBS: '' },
+    // MySQL's log-in needs a plug-in of the client library.
+    env: { MIBS: '', ...(unstable && { MARIADB_PLUGIN_DIR: '{libraries}/libmariadb3/plugin' }) },
     finish: makeFrontendMovable,
   };
 }

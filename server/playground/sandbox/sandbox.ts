@@ -1,29 +1,35 @@
-import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { accountsSql, newSecrets } from './accounts.js';
-import { unpack } from './bundle.js';
+import { unpack, type Unpacked } from './bundle.js';
 import { databaseTemplate } from './databaseTemplate.js';
+import type { DatabaseName, Engine } from './engine.js';
 import { Frontend } from './frontend.js';
-import { Mariadb } from './mariadb.js';
+import { MARIADB, MYSQL } from './mysqlEngines.js';
 import { freePort } from './ports.js';
+import { POSTGRESQL } from './postgresqlEngine.js';
 import { run } from './processes.js';
-import { mariadbBundle, phpBundle, zabbixBundle } from './recipes.js';
+import { phpBundle, zabbixBundle } from './recipes.js';
 import { sendValues, type TrapperValue } from './sender.js';
 import { findRelease, releaseWith, type ZabbixVersion } from './system.js';
 import { tempFolder } from './tempFolder.js';
 import { ZabbixServer } from './zabbixServer.js';
 
-export type { ZabbixVersion };
+export type { DatabaseName, ZabbixVersion };
 
 export interface SandboxOptions {
   version: ZabbixVersion;
   progress?: (step: string) => void;
-  /** More options for mariadbd, such as those for TLS. */
+  /** MariaDB by default. */
+  database?: DatabaseName;
+  /** For 7.0: the newest patch that Debian has, from its unstable suite. */
+  newestPatch?: boolean;
+  /** More options for the database server, such as those for TLS. */
   databaseArgs?: readonly string[];
 }
 
 export interface Sandbox {
   version: ZabbixVersion;
+  database: DatabaseName;
   /** Holds the data and the logs. `stop` removes it. */
   dir: string;
   databaseUrl: string;
@@ -52,33 +58,34 @@ export function availableVersions(): ZabbixVersion[] {
   return findRelease()?.zabbix.map(({ version }) => version) ?? [];
 }
 
-/** Starts a private MariaDB, Zabbix server and frontend on loopback. They end with this process at the latest. */
-export async function startSandbox({ version, progress, databaseArgs = [] }: SandboxOptions): Promise<Sandbox> {
+const ENGINES: Record<DatabaseName, Engine> = { mariadb: MARIADB, postgresql: POSTGRESQL, mysql: MYSQL };
+
+/** Fetches what such a sandbox needs, unless the cache has it. */
+export async function prepareSandbox(
+  options: SandboxOptions,
+): Promise<Record<'database' | 'php' | 'zabbix', Unpacked> & { template: string }> {
+  const { version, progress, newestPatch: newest } = options;
+  const engine = ENGINES[options.database ?? 'mariadb'];
   const release = releaseWith(version);
-  const mariadb = await unpack(mariadbBundle(release), progress);
+  const database = await unpack(engine.bundle(release), progress);
   const php = await unpack(phpBundle(release), progress);
-  const zabbix = await unpack(zabbixBundle(release, version), progress);
-  const template = await databaseTemplate(version, { mariadb, zabbix }, progress);
+  const zabbix = await unpack(zabbixBundle(release, { version, build: engine.zabbixBuild, newest }), progress);
+  return { database, php, zabbix, template: await databaseTemplate(engine, version, { database, zabbix }, progress) };
+}
+
+/** Starts a private database, Zabbix server and frontend on loopback. They end with this process at the latest. */
+export async function startSandbox(options: SandboxOptions): Promise<Sandbox> {
+  const { version, progress, database: name = 'mariadb', databaseArgs: args = [] } = options;
+  const engine = ENGINES[name];
+  const { database: programs, php, zabbix, template } = await prepareSandbox(options);
 
   const secrets = newSecrets();
   const [databasePort, serverPort, frontendPort] = await Promise.all([freePort(), freePort(), freePort()]);
   const temp = await tempFolder();
   const dir = temp.path;
-  const site = { version, dir, databasePort, databasePassword: secrets.database, serverPort };
+  const site = { version, dir, scheme: engine.scheme, databasePort, databasePassword: secrets.database, serverPort };
   const dataDir = join(dir, 'data');
-  const database = new Mariadb({
-    mariadb,
-    dir,
-    dataDir,
-    rootPassword: secrets.databaseRoot,
-    args: [
-      '--bind-address=127.0.0.1',
-      `--port=${databasePort}`,
-      '--innodb-buffer-pool-size=512M',
-      '--max-connections=500',
-      ...databaseArgs,
-    ],
-  });
+  const database = engine.server({ programs, dir, dataDir, port: databasePort, secrets, args });
   const server = new ZabbixServer(zabbix, site);
   const frontend = new Frontend({ zabbix, php }, site, frontendPort);
 
@@ -87,16 +94,14 @@ export async function startSandbox({ version, progress, databaseArgs = [] }: San
   const stop = (): Promise<void> =>
     (stopping ??= (async () => {
       await Promise.all([frontend.stop(), server.stop()]);
-      await database.stop('SIGKILL');
+      await database.kill();
       await temp.remove();
     })());
 
   try {
-    progress?.('Starting MariaDB');
-    const initFile = join(dir, 'accounts.sql');
+    progress?.(`Starting ${engine.title}`);
     await run('cp', ['-R', template, dataDir]);
-    await writeFile(initFile, await accountsSql(secrets, php.program('php')));
-    await database.start(`--init-file=${initFile}`);
+    await database.setUp(await accountsSql(secrets, php.program('php')));
     progress?.(`Starting Zabbix ${version}`);
     // Both run to their end, so that neither starts a process after the other's failure has been cleaned up.
     for (const result of await Promise.allSettled([server.start(), frontend.start(secrets.token)])) {
@@ -109,12 +114,13 @@ export async function startSandbox({ version, progress, databaseArgs = [] }: San
 
   let syncedChanges: unknown = 0;
   const databaseUrl = (user: string, password: string): string =>
-    `mysql://${user}:${password}@127.0.0.1:${databasePort}/zabbix`;
+    `${engine.scheme}://${user}:${password}@127.0.0.1:${databasePort}/zabbix`;
   return {
     version,
+    database: name,
     dir,
     databaseUrl: databaseUrl('zabbix', secrets.database),
-    rootDatabaseUrl: databaseUrl('root', secrets.databaseRoot),
+    rootDatabaseUrl: databaseUrl(engine.superUser, secrets.databaseRoot),
     databaseSocket: database.socket,
     url: frontend.url,
     frontendDir: frontend.root,
@@ -124,15 +130,12 @@ export async function startSandbox({ version, progress, databaseArgs = [] }: San
     token: secrets.token,
     async send(values) {
       // A server that knows an item but not yet its trigger or action would take the value and do nothing.
-      const changes = await database.value('SELECT COUNT(*) FROM zabbix.auditlog');
+      const changes = await database.value('SELECT COUNT(*) FROM auditlog');
       if (changes !== syncedChanges) await server.reloadConfiguration();
       syncedChanges = changes;
       await sendValues(serverPort, values);
     },
-    async restartDatabase() {
-      await database.stop('SIGTERM');
-      if (!stopping) await database.start();
-    },
+    restartDatabase: () => database.restart(),
     stop,
   };
 }

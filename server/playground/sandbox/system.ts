@@ -7,6 +7,7 @@ export type ZabbixVersion = '6.0' | '7.0';
 export interface Release {
   readonly codename: string;
   readonly php: string;
+  readonly postgresql: string;
   /** Newest first. `backports` marks a version that the release proper lacks. */
   readonly zabbix: readonly { readonly version: ZabbixVersion; readonly backports: boolean }[];
 }
@@ -15,12 +16,13 @@ const RELEASES: readonly Release[] = [
   {
     codename: 'bookworm',
     php: '8.2',
+    postgresql: '15',
     zabbix: [
       { version: '7.0', backports: true },
       { version: '6.0', backports: false },
     ],
   },
-  { codename: 'trixie', php: '8.4', zabbix: [{ version: '7.0', backports: false }] },
+  { codename: 'trixie', php: '8.4', postgresql: '17', zabbix: [{ version: '7.0', backports: false }] },
 ];
 
 function readOsRelease(): string {
@@ -50,7 +52,7 @@ export function releaseWith(version: ZabbixVersion, osRelease = readOsRelease())
   if (release?.zabbix.some((offer) => offer.version === version)) return release;
   throw new UserError(
     `The sandbox cannot run Zabbix ${version} on ${systemName(osRelease)}. It unpacks Debian's packages of Zabbix, ` +
-      'MariaDB and PHP, so it needs Debian 12 (Zabbix 6.0 and 7.0) or Debian 13 (Zabbix 7.0). ' +
+      'a database and PHP, so it needs Debian 12 (Zabbix 6.0 and 7.0) or Debian 13 (Zabbix 7.0). ' +
       'A container or virtual machine with one of them and Node.js will do.',
   );
 }

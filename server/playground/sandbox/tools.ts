@@ -10,7 +10,7 @@ const TOOLS = {
   php: phpBundle,
   chromium: chromiumBundle,
   // The oldest engine is the one that a webhook has to suit.
-  zabbix_js: (release) => zabbixBundle(release, release.zabbix.at(-1)?.version ?? '7.0'),
+  zabbix_js: (release) => zabbixBundle(release, { version: release.zabbix.at(-1)?.version ?? '7.0', build: 'mysql' }),
   xmllint: (release) => programBundle(release, 'xmllint', 'libxml2-utils'),
   'systemd-analyze': (release) => programBundle(release, 'systemd-analyze', 'systemd'),
   openssl: (release) => ({

@@ -8,6 +8,7 @@ import type { ZabbixVersion } from './system.js';
 export interface Site {
   readonly version: ZabbixVersion;
   readonly dir: string;
+  readonly scheme: 'mysql' | 'postgresql';
   readonly databasePort: number;
   readonly databasePassword: string;
   readonly serverPort: number;
