@@ -7,7 +7,7 @@ import type { Sql } from '../database/database.js';
 import type { Remedy } from '../remedy/remedy.js';
 import { isRefusal, RemedyError } from '../remedy/remedyError.js';
 import { knownIncidents, type KnownIncident } from '../store/incidents.js';
-import { readIncident } from './sight.js';
+import { readIncident, requireWitness } from './sight.js';
 
 export interface Inquiry {
   readonly reopenMs: number;
@@ -49,6 +49,8 @@ export async function readCandidate(
   const known = (await knownIncidents(sql, [number])).get(number);
   const resolvedAgoMs = windowed ? await resolvedAgo(first, known, sql.now(), reopenMs, ask) : undefined;
   const outlivedProblem = endedAt !== undefined && (await outlived(first, known, endedAt, ask));
+  // An account that sees nothing finds no date either. The read below shows that for a resolved incident.
+  if (searched && outlivedProblem && first.status !== RESOLVED) await requireWitness(sql, (work) => work(remedy));
   const incident = searched && first.status === RESOLVED ? await readIncident(sql, remedy, number, observed) : first;
   const status = incident?.status ?? DELETED;
   const ended = status !== DELETED && !isActive(status);

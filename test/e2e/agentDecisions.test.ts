@@ -53,6 +53,23 @@ for (const api of ['soap', 'rest'] as const) {
       expect(world.desk.all()).to.have.length(before);
     });
 
+    it('is not assumed from a search that comes back empty while incidents are hidden', async () => {
+      const { trigger, number } = await world.ticketed();
+      await trigger.recover();
+      await world.remedy.down();
+      world.desk.edit(number, { ...BY_HAND, Status: 'Closed' });
+      await nextSecond();
+      await fireAndRecover(trigger);
+      const before = world.desk.all().length;
+      world.remedy.trouble = ({ text }) => void (text.includes(' Date') && (world.desk.hides ??= () => true));
+      await world.remedy.up();
+      await waitFor('the search', () => world.desk.hides);
+      await syncRounds(world, 2);
+      world.desk.hides = () => false;
+      await world.drained();
+      expect(world.desk.all()).to.have.length(before + 1);
+    });
+
     it('does not cover a problem that came after it, or that is still open', async () => {
       const [earlier, open] = [await world.ticketed(), await world.ticketed()];
       for (const { trigger } of [earlier, open]) await trigger.recover();

@@ -50,6 +50,7 @@ export async function judge({ zabbix, desk }: World, history: History) {
       name.startsWith('recovery')
         ? ownMoves.some(({ to }) => to === 'Closed')
         : ownMoves.some(({ to, at }) => (to === 'Closed' || to === 'Resolved') && at > endOf(problem) - SECOND_MS);
+    const unwritten = expected.filter(({ name }) => name.startsWith('problem') && !written.includes(name));
     const closedAt = ({ number }: StoredIncident) =>
       moves.get(number)?.find(({ to }) => to === 'Closed')?.at ?? Infinity;
     const inOrder = expected.map(({ name }) => name).filter((name) => written.includes(name));
@@ -64,7 +65,9 @@ export async function judge({ zabbix, desk }: World, history: History) {
         written.length > inOrder.length || found.slice(1).some((next, at) => next.createdAt < closedAt(found[at])),
       disordered:
         written.length === inOrder.length && written.join() !== inOrder.join() && !history.retried.has(trigger),
-      undone: ownMoves.some((move, at) => move.byAgent && isUndone(move, ownMoves[at + 1], entries, endOf, history)),
+      undone: ownMoves.some(
+        (move, at) => move.byAgent && isUndone(move, ownMoves[at + 1], { entries, endOf, unwritten }, history),
+      ),
     };
     for (const [kind, holds] of Object.entries(kinds)) if (holds) faults[kind].push(account);
   }
@@ -87,12 +90,11 @@ function entriesOf({ number, fields, notes, createdAt }: StoredIncident): Entry[
 function isUndone(
   move: Move,
   next: Move | undefined,
-  entries: Entry[],
-  endOf: (problem: string) => number,
+  { entries, unwritten, endOf }: { entries: Entry[]; unwritten: { problem: string }[]; endOf(problem: string): number },
   { writes }: History,
 ) {
   const problems = entries.filter(({ name }) => name.startsWith('problem'));
-  const stillOpen = ({ problem }: Entry) => endOf(problem) > move.at - SECOND_MS;
+  const stillOpen = ({ problem }: { problem: string }) => endOf(problem) > move.at - SECOND_MS;
   if (move.to === 'Closed') {
     const successor = problems.find(({ number }) => number > move.number);
     return successor !== undefined && !stillOpen(successor);
@@ -102,7 +104,8 @@ function isUndone(
     ({ number, readAt, sentAt }) => number === move.number && readAt <= move.at && sentAt > next.at - LONGEST_COMMIT_MS,
   );
   const onIncident = problems.filter(({ number }) => number === move.number);
-  // Over REST a reopen's note can follow later, or find the incident closed and go to the next.
-  if (move.to === 'Resolved') return !raced && !problems.some((entry) => entry.at >= move.at && stillOpen(entry));
+  // Over REST a reopen's note can follow later, or find the incident closed by then.
+  if (move.to === 'Resolved')
+    return !raced && ![...problems.filter(({ at }) => at >= move.at), ...unwritten].some(stillOpen);
   return !raced && !onIncident.some((entry) => entry.at >= move.at - SECOND_MS || stillOpen(entry));
 }
