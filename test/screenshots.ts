@@ -1,14 +1,16 @@
 // Takes a picture of each of the module's screens, in both themes: npm run screenshots -- <folder>
 import { join } from 'node:path';
 import { eventPage, launchBrowser, logIn, openDialog, problemList, submitDialog } from './support/browser.js';
+import { SITES } from './support/sites.js';
 import { first } from './support/trouble.js';
-import { VERSIONS, World } from './support/world.js';
+import { World } from './support/world.js';
 
 const [folder = '.'] = process.argv.slice(2);
 const browser = await launchBrowser();
-for (const version of VERSIONS) {
+for (const { version, database, name: site } of SITES) {
   const world = await new World({
     version,
+    database,
     upTo: 'bridge',
     rules: 'key: "[host]"\nroute: [{attach: Host, toSourceKey: "[host]"}]',
   }).start();

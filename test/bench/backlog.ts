@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { inWorld, peakResidentMb, type Result } from './support.js';
+import { inWorld, numbersUpTo, peakResidentMb, type Result } from './support.js';
 
 /** Far above the IDs that this Zabbix server gives out. */
 const BASE = 10_000_000;
@@ -11,17 +11,18 @@ function drain(backlog: number) {
     const until = async (query: string, found: boolean) => {
       while ((await zabbix.rows(query)).length > 0 !== found) await sleep(250);
     };
+    const now = Math.floor(Date.now() / 1000);
     await remedy.down();
     await zabbix.rows(
-      `INSERT INTO ticket SELECT seq, CONCAT('OLD', seq), ${2 * BASE} + seq, ${BASE + 200_000} + seq % 50000, seq, 1 FROM seq_1_to_1000000`,
+      `INSERT INTO ticket SELECT seq, CONCAT('OLD', seq), ${2 * BASE} + seq, ${BASE + 200_000} + seq % 50000, seq, 1 FROM ${numbersUpTo(zabbix, 1_000_000)}`,
     );
     await zabbix.rows(`INSERT INTO events (eventid, objectid, clock, value, name, severity)
-      SELECT ${BASE} + seq, ${BASE} + seq, UNIX_TIMESTAMP(), 1, CONCAT('Problem ', seq), 4 FROM seq_1_to_${backlog}`);
+      SELECT ${BASE} + seq, ${BASE} + seq, ${now}, 1, CONCAT('Problem ', seq), 4 FROM ${numbersUpTo(zabbix, backlog)}`);
     await zabbix.rows(
       `INSERT INTO alerts (alertid, actionid, eventid, clock, mediatypeid, sendto, subject, message, status, error, esc_step, parameters)
-       SELECT ${BASE} + seq, (SELECT MAX(actionid) FROM actions), ${BASE} + seq, UNIX_TIMESTAMP(), ?, 'noc',
-         CONCAT('Problem ', seq), REPEAT('Details. ', 30), 2, 'Cannot reach the bridge.', 1, '' FROM seq_1_to_${backlog}`,
-      [(await zabbix.mediaType()).mediatypeid],
+       SELECT ${BASE} + seq, (SELECT MAX(actionid) FROM actions), ${BASE} + seq, ${now}, ?, 'noc',
+         CONCAT('Problem ', seq), REPEAT('Details. ', 30), 2, 'Cannot reach the bridge.', 1, '' FROM ${numbersUpTo(zabbix, backlog)}`,
+      [BigInt((await zabbix.mediaType()).mediatypeid)],
     );
     await until(`SELECT 1 FROM remedy_alert WHERE alertid = ${BASE + backlog}`, true);
 

@@ -1,6 +1,7 @@
-// npm run bench -- [--problems N] [case...]
+// npm run bench -- [--problems N] [case...]; TEST_DATABASE=postgresql chooses that database.
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
+import { USUAL_DATABASE } from '../support/sites.js';
 import { backlog } from './backlog.js';
 import { bystander } from './bystander.js';
 import { calls } from './calls.js';
@@ -30,7 +31,7 @@ const { values, positionals } = parseArgs({
 const unknown = positionals.find((name) => !(name in CASES));
 if (unknown) throw new Error(`There is no case "${unknown}". Cases: ${Object.keys(CASES).join(', ')}.`);
 
-console.log(`${cpus().length} cores of ${cpus()[0].model}, Node.js ${process.version}\n`);
+console.log(`${cpus().length} cores of ${cpus()[0].model}, Node.js ${process.version}, ${USUAL_DATABASE}\n`);
 console.log('| Case | Measured | Target | Met |\n|---|---|---|---|');
 for (const name of positionals.length > 0 ? positionals : Object.keys(CASES)) {
   for (const { measure, figures, target, met } of await CASES[name](Number(values.problems))) {

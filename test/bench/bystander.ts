@@ -1,5 +1,5 @@
-import { waitFor } from '../../server/util/wait.js';
 import { every } from '../support/trouble.js';
+import { waitFor } from '../support/wait.js';
 import type { World } from '../support/world.js';
 import { alertBy, inWorld, LONG_MS, startDesk, usePeer, type Result } from './support.js';
 

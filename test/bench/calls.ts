@@ -1,4 +1,4 @@
-import { waitFor } from '../../server/util/wait.js';
+import { waitFor } from '../support/wait.js';
 import { inWorld, LONG_MS, type Result } from './support.js';
 
 const PROBLEMS = 100;

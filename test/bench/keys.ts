@@ -1,5 +1,5 @@
 import { keyHash } from '../../server/core/key.js';
-import { insertRows } from '../../server/database/values.js';
+import { insertRows } from '../../server/database/insert.js';
 import { loadRules } from '../../server/rules/load.js';
 import { incidentsOfKey, KeyIndex } from '../../server/store/candidates.js';
 import { inWorld, type Result } from './support.js';
@@ -29,13 +29,18 @@ export function keys(): Promise<Result[]> {
     };
     const measure = async (from: number, to: number) => {
       const numbers = Array.from({ length: to - from }, (_, at) => from + at);
+      const unread = { status: '', assignee: '', assigned_group: '', live: 1, imported: 0, checked: 0 };
       await insertRows(
         db,
-        'INSERT INTO remedy_incident (externalid, live, created) VALUES ?',
-        numbers.map((n) => [`INC${n}`, 1, n]),
+        'remedy_incident',
+        numbers.map((n) => ({ externalid: `INC${n}`, created: n, ...unread })),
       );
-      const rows = numbers.map((n) => [keyHash(keyOf(n)), keyOf(n), `INC${n}`]);
-      await insertRows(db, 'INSERT INTO remedy_key (hash, source_key, externalid) VALUES ?', rows);
+      const keyRow = (n: number) => ({
+        hash: keyHash(keyOf(n)),
+        source_key: Buffer.from(keyOf(n)),
+        externalid: `INC${n}`,
+      });
+      await insertRows(db, 'remedy_key', numbers.map(keyRow));
       return [
         await time((n) => incidentsOfKey(db, keyHash(keyOf(n)))),
         await time((n) => index.incidentsMatching(patternOf(`host-${n}:<*>`))),

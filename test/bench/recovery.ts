@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { waitFor } from '../../server/util/wait.js';
+import { waitFor } from '../support/wait.js';
 import { inWorld, type Result } from './support.js';
 
 /** Long enough for the back-off to reach its cap. */

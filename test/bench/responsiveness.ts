@@ -30,7 +30,7 @@ export async function responsiveness(): Promise<Result[]> {
       const send = `fetch('${world.setup.http}/media', {method: 'POST', body: require('fs').readFileSync('${file}')})`;
       const sender = new Program(process.execPath, ['-e', send]);
       const [started, waits] = [performance.now(), [] as number[]];
-      const taken = 'SELECT COUNT(*) AS count FROM remedy_lane l GROUP BY lane HAVING count >= ?';
+      const taken = 'SELECT lane FROM remedy_lane GROUP BY lane HAVING COUNT(*) >= ?';
       while ((await world.zabbix.rows(taken, [count])).length === 0) {
         const asked = performance.now();
         await (await fetch(`${world.setup.http}/healthz`)).text();

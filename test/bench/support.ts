@@ -2,8 +2,8 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { waitFor } from '../../server/util/wait.js';
 import type { Program } from '../support/cli.js';
+import { waitFor } from '../support/wait.js';
 import { World, type WorldOptions } from '../support/world.js';
 import type { Zabbix } from '../support/zabbix.js';
 
@@ -67,4 +67,9 @@ export function sentAlerts(zabbix: Zabbix, count: number) {
 
 export function peakResidentMb({ child }: Program) {
   return (Number(/VmHWM:\s+(\d+)/.exec(readFileSync(`/proc/${child.pid}/status`, 'utf8'))![1]) * 1024) / 1e6;
+}
+
+/** A table of the numbers from 1 to `count`, in the column `seq`. */
+export function numbersUpTo({ sandbox }: Zabbix, count: number) {
+  return sandbox.database === 'postgresql' ? `generate_series(1, ${count}) AS numbers (seq)` : `seq_1_to_${count}`;
 }

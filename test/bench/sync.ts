@@ -1,7 +1,7 @@
-import { waitFor } from '../../server/util/wait.js';
 import { startRelay } from '../support/relay.js';
 import { syncRounds, told } from '../support/sync.js';
-import { inWorld, LONG_MS, peakResidentMb, type Result } from './support.js';
+import { waitFor } from '../support/wait.js';
+import { inWorld, LONG_MS, numbersUpTo, peakResidentMb, type Result } from './support.js';
 
 const INCIDENTS = 10_000;
 const INTERVAL_S = 10;
@@ -12,8 +12,8 @@ export function sync(): Promise<Result[]> {
     const { zabbix, remedy, desk } = world;
     for (let n = 1; n < INCIDENTS; n++)
       desk.open({ Incident_Number: `A${n}`, Status: 'Assigned', Assigned_Group: 'NOC' });
-    await zabbix.rows(`INSERT INTO remedy_incident (externalid, status, assigned_group, live)
-      SELECT CONCAT('A', seq), 'Assigned', 'NOC', 1 FROM seq_1_to_${INCIDENTS - 1}`);
+    await zabbix.rows(`INSERT INTO remedy_incident (externalid, status, assignee, assigned_group, live, imported, created, checked)
+      SELECT CONCAT('A', seq), 'Assigned', '', 'NOC', 1, 0, 0, 0 FROM ${numbersUpTo(zabbix, INCIDENTS - 1)}`);
     // Its number sorts last, so each round reads it last.
     const { eventid, number } = await world.ticketed();
     await told(world);

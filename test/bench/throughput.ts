@@ -1,4 +1,4 @@
-import { waitFor } from '../../server/util/wait.js';
+import { waitFor } from '../support/wait.js';
 import type { World } from '../support/world.js';
 import { inWorld, LONG_MS, sentAlerts, startDesk, usePeer, type Result } from './support.js';
 

@@ -1,17 +1,18 @@
 import { expect } from 'chai';
-import { waitFor } from '../../server/util/wait.js';
 import { delivery, fault, finding, metricBecomes, problems } from '../support/halfWell.js';
 import { deliver, useRules } from '../support/rules.js';
+import { APIS } from '../support/sites.js';
 import { syncRounds, told } from '../support/sync.js';
+import { waitFor } from '../support/wait.js';
 import { useWorld } from '../support/world.js';
 
 const rules = 'key: "[host]"\nroute: [{attach: Host, toSourceKey: "[host]"}]\n';
 const config = { sync: { interval: '500ms' }, delivery: { retryFor: '3s', maxBackoff: '1s', keep: '1s' } };
 const DAY_MS = 86_400_000;
 
-for (const api of ['soap', 'rest'] as const) {
-  describe(`incidents that cannot be seen, over ${api.toUpperCase()}`, () => {
-    const world = useWorld({ api, upTo: 'bridge', rules, config });
+for (const { api, database, name: site } of APIS) {
+  describe(`incidents that cannot be seen, over ${site}`, () => {
+    const world = useWorld({ api, database, upTo: 'bridge', rules, config });
     const messages = async (eventid: string) => (await world.zabbix.updates(eventid)).map(({ message }) => message);
     const known = async (number: string) =>
       (await world.zabbix.rows('SELECT * FROM remedy_incident WHERE externalid = ?', [number]))[0];

@@ -1,7 +1,8 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { waitFor } from '../../server/util/wait.js';
-import { useWorld, VERSIONS } from '../support/world.js';
+import { SITES } from '../support/sites.js';
+import { waitFor } from '../support/wait.js';
+import { useWorld } from '../support/world.js';
 
 const GROUPS = ['g0', 'g1', 'g2', 'g3'];
 const HOSTS = ['h0', 'h1', 'h2', 'h3', 'h4', 'h5'];
@@ -13,9 +14,9 @@ const filter = fc.record({
   tag: fc.oneof(tag, fc.constant({ tag: '', value: '' })),
 });
 
-for (const version of VERSIONS) {
-  describe(`who may see an event on Zabbix ${version}`, () => {
-    const world = useWorld({ version, upTo: 'bridge' });
+for (const { version, database, name: site } of SITES) {
+  describe(`who may see an event on ${site}`, () => {
+    const world = useWorld({ version, database, upTo: 'bridge' });
 
     it("agrees with Zabbix's event.get for random rights, tag filters and triggers over several hosts", async () => {
       const { zabbix } = world;

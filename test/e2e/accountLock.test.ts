@@ -1,13 +1,14 @@
 import { expect } from 'chai';
-import { waitFor } from '../../server/util/wait.js';
 import { delivery, finding, metric, problems } from '../support/halfWell.js';
+import { APIS } from '../support/sites.js';
+import { waitFor } from '../support/wait.js';
 import { useWorld } from '../support/world.js';
 
 const config = { remedy: { password: undefined }, sync: { interval: '500ms' }, delivery: { maxBackoff: '1s' } };
 
-for (const api of ['soap', 'rest'] as const) {
-  describe(`a password that is changed in Remedy, over ${api.toUpperCase()}`, () => {
-    const world = useWorld({ api, upTo: 'bridge', config, simulator: { lockAfter: 3 } });
+for (const { api, database, name: site } of APIS) {
+  describe(`a password that is changed in Remedy, over ${site}`, () => {
+    const world = useWorld({ api, database, upTo: 'bridge', config, simulator: { lockAfter: 3 } });
     const changePassword = (password: string) => {
       world.remedy.password = password;
       world.remedy.expireTokens();

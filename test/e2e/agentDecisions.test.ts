@@ -1,9 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'chai';
-import { waitFor } from '../../server/util/wait.js';
 import { fault } from '../support/halfWell.js';
 import { useRules } from '../support/rules.js';
+import { APIS } from '../support/sites.js';
 import { syncRounds } from '../support/sync.js';
+import { waitFor } from '../support/wait.js';
 import { useWorld } from '../support/world.js';
 
 const PER_HOST = 'key: "[host]"\nroute: [{attach: Host, toSourceKey: "[host]"}]\n';
@@ -11,10 +12,10 @@ const BY_HAND = { Assignee: 'On-call', Status_Reason: 'No Further Action Require
 /** Remedy's and Zabbix's times count in whole seconds. */
 const nextSecond = () => sleep(1010 - (Date.now() % 1000));
 
-for (const api of ['soap', 'rest'] as const) {
-  describe(`an agent's decision, over ${api.toUpperCase()}`, () => {
+for (const { api, database, name: site } of APIS) {
+  describe(`an agent's decision, over ${site}`, () => {
     const config = { sync: { interval: '500ms' }, delivery: { maxBackoff: '1s' } };
-    const world = useWorld({ api, upTo: 'bridge', rules: PER_HOST, config });
+    const world = useWorld({ api, database, upTo: 'bridge', rules: PER_HOST, config });
 
     async function fireAndRecover(trigger: any) {
       const eventid = await trigger.raise();

@@ -42,8 +42,8 @@ describe('alerts that never reached a bridge', () => {
   it('are not replayed by a first install', async () => {
     await world.bridge.stop();
     const history = await givenUp();
-    const tables = await world.zabbix.rows("SHOW TABLES LIKE 'remedy\\_%'");
-    await world.zabbix.rows(`DROP TABLE ${tables.map((row) => Object.values(row)[0]).join()}`);
+    const tables = (await world.zabbix.tables()).filter((name) => name.startsWith('remedy_'));
+    await world.zabbix.rows(`DROP TABLE ${tables.join()}`);
     await world.install();
     await world.startBridge();
     await world.incidentOf(await (await world.zabbix.trigger()).raise());

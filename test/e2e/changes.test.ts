@@ -1,8 +1,8 @@
 import { expect } from 'chai';
-import { waitFor } from '../../server/util/wait.js';
 import { startRelay } from '../support/relay.js';
 import { openWebSocket } from '../support/sockets.js';
 import { syncRounds, told } from '../support/sync.js';
+import { waitFor } from '../support/wait.js';
 import { useWorld } from '../support/world.js';
 
 describe('changes on their way from Remedy', () => {

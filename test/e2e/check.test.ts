@@ -1,10 +1,10 @@
 import { expect } from 'chai';
 import { freePort } from '../../server/playground/sandbox/ports.js';
 import { startSimulator } from '../../server/playground/simulator/simulator.js';
-import { waitFor } from '../../server/util/wait.js';
 import { makeCertificates } from '../support/certificates.js';
 import { cli } from '../support/cli.js';
 import { every } from '../support/trouble.js';
+import { waitFor } from '../support/wait.js';
 import { useWorld } from '../support/world.js';
 
 describe('check', () => {

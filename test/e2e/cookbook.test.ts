@@ -1,7 +1,7 @@
 import { expect } from 'chai';
-import { waitFor } from '../../server/util/wait.js';
 import { codeBlocks } from '../support/docs.js';
 import { deliver, raise, useRules } from '../support/rules.js';
+import { waitFor } from '../support/wait.js';
 import { useWorld } from '../support/world.js';
 
 describe('the cookbook', () => {
@@ -61,9 +61,7 @@ describe('the cookbook', () => {
 
       const [incident, ...more] = world.desk.all().slice(before);
       expect(more).to.be.empty;
-      const links = await world.zabbix.rows('SELECT eventid, `new` FROM ticket WHERE externalid = ?', [
-        incident.number,
-      ]);
+      const links = await world.zabbix.rows('SELECT eventid, new FROM ticket WHERE externalid = ?', [incident.number]);
       expect(links.map(({ eventid }) => eventid)).to.have.members(eventids);
       expect(links.filter((link) => link.new)).to.have.length(1);
       const alerts = await world.zabbix.rows(

@@ -2,12 +2,13 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect } from 'chai';
-import { waitFor } from '../../server/util/wait.js';
 import { makeCertificates } from '../support/certificates.js';
 import { cli } from '../support/cli.js';
 import { codeBlocks } from '../support/docs.js';
+import { MYSQL_KIND } from '../support/sites.js';
 import { told } from '../support/sync.js';
 import { first } from '../support/trouble.js';
+import { waitFor } from '../support/wait.js';
 import { useWorld } from '../support/world.js';
 
 const RULES =
@@ -24,7 +25,7 @@ describe('the database account', () => {
     }
   });
   after(() => rmSync(dir, { recursive: true }));
-  const world = useWorld({ upTo: 'zabbix', databaseArgs, rules: RULES });
+  const world = useWorld({ database: MYSQL_KIND, upTo: 'zabbix', databaseArgs, rules: RULES });
   const database = () => world.zabbix.sandbox.databaseUrl.replace(/\/\/.*@/, '//remedy:${DB_PASSWORD}@');
   const env = { DB_PASSWORD: 'p@ss/w#rd%' };
   const run = async (zabbix: object, ...args: string[]) =>

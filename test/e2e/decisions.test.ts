@@ -1,6 +1,6 @@
 import { expect } from 'chai';
-import { waitFor } from '../../server/util/wait.js';
 import { every, first } from '../support/trouble.js';
+import { waitFor } from '../support/wait.js';
 import { useWorld } from '../support/world.js';
 
 describe('decisions against a stateful Remedy', () => {

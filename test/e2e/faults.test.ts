@@ -1,13 +1,14 @@
 import { expect } from 'chai';
 import { BLOWS, FAULT_WORLD, runScenario } from '../faults/scenario.js';
+import { APIS } from '../support/sites.js';
 import { useWorld } from '../support/world.js';
 
-for (const api of ['soap', 'rest'] as const) {
-  describe(`two bridges under faults, over ${api.toUpperCase()}`, () => {
-    const world = useWorld({ api, ...FAULT_WORLD });
+for (const { api, database, name: site } of APIS) {
+  describe(`two bridges under faults, over ${site}`, () => {
+    const world = useWorld({ api, database, ...FAULT_WORLD });
 
     it('lose, double, disorder, undo and leave waiting nothing of 1,000 events', async function () {
-      this.timeout(400_000);
+      this.timeout(1_200_000);
       const { dealt, ...verdict } = await runScenario(world, { seed: 2033, triggers: 250, waves: 4, blows: BLOWS });
       expect(verdict).to.deep.equal({
         events: 1000,
@@ -23,7 +24,6 @@ describe('two bridges without the marker search', () => {
   const world = useWorld({ ...FAULT_WORLD });
 
   it('fail the same test', async function () {
-    this.timeout(120_000);
     const env = { NODE_OPTIONS: `--import=${new URL('../faults/withoutMarkerSearch.js', import.meta.url)}` };
     const { faults } = await runScenario(world, { seed: 2033, triggers: 100, waves: 1, blows: [], env });
     expect(faults.doubled).to.not.be.empty;

@@ -1,16 +1,17 @@
 import { expect } from 'chai';
-import { waitFor } from '../../server/util/wait.js';
 import { alerted, delivery, fault, finding, incidentsFor, problems } from '../support/halfWell.js';
+import { APIS } from '../support/sites.js';
 import { every, first } from '../support/trouble.js';
+import { waitFor } from '../support/wait.js';
 import { useWorld } from '../support/world.js';
 
 const config = { delivery: { settle: '2s', maxBackoff: '1s' } };
 const LOST = { type: 'loseReply' } as const;
 
-for (const api of ['soap', 'rest'] as const) {
-  describe(`finding a write again, over ${api.toUpperCase()}`, () => {
+for (const { api, database, name: site } of APIS) {
+  describe(`finding a write again, over ${site}`, () => {
     let skewMs = 0;
-    const world = useWorld({ api, upTo: 'bridge', config, simulator: { now: () => Date.now() + skewMs } });
+    const world = useWorld({ api, database, upTo: 'bridge', config, simulator: { now: () => Date.now() + skewMs } });
     before(() => world.ticketed());
 
     /** Loses a create's reply, expects one incident all the same, and returns the searches that were made. */

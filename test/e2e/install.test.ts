@@ -3,11 +3,12 @@ import { join } from 'node:path';
 import { expect } from 'chai';
 import { ZabbixApi } from '../../server/zabbix/api.js';
 import { startRelay } from '../support/relay.js';
-import { useWorld, VERSIONS } from '../support/world.js';
+import { SITES } from '../support/sites.js';
+import { useWorld } from '../support/world.js';
 
-for (const version of VERSIONS) {
-  describe(`install and uninstall on Zabbix ${version}`, () => {
-    const world = useWorld({ version, upTo: 'zabbix' });
+for (const { version, database, name: site } of SITES) {
+  describe(`install and uninstall on ${site}`, () => {
+    const world = useWorld({ version, database, upTo: 'zabbix' });
     const frontend = () => ['--frontend-dir', world.zabbix.sandbox.frontendDir];
     const all = () => [
       '--host-group',
@@ -24,7 +25,7 @@ for (const version of VERSIONS) {
       for (const table of ['media_type', 'actions', 'users', 'usrgrp', 'module', 'hosts']) {
         counts.push((await world.zabbix.rows(`SELECT COUNT(*) AS count FROM ${table}`))[0].count);
       }
-      const tables = (await world.zabbix.rows('SHOW TABLES')).length;
+      const tables = (await world.zabbix.tables()).length;
       return { counts, tables, module: existsSync(join(frontend()[1], 'modules/remedy')) };
     };
     let pristine: Awaited<ReturnType<typeof state>>;

@@ -1,11 +1,12 @@
 import { expect } from 'chai';
-import { waitFor } from '../../server/util/wait.js';
+import { SITES } from '../support/sites.js';
 import { every } from '../support/trouble.js';
-import { useWorld, VERSIONS } from '../support/world.js';
+import { waitFor } from '../support/wait.js';
+import { useWorld } from '../support/world.js';
 
-for (const version of VERSIONS) {
-  describe(`a problem's life on Zabbix ${version}`, () => {
-    const world = useWorld({ version, config: { remedy: { networkCI: { reconId: 'RE-NET' } } } });
+for (const { version, database, name: site } of SITES) {
+  describe(`a problem's life on ${site}`, () => {
+    const world = useWorld({ version, database, config: { remedy: { networkCI: { reconId: 'RE-NET' } } } });
 
     it('creates, notes the recovery, reopens, and creates anew after Closed', async () => {
       const { zabbix, desk } = world;
@@ -54,7 +55,7 @@ for (const version of VERSIONS) {
       expect(next.number).to.not.equal(incident.number);
       expect(incident.notes).to.have.length(2);
       expect(
-        await zabbix.rows('SELECT eventid, externalid, `new`, triggerid FROM ticket ORDER BY ticketid'),
+        await zabbix.rows('SELECT eventid, externalid, new, triggerid FROM ticket ORDER BY ticketid'),
       ).to.deep.equal([
         { eventid: first, externalid: incident.number, new: 1, triggerid: trigger.triggerid },
         { eventid: second, externalid: incident.number, new: 0, triggerid: trigger.triggerid },

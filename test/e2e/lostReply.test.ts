@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import type { Trouble } from '../../server/playground/simulator/simulator.js';
-import { waitFor } from '../../server/util/wait.js';
 import { every, first } from '../support/trouble.js';
+import { waitFor } from '../support/wait.js';
 import { useWorld } from '../support/world.js';
 
 const config = { remedy: { timeout: '1s' }, delivery: { settle: '8s', maxBackoff: '3s' } };

@@ -1,7 +1,7 @@
 import { expect } from 'chai';
-import { waitFor } from '../../server/util/wait.js';
 import { codeBlocks, commandLines, wordsOf } from '../support/docs.js';
 import { openWebSocket } from '../support/sockets.js';
+import { waitFor } from '../support/wait.js';
 import { useWorld } from '../support/world.js';
 
 /** Times and links differ from run to run. */

@@ -2,18 +2,20 @@ import { expect } from 'chai';
 import { freePort } from '../../server/playground/sandbox/ports.js';
 import { exchange } from '../../server/protocol/tcpClient.js';
 import { packageText } from '../../server/util/packageFiles.js';
-import { waitFor } from '../../server/util/wait.js';
 import { startRelay } from '../support/relay.js';
+import { SITES } from '../support/sites.js';
+import { waitFor } from '../support/wait.js';
 import { runWebhook } from '../support/webhook.js';
-import { BRIDGE_TOKEN, useWorld, VERSIONS } from '../support/world.js';
+import { BRIDGE_TOKEN, useWorld } from '../support/world.js';
 
 const SECRET = 'p<&"w\'d';
 const ON_MEDIA_TYPE = { url: undefined, username: undefined, password: undefined, company: undefined };
 
-for (const version of VERSIONS) {
-  describe(`the media type on Zabbix ${version}`, () => {
+for (const { version, database, name: site } of SITES) {
+  describe(`the media type on ${site}`, () => {
     const world = useWorld({
       version,
+      database,
       upTo: 'bridge',
       simulator: { password: SECRET },
       config: { remedy: ON_MEDIA_TYPE },

@@ -1,15 +1,16 @@
 import { expect } from 'chai';
 import type { Page } from 'playwright-core';
-import { waitFor } from '../../server/util/wait.js';
 import { eventPage, openDialog, problemList, submitDialog, textOf, useBrowser } from '../support/browser.js';
+import { SITES } from '../support/sites.js';
 import { every } from '../support/trouble.js';
-import { useWorld, VERSIONS } from '../support/world.js';
+import { waitFor } from '../support/wait.js';
+import { useWorld } from '../support/world.js';
 
 const LABEL = 'label[for="remedy-checkbox"]';
 
-for (const version of VERSIONS) {
-  describe(`the update dialog on Zabbix ${version}`, () => {
-    const world = useWorld({ version, upTo: 'bridge' });
+for (const { version, database, name: site } of SITES) {
+  describe(`the update dialog on ${site}`, () => {
+    const world = useWorld({ version, database, upTo: 'bridge' });
     const browse = useBrowser(world);
     const problem = async (properties?: object) => {
       const trigger = await world.zabbix.trigger(properties);

@@ -1,15 +1,16 @@
 import { expect } from 'chai';
 import { eventPage, openDialog, problemList, textOf, useBrowser } from '../support/browser.js';
+import { SITES } from '../support/sites.js';
 import { every } from '../support/trouble.js';
-import { useWorld, VERSIONS } from '../support/world.js';
+import { useWorld } from '../support/world.js';
 
 const MARKUP = '<img src=x onerror=alert(1)>';
 const TICKETS = 'zabbix.php?action=remedy.tickets';
 const RULES = 'key: "[tags.rack]"\nroute: [{attach: Rack, toSourceKey: "[tags.rack]"}]';
 
-for (const version of VERSIONS) {
-  describe(`the module's pages on Zabbix ${version}`, () => {
-    const world = useWorld({ version, upTo: 'bridge', rules: RULES });
+for (const { version, database, name: site } of SITES) {
+  describe(`the module's pages on ${site}`, () => {
+    const world = useWorld({ version, database, upTo: 'bridge', rules: RULES });
     const browse = useBrowser(world);
     let shared: any, hidden: any, operator: any;
     before(async () => {

@@ -1,11 +1,12 @@
 import { expect } from 'chai';
-import { waitFor } from '../../server/util/wait.js';
+import { SITES } from '../support/sites.js';
 import { every } from '../support/trouble.js';
-import { useWorld, VERSIONS } from '../support/world.js';
+import { waitFor } from '../support/wait.js';
+import { useWorld } from '../support/world.js';
 
-for (const version of VERSIONS) {
-  describe(`monitoring the bridge with Zabbix ${version}`, () => {
-    const world = useWorld({ version, upTo: 'bridge', config: { delivery: { maxBackoff: '1s' } } });
+for (const { version, database, name: site } of SITES) {
+  describe(`monitoring the bridge with ${site}`, () => {
+    const world = useWorld({ version, database, upTo: 'bridge', config: { delivery: { maxBackoff: '1s' } } });
     const alerted = async () => world.alert(await (await world.zabbix.trigger()).raise());
     const problems = async () => {
       const rows = await world.zabbix.rows(

@@ -1,10 +1,11 @@
 import { expect } from 'chai';
-import { waitFor } from '../../server/util/wait.js';
+import { upsertRows } from '../../server/database/insert.js';
 import { delivery, fault, problems } from '../support/halfWell.js';
 import { startRelay } from '../support/relay.js';
 import { useRules } from '../support/rules.js';
 import { told } from '../support/sync.js';
 import { first } from '../support/trouble.js';
+import { waitFor } from '../support/wait.js';
 import { useWorld } from '../support/world.js';
 
 describe('one thing that is stuck or slow', () => {
@@ -22,7 +23,12 @@ describe('one thing that is stuck or slow', () => {
     await zabbix.db.connected(async (sql) => {
       await sql.run('START TRANSACTION');
       await sql.rows('SELECT 1 FROM alerts WHERE alertid = ? FOR UPDATE', [alertid]);
-      await sql.run("REPLACE INTO ids VALUES ('ticket', 'ticketid', 0)");
+      await upsertRows(
+        sql,
+        'ids',
+        ['table_name', 'field_name'],
+        [{ table_name: 'ticket', field_name: 'ticketid', nextid: 0 }],
+      );
       try {
         await world.remedy.up();
         await world.incidentOf(locked);

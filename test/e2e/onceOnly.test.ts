@@ -1,10 +1,11 @@
 import { expect } from 'chai';
-import { waitFor } from '../../server/util/wait.js';
-import { useWorld, VERSIONS } from '../support/world.js';
+import { SITES } from '../support/sites.js';
+import { waitFor } from '../support/wait.js';
+import { useWorld } from '../support/world.js';
 
-for (const version of VERSIONS) {
-  describe(`each alert takes effect once on Zabbix ${version}`, () => {
-    const world = useWorld({ version, upTo: 'bridge' });
+for (const { version, database, name: site } of SITES) {
+  describe(`each alert takes effect once on ${site}`, () => {
+    const world = useWorld({ version, database, upTo: 'bridge' });
 
     it('adds nothing for further recipients or a retry, and a note for each later step', async () => {
       const { zabbix } = world;

@@ -1,8 +1,8 @@
 import { expect } from 'chai';
-import { waitFor } from '../../server/util/wait.js';
 import { delivery, fault } from '../support/halfWell.js';
 import { useRules } from '../support/rules.js';
 import { first } from '../support/trouble.js';
+import { waitFor } from '../support/wait.js';
 import { useWorld } from '../support/world.js';
 
 const SERVER = "pattern: '[host.inNetworkGroup]', equals: 'false'";

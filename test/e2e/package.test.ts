@@ -2,6 +2,7 @@ import { cpSync, mkdtempSync, readdirSync, readFileSync, realpathSync, rmSync, s
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect } from 'chai';
+import { availableVersions } from '../../server/playground/sandbox/sandbox.js';
 import { debianTool } from '../../server/playground/sandbox/tools.js';
 import { packagePath } from '../../server/util/packageFiles.js';
 import { Program, run } from '../support/cli.js';
@@ -114,8 +115,8 @@ describe('the package', function () {
       });
 
       it('runs the demo', async () => {
-        const version = way === 'a tarball' ? '7.0' : '6.0';
-        expect(await shell(`zabbix-remedy demo --once --zabbix ${version}`, dir, env)).to.include('Reopened INC');
+        const flags = way === 'a tarball' ? '--database postgresql' : `--zabbix ${availableVersions().at(-1)}`;
+        expect(await shell(`zabbix-remedy demo --once ${flags}`, dir, env)).to.include('Reopened INC');
       });
     });
   }

@@ -1,8 +1,9 @@
 import { expect } from 'chai';
 import type { Trouble } from '../../server/playground/simulator/simulator.js';
-import { waitFor } from '../../server/util/wait.js';
 import { alerted, delivery, fault, incidentsFor, metric, metricBecomes, problems } from '../support/halfWell.js';
+import { APIS } from '../support/sites.js';
 import { every, first } from '../support/trouble.js';
+import { waitFor } from '../support/wait.js';
 import { useWorld } from '../support/world.js';
 
 const config = {
@@ -10,9 +11,9 @@ const config = {
   delivery: { retryFor: '5s', maxBackoff: '1s', settle: '1s' },
 };
 
-for (const api of ['soap', 'rest'] as const) {
-  describe(`a Remedy that refuses for now, over ${api.toUpperCase()}`, () => {
-    const world = useWorld({ api, upTo: 'bridge', config });
+for (const { api, database, name: site } of APIS) {
+  describe(`a Remedy that refuses for now, over ${site}`, () => {
+    const world = useWorld({ api, database, upTo: 'bridge', config });
     const states = async (eventids: string[]) =>
       (await world.zabbix.rows('SELECT DISTINCT state FROM remedy_delivery WHERE eventid IN (?)', [eventids])).map(
         ({ state }) => state,

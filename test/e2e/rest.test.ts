@@ -1,9 +1,9 @@
 import { expect } from 'chai';
-import { waitFor } from '../../server/util/wait.js';
 import { cli } from '../support/cli.js';
 import { codeBlocks } from '../support/docs.js';
 import { deliver, reload, useRules } from '../support/rules.js';
 import { told } from '../support/sync.js';
+import { waitFor } from '../support/wait.js';
 import { useWorld } from '../support/world.js';
 
 const RULES =

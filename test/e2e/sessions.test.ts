@@ -1,9 +1,10 @@
 import { expect } from 'chai';
-import { useWorld, VERSIONS } from '../support/world.js';
+import { SITES } from '../support/sites.js';
+import { useWorld } from '../support/world.js';
 
-for (const version of VERSIONS) {
-  describe(`sessions and permissions on Zabbix ${version}`, () => {
-    const world = useWorld({ version, upTo: 'bridge' });
+for (const { version, database, name: site } of SITES) {
+  describe(`sessions and permissions on ${site}`, () => {
+    const world = useWorld({ version, database, upTo: 'bridge' });
     let eventid: string;
     before(async () => ({ eventid } = await world.ticketed()));
     const refusal = async (sid: string) => (await world.ask({ request: 'media.query', sid, eventids: [eventid] })).info;

@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { freePort } from '../../server/playground/sandbox/ports.js';
-import { waitFor } from '../../server/util/wait.js';
 import type { Program } from '../support/cli.js';
+import { waitFor } from '../support/wait.js';
 import { runWebhook } from '../support/webhook.js';
 import { useWorld } from '../support/world.js';
 

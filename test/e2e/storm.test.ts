@@ -1,12 +1,11 @@
 import { expect } from 'chai';
-import { waitFor } from '../../server/util/wait.js';
+import { waitFor } from '../support/wait.js';
 import { useWorld } from '../support/world.js';
 
 describe('a storm', () => {
   const world = useWorld({ config: { remedy: { concurrency: 5 } } });
 
   it('frees Zabbix, keeps to the concurrency, lets an operator go first, and makes the fewest calls', async function () {
-    this.timeout(120_000);
     const { zabbix, remedy, desk } = world;
     const storm = await zabbix.triggers('rack', 500);
     await zabbix.host('unwatched', { groups: ['No action'] });

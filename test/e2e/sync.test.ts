@@ -1,14 +1,15 @@
 import { expect } from 'chai';
-import { waitFor } from '../../server/util/wait.js';
 import { raise, useRules } from '../support/rules.js';
+import { SITES } from '../support/sites.js';
 import { syncRounds, told } from '../support/sync.js';
-import { useWorld, VERSIONS } from '../support/world.js';
+import { waitFor } from '../support/wait.js';
+import { useWorld } from '../support/world.js';
 
 const PER_HOST = 'key: "[host]"\nroute: [{attach: Host, toSourceKey: "[host]"}]\n';
 
-for (const version of VERSIONS) {
-  describe(`two-way sync on Zabbix ${version}`, () => {
-    const world = useWorld({ version, rules: PER_HOST, config: { sync: { interval: '500ms' } } });
+for (const { version, database, name: site } of SITES) {
+  describe(`two-way sync on ${site}`, () => {
+    const world = useWorld({ version, database, rules: PER_HOST, config: { sync: { interval: '500ms' } } });
     const messages = async (eventid: string) => (await world.zabbix.updates(eventid)).map(({ message }) => message);
     const recovered = async (eventid: string) =>
       (await world.zabbix.rows('SELECT 1 FROM event_recovery WHERE eventid = ?', [eventid])).length > 0;

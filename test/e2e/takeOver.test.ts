@@ -1,5 +1,6 @@
 import { expect } from 'chai';
-import { useWorld, VERSIONS } from '../support/world.js';
+import { MYSQL_KIND, site as siteOf } from '../support/sites.js';
+import { useWorld } from '../support/world.js';
 
 const FROM_MEDIA_TYPE = {
   url: undefined,
@@ -9,9 +10,10 @@ const FROM_MEDIA_TYPE = {
   networkGroup: undefined,
 };
 
-for (const version of VERSIONS) {
-  describe(`installing over a patched Zabbix ${version}`, () => {
-    const world = useWorld({ version, upTo: 'zabbix', config: { remedy: FROM_MEDIA_TYPE } });
+// The patch's table is written for MySQL.
+for (const { version, database, name: site } of (['6.0', '7.0'] as const).map((each) => siteOf(each, MYSQL_KIND))) {
+  describe(`installing over a patched ${site}`, () => {
+    const world = useWorld({ version, database, upTo: 'zabbix', config: { remedy: FROM_MEDIA_TYPE } });
 
     it("takes over the type 101 settings, the users' media and the tickets", async () => {
       const { zabbix, desk, remedy } = world;

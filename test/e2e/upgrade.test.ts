@@ -2,12 +2,13 @@ import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { packagePath } from '../../server/util/packageFiles.js';
-import { waitFor } from '../../server/util/wait.js';
 import { cli } from '../support/cli.js';
 import { delivery, fault } from '../support/halfWell.js';
 import { startRelay } from '../support/relay.js';
 import { buildRelease, hasCommit } from '../support/release.js';
+import { MYSQL_KIND } from '../support/sites.js';
 import { told } from '../support/sync.js';
+import { waitFor } from '../support/wait.js';
 import { useWorld } from '../support/world.js';
 
 /** Each released format. What a later one stores beyond the first is to be added to `leaveWorkBehind`. */
@@ -17,7 +18,7 @@ const config = { sync: { interval: '1s' }, delivery: { maxBackoff: '1s' } };
 
 for (const commit of RELEASES) {
   describe(`an upgrade from ${commit}`, () => {
-    const world = useWorld({ upTo: 'zabbix', rules, config });
+    const world = useWorld({ database: MYSQL_KIND, upTo: 'zabbix', rules, config });
     const raise = async (host: string) => (await world.zabbix.trigger({ host })).raise();
     const incidentsOn = (host: string) => world.desk.all().filter(({ fields }) => fields.HPD_CI === host);
     const stored = async (query: string) => (await world.zabbix.rows(query))[0];
@@ -61,7 +62,6 @@ for (const commit of RELEASES) {
         this.test!.title += ' (skipped: the git history lacks that commit)';
         this.skip();
       }
-      this.timeout(240_000);
       const { zabbix, remedy, desk } = world;
       const release = await buildRelease(commit);
       const relay = await startRelay(zabbix.sandbox.url);
@@ -78,7 +78,7 @@ for (const commit of RELEASES) {
         expect((await world.cli('serve')).stderr).to.include('zabbix-remedy install');
         await world.install();
         expect(await zabbix.rows('SELECT * FROM remedy_migration')).to.have.length(
-          readdirSync(packagePath('sql')).length,
+          readdirSync(packagePath('sql')).filter((name) => name.endsWith('.sql')).length,
         );
         const script = readFileSync(join(release, 'mediatype/webhook.js'), 'utf8');
         await zabbix.call('mediatype.update', { mediatypeid: (await zabbix.mediaType()).mediatypeid, script });

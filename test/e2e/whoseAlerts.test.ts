@@ -1,8 +1,8 @@
 import { expect } from 'chai';
-import { waitFor } from '../../server/util/wait.js';
 import { finding, metric, metricBecomes } from '../support/halfWell.js';
 import { useRules } from '../support/rules.js';
 import { syncRounds, told } from '../support/sync.js';
+import { waitFor } from '../support/wait.js';
 import { useWorld } from '../support/world.js';
 
 describe('which alerts the bridge takes', () => {
@@ -19,7 +19,7 @@ describe('which alerts the bridge takes', () => {
   async function insertAlert(alertid: number, eventid: string, status = 2) {
     await world.zabbix.rows(
       `INSERT INTO alerts (alertid, actionid, eventid, clock, mediatypeid, sendto, subject, message, status, error, esc_step, parameters)
-       VALUES (?, (SELECT MAX(actionid) FROM actions), ?, UNIX_TIMESTAMP(), ?, 'noc', 'Inserted', '', ?, '', 1, '')`,
+       VALUES (?, (SELECT MAX(actionid) FROM actions), ?, ${Math.floor(Date.now() / 1000)}, ?, 'noc', 'Inserted', '', ?, '', 1, '')`,
       [alertid, eventid, (await world.zabbix.mediaType()).mediatypeid, status],
     );
   }

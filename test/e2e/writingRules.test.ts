@@ -34,7 +34,14 @@ describe('writing rules', () => {
     const { incident } = await deliver(world, {}, { host: 'db1' });
     const eventid = await raise(world, { app: 'shop' }, { host: 'db1', description: 'Slow' });
     const state = async () =>
-      JSON.stringify([world.desk.all(), await world.zabbix.rows('CHECKSUM TABLE ticket, remedy_delivery, remedy_key')]);
+      JSON.stringify([
+        world.desk.all(),
+        ...(await Promise.all(
+          ['ticket', 'remedy_delivery', 'remedy_key'].map((table) =>
+            world.zabbix.rows(`SELECT * FROM ${table} ORDER BY 1`),
+          ),
+        )),
+      ]);
     const before = await state();
     const { variables, routes, decision, fields } = JSON.parse(
       (await world.cli('explain', '--event', eventid, '--json')).stdout,

@@ -27,7 +27,7 @@ export const triggerIn = (text: string) => /#\d+\./.exec(text)?.[0];
 
 export async function judge({ zabbix, desk }: World, history: History) {
   const events = await zabbix.rows(
-    `SELECT e.name, e.value, e.clock * 1000 + e.ns DIV 1000000 AS at, COALESCE(r.eventid, e.eventid) AS problem
+    `SELECT e.name, e.value, e.clock * 1000.0 + FLOOR(e.ns / 1000000) AS at, COALESCE(r.eventid, e.eventid) AS problem
      FROM events e LEFT JOIN event_recovery r ON r.r_eventid = e.eventid WHERE e.source = 0 ORDER BY e.eventid`,
   );
   const incidents = groupBy(desk.all(), ({ fields }) => triggerIn(fields.Summary!));

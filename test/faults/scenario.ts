@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
 import type { Simulator, Trouble } from '../../server/playground/simulator/simulator.js';
-import { waitFor } from '../../server/util/wait.js';
+import { waitFor } from '../support/wait.js';
 import type { World } from '../support/world.js';
 import { Agents } from './agents.js';
 import { judge, triggerIn, type History } from './judge.js';
@@ -179,7 +179,7 @@ function troubles(
 function unfinished({ zabbix }: World) {
   return zabbix.rows(
     `SELECT a.subject, d.state, d.reason FROM alerts a LEFT JOIN remedy_alert r USING (alertid)
-     LEFT JOIN remedy_delivery d USING (deliveryid) WHERE a.acknowledgeid IS NULL AND NOT d.state <=> 'done'`,
+     LEFT JOIN remedy_delivery d USING (deliveryid) WHERE a.acknowledgeid IS NULL AND COALESCE(d.state, '') <> 'done'`,
   );
 }
 

@@ -7,8 +7,8 @@ import { MAX_CONNECTIONS } from '../../server/protocol/limits.js';
 import { createTcpServer } from '../../server/protocol/tcpServer.js';
 import { attachWebSocket } from '../../server/protocol/webSocketServer.js';
 import { NO_LOG } from '../../server/util/log.js';
-import { waitFor } from '../../server/util/wait.js';
 import { frame, openWebSocket, sendRaw } from '../support/sockets.js';
+import { waitFor } from '../support/wait.js';
 
 describe('limits on connections', () => {
   const servers: Server[] = [];

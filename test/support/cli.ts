@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { packagePath } from '../../server/util/packageFiles.js';
-import { waitFor } from '../../server/util/wait.js';
+import { waitFor } from './wait.js';
 
 export const BIN = packagePath('bin/zabbix-remedy.js');
 

@@ -1,5 +1,5 @@
 import type { Trouble } from '../../server/playground/simulator/simulator.js';
-import { waitFor } from '../../server/util/wait.js';
+import { waitFor } from './wait.js';
 import type { World } from './world.js';
 
 export const fault = (number: number | undefined, text = 'Trouble'): Trouble => ({ type: 'fault', number, text });

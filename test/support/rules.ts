@@ -1,4 +1,4 @@
-import { waitFor } from '../../server/util/wait.js';
+import { waitFor } from './wait.js';
 import type { World } from './world.js';
 
 /** Has the running bridge reload these rules, and returns what it logged. */

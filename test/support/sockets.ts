@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { connect } from 'node:net';
 import { deflateSync } from 'node:zlib';
 import { WebSocket, type ClientOptions } from 'ws';
-import { waitFor } from '../../server/util/wait.js';
+import { waitFor } from './wait.js';
 
 /** A frame in any of Zabbix's forms, written independently of the bridge's code. */
 export function frame(payload: Buffer | string, { zlib = false, large = false } = {}) {

@@ -1,4 +1,4 @@
-import { waitFor } from '../../server/util/wait.js';
+import { waitFor } from './wait.js';
 import type { World } from './world.js';
 
 /** Waits until so many sync rounds that began after now have ended. */

@@ -2,21 +2,22 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { stringify } from 'yaml';
 import { freePort } from '../../server/playground/sandbox/ports.js';
-import type { ZabbixVersion } from '../../server/playground/sandbox/sandbox.js';
+import { availableVersions, type DatabaseName, type ZabbixVersion } from '../../server/playground/sandbox/sandbox.js';
 import { startSimulator, type Simulator, type SimulatorOptions } from '../../server/playground/simulator/simulator.js';
 import { exchange } from '../../server/protocol/tcpClient.js';
 import { alertingChanges } from '../../server/setup/alerting.js';
-import { waitFor } from '../../server/util/wait.js';
 import { cli, startCli, type Program } from './cli.js';
+import { NEWEST_PATCH, USUAL_DATABASE } from './sites.js';
+import { waitFor } from './wait.js';
 import { GROUP, Zabbix } from './zabbix.js';
 
-export const VERSIONS: ZabbixVersion[] = ['6.0', '7.0'];
 export const BRIDGE_TOKEN = 'bridge-token-for-tests';
 /** The first start on a machine downloads and unpacks Zabbix. */
 export const COLD_START_MS = 600_000;
 
 export interface WorldOptions {
   version?: ZabbixVersion;
+  database?: DatabaseName;
   /** Laid over the usual configuration, section by section; `undefined` removes a key. */
   config?: Record<string, any>;
   rules?: string;
@@ -48,8 +49,15 @@ export class World {
   }
 
   async start() {
-    const { version = '7.0', upTo = 'action', rules, simulator, databaseArgs } = this.options;
-    this.zabbix = await Zabbix.start({ version, databaseArgs });
+    const {
+      version = '7.0',
+      database = USUAL_DATABASE,
+      upTo = 'action',
+      rules,
+      simulator,
+      databaseArgs,
+    } = this.options;
+    this.zabbix = await Zabbix.start({ version, database, databaseArgs, newestPatch: NEWEST_PATCH });
     this.remedy = await startSimulator({ port: await freePort(), ...simulator });
     if (rules !== undefined) this.write('rules.yaml', rules);
     this.setup = await this.configure();
@@ -73,15 +81,10 @@ export class World {
 
   /** What is worth knowing when a test has failed. */
   async diagnosis() {
-    const logs = ['zabbix_server.log', 'frontend.log'].map((name) =>
+    const logs = ['zabbix_server.log', 'frontend.log', 'database.log'].map((name) =>
       readFileSync(join(this.zabbix.sandbox.dir, name), 'utf8'),
     );
-    const transactions = await this.zabbix.rows(
-      'SELECT trx_started, trx_state, trx_query FROM information_schema.innodb_trx',
-    );
-    return [this.bridge?.stderr ?? '', ...logs, JSON.stringify(transactions)]
-      .map((text) => text.slice(-3000))
-      .join('\n---\n');
+    return [this.bridge?.stderr ?? '', ...logs].map((text) => text.slice(-3000)).join('\n---\n');
   }
 
   write(name: string, text: string | Buffer) {
@@ -224,6 +227,8 @@ export class World {
 export function useWorld(options?: WorldOptions) {
   const world = new World(options);
   before(async function () {
+    // The suite's title gives the reason.
+    if (options?.version && !availableVersions().includes(options.version)) this.skip();
     this.timeout(COLD_START_MS);
     await world.start();
   });

@@ -1,8 +1,9 @@
 import { Database } from '../../server/database/database.js';
+import { serverFacts } from '../../server/database/server.js';
 import { TrapperTrigger } from '../../server/playground/sandbox/monitored.js';
 import { startSandbox, type Sandbox, type SandboxOptions } from '../../server/playground/sandbox/sandbox.js';
-import { waitFor } from '../../server/util/wait.js';
 import { ZabbixApi } from '../../server/zabbix/api.js';
+import { waitFor } from './wait.js';
 
 export const GROUP = 'Linux servers';
 export const PASSWORD = 'Kw7-sandbox-only';
@@ -41,20 +42,26 @@ export class Zabbix {
     return this.db.rows(sql, values);
   }
 
+  async tables(): Promise<string[]> {
+    const query = 'SELECT table_name AS name FROM information_schema.tables WHERE table_schema = ?';
+    return (await this.rows(query, [(await serverFacts(this.db)).namespace])).map(({ name }) => name);
+  }
+
   /** Copies the bridge's tables, and returns a way to put them back as they are now. */
   async backUp() {
-    const tables = (await this.rows('SHOW TABLES')).map((row) => String(Object.values(row)[0]));
-    const own = tables.filter((table) => /^(remedy_|ticket$)/.test(table));
+    const own = (await this.tables()).filter((table) => /^(remedy_|ticket$)/.test(table));
     const copy = `copy${++this.count}_`;
-    for (const table of own) await this.rows(`CREATE TABLE ${copy}${table} LIKE ${table}`);
+    for (const table of own) await this.rows(`CREATE TABLE ${copy}${table} AS SELECT * FROM ${table} WHERE FALSE`);
     await this.db.exclusive(async (tx) => {
       for (const table of own) await tx.run(`INSERT INTO ${copy}${table} SELECT * FROM ${table}`);
     });
     return () =>
       this.db.exclusive(async (tx) => {
         for (const table of own) {
-          await tx.run(`DELETE FROM ${table}`);
-          await tx.run(`INSERT INTO ${table} SELECT * FROM ${copy}${table}`);
+          // On PostgreSQL, whoever waits for a row that is deleted goes on without it.
+          const butTheLock = table === 'remedy_state' ? "WHERE name <> 'lock'" : '';
+          await tx.run(`DELETE FROM ${table} ${butTheLock}`);
+          await tx.run(`INSERT INTO ${table} SELECT * FROM ${copy}${table} ${butTheLock}`);
         }
       });
   }

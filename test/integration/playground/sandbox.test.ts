@@ -1,10 +1,11 @@
 import { existsSync, readdirSync, readFileSync, readlinkSync } from 'node:fs';
 import { expect } from 'chai';
-import { createConnection } from 'mysql2/promise';
+import { Database } from '../../../server/database/database.js';
 import { availableVersions, startSandbox, type Sandbox } from '../../../server/playground/sandbox/sandbox.js';
 import { releaseWith } from '../../../server/playground/sandbox/system.js';
 import { UserError } from '../../../server/util/errors.js';
-import { waitFor } from '../../../server/util/wait.js';
+import { NEWEST_PATCH, SITES } from '../../support/sites.js';
+import { waitFor } from '../../support/wait.js';
 
 /** Time for the downloads of a first run. */
 const COLD_START_MS = 600_000;
@@ -51,13 +52,13 @@ function listenersOf(pids: string[]): string[] {
 }
 
 describe('sandbox', () => {
-  for (const version of availableVersions()) {
-    describe(`with Zabbix ${version}`, () => {
+  for (const { version, database, name } of SITES.filter((site) => availableVersions().includes(site.version))) {
+    describe(`of ${name}`, () => {
       let sandbox: Sandbox;
 
       before(async function () {
         this.timeout(COLD_START_MS);
-        sandbox = await startSandbox({ version });
+        sandbox = await startSandbox({ version, database, newestPatch: NEWEST_PATCH });
       });
       after(() => sandbox?.stop());
 
@@ -86,10 +87,10 @@ describe('sandbox', () => {
       });
 
       it('has no database account without a password', async () => {
-        const { users } = await firstRow(
-          `SELECT GROUP_CONCAT(User) AS users FROM mysql.user WHERE authentication_string = '' AND User <> 'mariadb.sys'`,
-        );
-        expect(users).to.equal(null);
+        for (const url of [sandbox.databaseUrl, sandbox.rootDatabaseUrl]) {
+          const refusal = await firstRow('SELECT 1', url.replace(/:\w+@/, '@')).catch(String);
+          expect(refusal).to.include('Cannot connect');
+        }
       });
 
       it('keeps its address and data when the database restarts', async () => {
@@ -105,10 +106,9 @@ describe('sandbox', () => {
         expect(existsSync(sandbox.dir)).to.equal(false);
       });
 
-      async function firstRow(sql: string): Promise<any> {
-        const connection = await createConnection(sandbox.rootDatabaseUrl);
-        const [rows] = await connection.query<any[]>(sql).finally(() => connection.end());
-        return rows[0];
+      async function firstRow(sql: string, url = sandbox.rootDatabaseUrl): Promise<any> {
+        const connection = new Database({ database: url });
+        return (await connection.rows(sql).finally(() => connection.close()))[0];
       }
     });
   }

@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import type { Trouble } from '../../../../server/playground/simulator/simulator.js';
-import { waitFor } from '../../../../server/util/wait.js';
+import { waitFor } from '../../../support/wait.js';
 import { contract, failure, incidentFields, MARKER, noteFields, REST, unguarded } from '../support/harness.js';
 
 const fault = (number: number | undefined, text = 'Fehlertext'): Trouble => ({ type: 'fault', number, text });

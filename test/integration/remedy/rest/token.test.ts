@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { REFRESH_MS } from '../../../../server/remedy/kept.js';
-import { waitFor } from '../../../../server/util/wait.js';
+import { waitFor } from '../../../support/wait.js';
 import { failure, Harness, incidentFields, REST } from '../support/harness.js';
 import { restError, throughGateway } from '../support/rest.js';
 import type { Canned } from '../support/servers.js';

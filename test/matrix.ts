@@ -1,0 +1,75 @@
+// The wider matrix: npm run matrix -- [run...]
+import { spawnSync } from 'node:child_process';
+import { delimiter, join } from 'node:path';
+import { cached } from '../server/playground/sandbox/cache.js';
+import { run } from '../server/playground/sandbox/processes.js';
+
+const NODE_LTS = 24;
+/** The tests in which the database or Zabbix's patch can make a difference. */
+const MAIN = [
+  'access',
+  'attachment',
+  'databaseAccess',
+  'install',
+  'lifecycle',
+  'mediaProtocol',
+  'moduleDialog',
+  'sessions',
+  'severalBridges',
+  'sync',
+];
+/** Those that `npm test` runs on MariaDB alone. */
+const REST = [
+  'catchUp',
+  'changes',
+  'check',
+  'nothingHeldUp',
+  'openCreate',
+  'queueCommands',
+  'severalBridges',
+  'storm',
+  'whoseAlerts',
+];
+const e2e = (names: string[]) => names.map((name) => `test/e2e/${name}.test.ts`);
+
+const RUNS: Record<string, () => Promise<{ env: Record<string, string>; files: string[] }>> = {
+  /** Oracle's MySQL, the newest Zabbix 7.0 and the newest Node.js LTS. */
+  newest: async () => ({
+    env: {
+      TEST_DATABASE: 'mysql',
+      TEST_ZABBIX: 'newest',
+      PATH: `${await nodeFolder()}${delimiter}${process.env.PATH}`,
+    },
+    files: ['test/unit/**/*.test.ts', ...e2e(MAIN), 'test/integration/remedy/**/*.test.ts'],
+  }),
+  postgresql: async () => ({ env: { TEST_DATABASE: 'postgresql' }, files: e2e(REST) }),
+};
+
+/** The npm registry has Node.js as a package. */
+async function nodeFolder() {
+  const name = `node-linux-${process.arch}`;
+  const install = ['install', '--no-audit', '--no-fund', '--ignore-scripts', `${name}@${NODE_LTS}`];
+  const folder = await cached({
+    name: 'node',
+    recipe: install,
+    build: (target) => run('npm', [...install, '--prefix', target]).then(() => []),
+  });
+  return join(folder, 'node_modules', name, 'bin');
+}
+
+const wanted = process.argv.slice(2);
+const unknown = wanted.find((name) => !(name in RUNS));
+if (unknown) throw new Error(`There is no run "${unknown}". Runs: ${Object.keys(RUNS).join(', ')}.`);
+
+for (const name of wanted.length > 0 ? wanted : Object.keys(RUNS)) {
+  const { env, files } = await RUNS[name]();
+  const steps = [
+    ['--version'],
+    ['--import=tsx', 'test/prepare.ts'],
+    ['node_modules/mocha/bin/mocha.js', '--parallel', '--jobs', '4', ...files],
+  ];
+  const passed = steps.every(
+    (args) => spawnSync('node', args, { stdio: 'inherit', env: { ...process.env, ...env } }).status === 0,
+  );
+  if (!passed) process.exitCode = 1;
+}

@@ -1,0 +1,31 @@
+// What the tests run on. `npm run matrix` sets the two variables.
+import { availableVersions, type DatabaseName, type ZabbixVersion } from '../../server/playground/sandbox/sandbox.js';
+import { systemName } from '../../server/playground/sandbox/system.js';
+
+const chosen = process.env.TEST_DATABASE as DatabaseName | undefined;
+export const NEWEST_PATCH = process.env.TEST_ZABBIX === 'newest';
+
+const TITLES = { mariadb: 'MariaDB', postgresql: 'PostgreSQL', mysql: 'MySQL' };
+
+export const USUAL_DATABASE = chosen ?? 'mariadb';
+/** For what concerns MariaDB and MySQL alone. */
+export const MYSQL_KIND = USUAL_DATABASE === 'postgresql' ? 'mariadb' : USUAL_DATABASE;
+
+export function site(version: ZabbixVersion, database: DatabaseName) {
+  const lacking = availableVersions().includes(version) ? '' : ` (skipped: ${systemName()} has no Zabbix ${version})`;
+  return { version, database, name: `Zabbix ${version} with ${TITLES[database]}${lacking}` };
+}
+
+/** Both databases under the newest Zabbix. */
+export const DATABASES = (chosen ? [chosen] : (['mariadb', 'postgresql'] as const)).map((each) => site('7.0', each));
+
+/** Both versions of Zabbix and both databases, in as few sites as this system allows. */
+export const SITES = chosen
+  ? DATABASES
+  : [site('6.0', 'mariadb'), ...DATABASES.slice(availableVersions().includes('6.0') ? 1 : 0)];
+
+/** Both of Remedy's APIs, each with a database of its own. */
+export const APIS = (['soap', 'rest'] as const).map((api, at) => {
+  const { database } = DATABASES[at] ?? DATABASES[0];
+  return { api, database, name: `${api.toUpperCase()} with ${TITLES[database]}` };
+});
