@@ -1,8 +1,8 @@
 import type { Sql } from '../database/database.js';
 import { UserError } from '../util/errors.js';
-import { groupsClosedTo, triggersPartlyClosedTo } from '../zabbix/access.js';
 import type { ZabbixApi } from '../zabbix/api.js';
 import { schemaVersion, ZABBIX_7_0 } from '../zabbix/databaseFacts.js';
+import { groupsClosedTo, triggersPartlyClosedTo } from '../zabbix/recipients.js';
 
 interface Operation {
   readonly operationtype: string;

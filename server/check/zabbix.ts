@@ -57,7 +57,7 @@ async function checkApi(api: ZabbixApi, config: Config, sql: Sql | undefined): P
     if (!(error instanceof ApiRefusal)) throw error;
     throw new UserError(`${error.message} Set zabbix.token to an enabled API token of a super admin.`);
   });
-  const user = sql && (await authenticate(sql, config.zabbix.token ?? ''));
+  const user = sql && (await authenticate(sql, config.zabbix.token ?? '', 'event.get'));
   if (typeof user === 'string') {
     throw new UserError(
       'The frontend takes zabbix.token, but the database lacks it. zabbix.url and zabbix.database must be of one Zabbix.',

@@ -3,7 +3,7 @@ import { parseDuration } from '../util/duration.js';
 import { messageOf, UserError } from '../util/errors.js';
 import type { Log } from '../util/log.js';
 import { within } from '../util/wait.js';
-import { authenticate, type User } from '../zabbix/users.js';
+import { authenticate, type Caller } from '../zabbix/users.js';
 import { parseRequest, type JsonObject } from './json.js';
 import { MAX_ID_LENGTH, Refusal } from './limits.js';
 import { checked } from './schemas.js';
@@ -18,7 +18,7 @@ export interface Peer {
 /** A request that fits its schema and comes from a known user. */
 export interface Call<T = JsonObject> {
   readonly request: T;
-  readonly user: User;
+  readonly user: Caller;
   /** By this time, on the scale of `performance.now()`, the handler answers with what it has. */
   readonly deadline: number;
   readonly peer?: Peer;
@@ -28,6 +28,9 @@ export interface Call<T = JsonObject> {
 export type Handler = (call: Call<never>) => Promise<object>;
 
 export type Reply = { response: 'success' } | { response: 'failed'; info: string };
+
+/** To a role's API rules these count as `event.acknowledge`, and all others as `event.get`. */
+const WRITING = new Set(['media.acknowledge', 'media.retry']);
 
 export function failure(error: unknown, log: Log): Reply {
   if (!(error instanceof Refusal)) log.error(`A request failed: ${messageOf(error)}`);
@@ -70,7 +73,7 @@ export class Router {
       throw new Refusal(`${cause} Known requests: ${Object.keys(this.handlers).join(', ')}.`);
     }
     const { sid } = checked<{ sid: string }>(name, request);
-    const user = await authenticate(database, sid);
+    const user = await authenticate(database, sid, WRITING.has(name) ? 'event.acknowledge' : 'event.get');
     if (typeof user === 'string') throw new Refusal(user);
     return handler({ request: request as never, user, deadline, peer });
   }

@@ -2,9 +2,9 @@ import type { Sql } from '../database/database.js';
 import { ids, rowsIn } from '../database/values.js';
 import { groupBy } from '../util/collections.js';
 import { problemsEndedBy, readEvents, readTags, type Tag, type ZabbixEvent } from './events.js';
-import { SUPER_ADMIN, type User } from './users.js';
+import type { User } from './users.js';
 
-interface Membership {
+export interface Membership {
   triggerid: string;
   hostid: string;
   groupid: string;
@@ -16,7 +16,11 @@ interface TagFilter {
   value: string;
 }
 
-const DENY = 0;
+export const DENY = 0;
+const WRITE = 3;
+const OF_USER = 'IN (SELECT usrgrpid FROM users_groups WHERE userid = ?)';
+
+type Rights = ReadonlyMap<string | null, readonly { permission: number | null }[]>;
 
 /**
  * The problem behind each of these events (for a recovery, the problem that it ended), or why there is none for this
@@ -50,26 +54,12 @@ async function visibility(
   events: readonly ZabbixEvent[],
   ended: ReadonlyMap<string, string[]>,
 ): Promise<(event: ZabbixEvent) => boolean> {
-  const userid = ids([user.userid]);
-  const ofUser = 'IN (SELECT usrgrpid FROM users_groups WHERE userid = ?)';
-  const rights = groupBy(
-    await sql.rows<{ id: string; permission: number }>(
-      `SELECT id, permission FROM rights WHERE groupid ${ofUser}`,
-      userid,
-    ),
-    ({ id }) => id,
-  );
+  const rights = await rightsOf(sql, user);
   const filters = await sql.rows<TagFilter>(
-    `SELECT groupid, tag, value FROM tag_filter WHERE usrgrpid ${ofUser}`,
-    userid,
+    `SELECT groupid, tag, value FROM tag_filter WHERE usrgrpid ${OF_USER}`,
+    ids([user.userid]),
   );
-  const memberships = await rowsIn<Membership>(
-    sql,
-    `SELECT DISTINCT f.triggerid, hg.hostid, hg.groupid FROM functions f JOIN items i ON i.itemid = f.itemid
-     JOIN hosts_groups hg ON hg.hostid = i.hostid WHERE f.triggerid IN (?)`,
-    ids(events.map(({ triggerid }) => triggerid)),
-  );
-  const byTrigger = groupBy(memberships, ({ triggerid }) => triggerid);
+  const byTrigger = await membershipsOf(sql, events);
   const tagged = ({ eventid, isRecovery }: ZabbixEvent): string[] =>
     isRecovery ? (ended.get(eventid) ?? []) : [eventid];
   const tags = groupBy(filters.length > 0 ? await readTags(sql, events.flatMap(tagged)) : [], ({ eventid }) => eventid);
@@ -82,12 +72,42 @@ async function visibility(
   };
 }
 
+/** Whether the user may write to every host of an event's trigger. */
+export async function writability(
+  sql: Sql,
+  user: User,
+  events: readonly ZabbixEvent[],
+): Promise<(event: ZabbixEvent) => boolean> {
+  if (user.superAdmin) return () => true;
+  const [rights, byTrigger] = [await rightsOf(sql, user), await membershipsOf(sql, events)];
+  const isWritable = (groups: readonly Membership[]): boolean =>
+    isReadable(groups, rights) &&
+    groups.some(({ groupid }) => rights.get(groupid)?.some(({ permission }) => permission === WRITE));
+  return ({ triggerid }) =>
+    [...groupBy(byTrigger.get(triggerid) ?? [], ({ hostid }) => hostid).values()].every(isWritable);
+}
+
+async function rightsOf(sql: Sql, user: User): Promise<Rights> {
+  const query = `SELECT id, permission FROM rights WHERE groupid ${OF_USER}`;
+  return groupBy(await sql.rows<{ id: string; permission: number }>(query, ids([user.userid])), ({ id }) => id);
+}
+
+/** The groups of the hosts of these events, by trigger. */
+async function membershipsOf(sql: Sql, events: readonly ZabbixEvent[]): Promise<Map<string, Membership[]>> {
+  const memberships = await rowsIn<Membership>(
+    sql,
+    `SELECT DISTINCT f.triggerid, hg.hostid, hg.groupid FROM functions f JOIN items i ON i.itemid = f.itemid
+     JOIN hosts_groups hg ON hg.hostid = i.hostid WHERE f.triggerid IN (?)`,
+    ids(events.map(({ triggerid }) => triggerid)),
+  );
+  return groupBy(memberships, ({ triggerid }) => triggerid);
+}
+
 function passesFilters(filters: readonly TagFilter[], groupids: ReadonlySet<string>, tags: readonly Tag[]): boolean {
   if (filters.length === 0) return true;
   const open = new Set(filters.filter(({ tag }) => tag === '').map(({ groupid }) => groupid));
   const narrowing = filters.filter(({ groupid }) => !open.has(groupid));
-  // Once any filter names a tag, Zabbix hides an event without tags even in a group that is open to all tags.
-  if (narrowing.length > 0 && tags.length === 0) return false;
+  // That holds for an event without tags too, which Zabbix hid by mistake before 6.0.39 and 7.0.10.
   if ([...groupids].some((groupid) => open.has(groupid))) return true;
   return narrowing.some(
     (filter) =>
@@ -96,67 +116,8 @@ function passesFilters(filters: readonly TagFilter[], groupids: ReadonlySet<stri
   );
 }
 
-/** The names of those host groups that none of these users has a right to. */
-export async function groupsClosedTo(
-  sql: Sql,
-  userids: readonly string[],
-  groupids: readonly string[],
-): Promise<string[]> {
-  if (groupids.length === 0 || userids.length === 0) return [];
-  const rows = await sql.rows<{ name: string }>(
-    `SELECT g.name FROM hstgrp g WHERE g.groupid IN (?) AND NOT EXISTS (
-       SELECT 1 FROM users u JOIN role o ON o.roleid = u.roleid LEFT JOIN users_groups ug ON ug.userid = u.userid
-       LEFT JOIN rights r ON r.groupid = ug.usrgrpid
-       WHERE u.userid IN (?) AND (o.type = ${SUPER_ADMIN} OR (r.id = g.groupid AND r.permission <> ${DENY})))`,
-    [ids(groupids), ids(userids)],
-  );
-  return rows.map(({ name }) => name);
-}
-
-/**
- * The names of the triggers that span hosts of which none of these users can read all. One of the hosts is readable, and
- * is in one of `groupids` or their subgroups, if any are given.
- */
-export async function triggersPartlyClosedTo(
-  sql: Sql,
-  userids: readonly string[],
-  groupids: readonly string[],
-): Promise<string[]> {
-  const rights = await rowsIn<{ userid: string; type: number; id: string | null; permission: number | null }>(
-    sql,
-    `SELECT u.userid, o.type, r.id, r.permission FROM users u JOIN role o ON o.roleid = u.roleid
-     LEFT JOIN users_groups ug ON ug.userid = u.userid LEFT JOIN rights r ON r.groupid = ug.usrgrpid WHERE u.userid IN (?)`,
-    ids(userids),
-  );
-  if (rights.some(({ type }) => type === SUPER_ADMIN)) return [];
-  const groups = await sql.rows<{ groupid: string; name: string }>('SELECT groupid, name FROM hstgrp');
-  const parents = groups.filter(({ groupid }) => groupids.includes(groupid)).map(({ name }) => `${name}/`);
-  const covered = groups.filter(
-    ({ name }) => parents.length === 0 || parents.some((parent) => `${name}/`.startsWith(parent)),
-  );
-  const coveredIds = new Set(covered.map(({ groupid }) => groupid));
-  const memberships = await sql.rows<Membership & { description: string }>(
-    `SELECT DISTINCT t.triggerid, t.description, hg.hostid, hg.groupid
-     FROM (SELECT f.triggerid FROM functions f JOIN items i ON i.itemid = f.itemid
-           GROUP BY f.triggerid HAVING MIN(i.hostid) <> MAX(i.hostid)) spanning
-     JOIN triggers t ON t.triggerid = spanning.triggerid AND t.status = 0 JOIN functions f ON f.triggerid = t.triggerid
-     JOIN items i ON i.itemid = f.itemid JOIN hosts_groups hg ON hg.hostid = i.hostid ORDER BY t.triggerid`,
-  );
-  const users = [...groupBy(rights, ({ userid }) => userid).values()].map((own) => groupBy(own, ({ id }) => id));
-  const partlyClosed = [...groupBy(memberships, ({ triggerid }) => triggerid).values()].filter((own) => {
-    const hosts = [...groupBy(own, ({ hostid }) => hostid).values()];
-    const meant = hosts.filter((host) => host.some(({ groupid }) => coveredIds.has(groupid)));
-    const expected = users.some((user) => meant.some((host) => isReadable(host, user)));
-    return expected && !users.some((user) => hosts.every((host) => isReadable(host, user)));
-  });
-  return partlyClosed.map(([first]) => first?.description ?? '');
-}
-
 /** Whether a host in these groups can be read with these rights, which are by host group. */
-function isReadable(
-  groups: readonly Membership[],
-  rights: ReadonlyMap<string | null, readonly { permission: number | null }[]>,
-): boolean {
+export function isReadable(groups: readonly Membership[], rights: Rights): boolean {
   const permissions = groups.flatMap(({ groupid }) => rights.get(groupid) ?? []);
   return permissions.length > 0 && permissions.every(({ permission }) => permission !== DENY);
 }

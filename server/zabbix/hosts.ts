@@ -59,3 +59,9 @@ export async function hostsOfTriggers(sql: Sql, triggerids: readonly string[]): 
 export async function hostGroupNames(sql: Sql): Promise<string[]> {
   return (await sql.rows<{ name: string }>('SELECT name FROM hstgrp')).map(({ name }) => name);
 }
+
+/** Those of these triggers whose problems may be closed by hand. */
+export async function closableTriggers(sql: Sql, triggerids: readonly string[]): Promise<Set<string>> {
+  const query = 'SELECT triggerid FROM triggers WHERE triggerid IN (?) AND manual_close = 1';
+  return new Set((await rowsIn<{ triggerid: string }>(sql, query, ids(triggerids))).map(({ triggerid }) => triggerid));
+}

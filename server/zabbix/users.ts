@@ -2,11 +2,11 @@ import { createHash } from 'node:crypto';
 import type { Sql } from '../database/database.js';
 import { ids } from '../database/values.js';
 import { parseDuration } from '../util/duration.js';
+import { Role } from './roles.js';
 
 export interface User {
   readonly userid: string;
   readonly username: string;
-  readonly roleid: string;
   readonly superAdmin: boolean;
 }
 
@@ -18,44 +18,66 @@ export interface RemedyMedia {
   readonly severities: number;
 }
 
-export const SUPER_ADMIN = 3;
-const UPDATE_ACTIONS = ['add_problem_comments', 'acknowledge_problems', 'change_severity', 'close_problems'];
-
-/** The user behind a session ID or an API token, or why there is none. */
-export async function authenticate(sql: Sql, sid: string): Promise<User | string> {
-  const unknown = 'The sid is neither an active Zabbix session nor an enabled API token.';
-  if (!/^[0-9a-f]+$/.test(sid)) return unknown;
-  const [login] = await sql.rows<{ userid: string; lastaccess: number | null; expires: number | null }>(
-    `SELECT userid, lastaccess, NULL AS expires FROM sessions WHERE sessionid = ? AND status = 0
-     UNION ALL SELECT userid, NULL, expires_at FROM token WHERE token = ? AND status = 0`,
-    [sid, createHash('sha512').update(sid).digest('hex')],
-  );
-  if (!login) return unknown;
-  const [user] = await sql.rows<{ username: string; roleid: string; autologout: string; type: number; off: string }>(
-    `SELECT u.username, u.roleid, u.autologout, r.type,
-       (SELECT COUNT(*) FROM users_groups ug JOIN usrgrp g ON g.usrgrpid = ug.usrgrpid
-        WHERE ug.userid = u.userid AND g.users_status = 1) AS off
-     FROM users u JOIN role r ON r.roleid = u.roleid WHERE u.userid = ?`,
-    ids([login.userid]),
-  );
-  if (!user || Number(user.off) > 0) return 'The user of this sid is disabled in Zabbix.';
-
-  const now = Math.floor(sql.now() / 1000);
-  if (login.expires && login.expires < now) return 'The API token given as sid has expired.';
-  const idleSeconds = parseDuration(user.autologout) / 1000;
-  if (login.lastaccess !== null && idleSeconds > 0 && login.lastaccess + idleSeconds <= now) {
-    return 'The session given as sid has expired. Log in to Zabbix again.';
-  }
-  return { userid: login.userid, username: user.username, roleid: user.roleid, superAdmin: user.type === SUPER_ADMIN };
+/** Somebody who has shown a session ID or an API token. */
+export interface Caller extends User {
+  readonly role: Role;
 }
 
-export async function mayUpdateProblems(sql: Sql, user: User): Promise<boolean> {
-  const rows = await sql.rows<{ name: string; value_int: number }>(
-    "SELECT name, value_int FROM role_rule WHERE roleid = ? AND name LIKE 'actions.%'",
-    ids([user.roleid]),
+interface Login {
+  readonly userid: string;
+  /** For a session: when it was last used. */
+  readonly lastUsed?: number;
+}
+
+export const SUPER_ADMIN = 3;
+const NO_FRONTEND = 3;
+const UNKNOWN = 'The sid is neither an active Zabbix session nor an enabled API token.';
+
+/**
+ * The user behind a session ID or an API token, or why there is none. The role's API rules must allow `method`, unless it
+ * is a session that is good for the frontend: that shows problems to roles without API access too.
+ */
+export async function authenticate(sql: Sql, sid: string, method: string): Promise<Caller | string> {
+  const now = Math.floor(sql.now() / 1000);
+  const login = /^[0-9a-f]+$/.test(sid) ? await findLogin(sql, sid, now) : UNKNOWN;
+  if (typeof login === 'string') return login;
+  const { userid, lastUsed } = login;
+  const rows = await sql.rows<
+    Record<'username' | 'roleid' | 'autologout', string> & Record<'type' | 'users_status' | 'gui_access', number>
+  >(
+    `SELECT u.username, u.roleid, u.autologout, r.type, g.users_status, g.gui_access
+     FROM users u JOIN role r ON r.roleid = u.roleid
+     LEFT JOIN users_groups ug ON ug.userid = u.userid LEFT JOIN usrgrp g ON g.usrgrpid = ug.usrgrpid WHERE u.userid = ?`,
+    ids([userid]),
   );
-  const rules = new Map(rows.map(({ name, value_int }) => [name.slice('actions.'.length), value_int === 1]));
-  return UPDATE_ACTIONS.some((action) => rules.get(action) ?? rules.get('default_access') ?? true);
+  const [user] = rows;
+  if (!user || rows.some((group) => group.users_status === 1)) return 'The user of this sid is disabled in Zabbix.';
+  const idleSeconds = parseDuration(user.autologout) / 1000;
+  if (lastUsed !== undefined && idleSeconds > 0 && lastUsed + idleSeconds <= now) {
+    return 'The session given as sid has expired. Log in to Zabbix again.';
+  }
+
+  const role = await Role.read(sql, user.roleid);
+  const apiOnly = lastUsed === undefined || rows.some((group) => group.gui_access === NO_FRONTEND);
+  if (apiOnly && !role.allowsMethod(method)) return `The user role of this sid may not call ${method} in Zabbix's API.`;
+  return { userid, username: user.username, superAdmin: user.type === SUPER_ADMIN, role };
+}
+
+async function findLogin(sql: Sql, sid: string, now: number): Promise<Login | string> {
+  const [session] = await sql.rows<{ userid: string; lastaccess: number }>(
+    'SELECT userid, lastaccess FROM sessions WHERE sessionid = ? AND status = 0',
+    [sid],
+  );
+  if (session) return { userid: session.userid, lastUsed: session.lastaccess };
+  const [token] = await sql.rows<{ userid: string; expires_at: number; auth_scheme?: number }>(
+    'SELECT * FROM token WHERE token = ? AND status = 0',
+    [createHash('sha512').update(sid).digest('hex')],
+  );
+  // From Zabbix 8.0 on, a mobile device's token has a scheme of its own, and is no good by itself.
+  if (!token || token.auth_scheme) return UNKNOWN;
+  return token.expires_at && token.expires_at < now
+    ? 'The API token given as sid has expired.'
+    : { userid: token.userid };
 }
 
 export async function remedyMediaOf(sql: Sql, user: User, mediatypeids: readonly string[]): Promise<RemedyMedia[]> {

@@ -39,6 +39,38 @@ for (const { version, database, name: site } of SITES) {
       expect(await refusal(user.sid)).to.include('disabled');
     });
 
+    it('applies the API rules to a session that is no good for the frontend', async () => {
+      const { zabbix } = world;
+      const usrgrpid = await zabbix.userGroup({ 'Linux servers': 2 });
+      const roleid = await zabbix.create('role', { name: 'No API', type: 1, rules: { 'api.access': 0 } });
+      const { sid } = await zabbix.user({ groups: [usrgrpid], roleid });
+      expect(await refusal(sid)).to.equal(undefined);
+      await zabbix.call('usergroup.update', { usrgrpid, gui_access: 3 });
+      expect(await refusal(sid)).to.include('may not call event.get');
+    });
+
+    it('lists no tickets for a role without the page Problems (field case 48)', async () => {
+      const rules = { ui: [{ name: 'monitoring.problems', status: 0 }] };
+      const { sid } = await world.zabbix.user({
+        roleid: await world.zabbix.create('role', { name: 'No list', type: 1, rules }),
+      });
+      expect((await world.ask({ request: 'media.tickets', sid })).info).to.include('page Problems');
+    });
+
+    it("reveals nothing in a list's next, and takes the first release's (field case 49)", async () => {
+      const { number } = await world.ticketed();
+      const list = (after?: string) => world.ask({ request: 'media.tickets', limit: 1, after });
+      const { next } = await list();
+      expect(next + Buffer.from(next, 'base64url').toString('latin1')).to.not.match(/INC0|\d{10}/);
+      const [{ created }] = await world.zabbix.rows('SELECT created FROM remedy_incident WHERE externalid = ?', [
+        number,
+      ]);
+      for (const after of [next, `${created} ${number}`]) {
+        expect((await list(after)).data[0].externalid).to.equal((await world.incidentOf(eventid)).number);
+      }
+      expect((await list(next.slice(2))).info).to.include('"next" of an earlier reply');
+    });
+
     it('reads a hidden event as one that does not exist', async () => {
       const { sid } = await world.zabbix.user({ media: {}, groups: [await world.zabbix.userGroup({ Elsewhere: 3 })] });
       for (const ask of [(id: string) => world.query(id, sid), (id: string) => world.acknowledge(id, { sid })]) {

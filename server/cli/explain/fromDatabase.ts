@@ -18,7 +18,7 @@ import { explanation, fieldsFor, recordInto, type Explanation, type TriedRoute }
 const NO_ALERT =
   "Zabbix has made no such alert for this event by the Remedy media. If one is due, look at the action's conditions, " +
   "and at its recipient's rights and media. This is what an alert would do:\n";
-const SEES_ALL = { userid: '0', username: '', roleid: '0', superAdmin: true };
+const SEES_ALL = { userid: '0', username: '', superAdmin: true };
 
 /** Explains what an alert for this event would do now, with the tickets and incidents as they are. */
 export function explainEvent(config: Config, eventid: string, state: EventKind, asNew = false): Promise<Explanation> {

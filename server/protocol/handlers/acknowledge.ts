@@ -8,7 +8,7 @@ import { submit } from '../../delivery/submit.js';
 import { paced } from '../../util/pace.js';
 import { problemsFor } from '../../zabbix/access.js';
 import { readAcknowledgements, readVariables } from '../../zabbix/events.js';
-import type { User } from '../../zabbix/users.js';
+import type { Caller } from '../../zabbix/users.js';
 import type { Call } from '../router.js';
 import { checked, checkedId } from '../schemas.js';
 import { echoId, NO_INCIDENT, orRefusal, readIncidents, type IncidentEntry } from './entries.js';
@@ -75,15 +75,15 @@ function readEntry(value: unknown): Asked {
 
 async function deliveriesFor(
   parts: Uses<'database' | 'instance' | 'settings'>,
-  user: User,
+  user: Caller,
   asked: (Asked | string)[],
 ): Promise<(NewDelivery | string)[]> {
   const { database } = parts;
   const valid = asked.filter((entry) => typeof entry !== 'string');
   const eventids = valid.map(({ eventid }) => eventid);
   const problemOf = await problemsFor(database, user, eventids);
-  const permission = await ticketPermission(parts, user);
   const problems = eventids.map(problemOf).filter((problem) => typeof problem !== 'string');
+  const permission = await ticketPermission(parts, user, problems);
   const variables = await readVariables(database, problems);
   const updates = await readAcknowledgements(
     database,

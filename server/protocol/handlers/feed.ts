@@ -55,7 +55,7 @@ export class Feed {
     const news = changes.filter(({ changeid }) => BigInt(changeid) > subscription.after);
     if (news.length === 0 && performance.now() - subscription.checkedAt < SESSION_CHECK_MS) return;
     subscription.checkedAt = performance.now();
-    const user = await authenticate(database, subscription.sid);
+    const user = await authenticate(database, subscription.sid, 'event.get');
     if (typeof user === 'string') {
       this.subscriptions.delete(peer);
       peer.send({ response: 'failed', info: user });

@@ -24,7 +24,7 @@ export async function query(
   const problemOf = await problemsFor(database, call.user, valid);
   const problems = valid.map(problemOf).filter((problem) => typeof problem !== 'string');
   const links = await linksOf(database, problems);
-  const permission = await ticketPermission(parts, call.user);
+  const permission = await ticketPermission(parts, call.user, problems);
   const numbers = problems.map(links).flatMap(({ linked, last }) => linked ?? last ?? []);
   const incident = await readIncidents(parts, numbers, call.deadline);
 

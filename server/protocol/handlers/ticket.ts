@@ -27,7 +27,7 @@ export async function ticket(
   const links = (await linksOf(database, [problem]))(problem);
   const { linked, last } = links;
   const number = linked ?? last;
-  const media = (await ticketPermission(parts, user))(problem);
+  const media = (await ticketPermission(parts, user, [problem]))(problem);
   const readOnly = typeof media === 'string' ? media : undefined;
 
   const [incident, next, events] = await Promise.all([

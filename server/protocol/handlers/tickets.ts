@@ -3,6 +3,7 @@ import { listIncidents, type IncidentFilter, type Position } from '../../store/i
 import type { KnownIncident } from '../../store/incidents.js';
 import { Refusal } from '../limits.js';
 import type { Call } from '../router.js';
+import { readCursor, writeCursor } from './cursor.js';
 import { firstEvents, visibleEvents, type EventEntry } from './incidentEvents.js';
 
 interface Request extends IncidentFilter {
@@ -18,14 +19,16 @@ const SEARCH_MS = 3000;
 
 /** The incidents that have an event that the user may see, newest first, as last read from Remedy. */
 export async function tickets(
-  { database, remedy }: Uses<'database' | 'remedy'>,
+  { config, database, remedy }: Uses<'config' | 'database' | 'remedy'>,
   { request, user, deadline }: Call<Request>,
 ): Promise<object> {
+  if (!user.role.allows('ui.monitoring.problems'))
+    throw new Refusal('Your user role has no access to the page Problems.');
   const { limit = 50 } = request;
   const search = request.search?.trim().toLowerCase() ?? '';
   const until = Math.min(deadline, performance.now() + SEARCH_MS);
   const found: { incident: KnownIncident; events: EventEntry[] }[] = [];
-  let position = readPosition(request.after);
+  let position: Position | undefined = request.after ? readCursor(request.after, config.listen.token) : undefined;
   do {
     const incidents = await listIncidents(database, request, position, BATCH);
     const visible = await visibleEvents(
@@ -47,12 +50,5 @@ export async function tickets(
     ...{ externalid: number, status, clock: Math.floor(createdAt / 1000), assignee, group, url: remedy.urlOf(number) },
     ...firstEvents(events, SHOWN_EVENTS),
   }));
-  return { data, next: end && `${end.createdAt} ${end.number}` };
-}
-
-function readPosition(after: string | undefined): Position | undefined {
-  if (!after) return undefined;
-  const [, createdAt, number] = /^(\d{1,15}) ([ -~]+)$/.exec(after) ?? [];
-  if (!number) throw new Refusal('"after" must be the "next" of an earlier reply.');
-  return { createdAt: Number(createdAt), number };
+  return { data, next: end && writeCursor(end, config.listen.token) };
 }
