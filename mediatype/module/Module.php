@@ -6,9 +6,12 @@ use APP;
 use CController;
 use CCsrfTokenHelper;
 use CMenuItem;
+use CRouter;
 use CWebUser;
+use ErrorException;
 use Modules\Remedy\Includes\Access;
 use Modules\Remedy\Includes\Bridge;
+use Throwable;
 
 // Zabbix 6.4 moved the base class.
 class_alias(class_exists('Zabbix\Core\CModule') ? 'Zabbix\Core\CModule' : 'Core\CModule', __NAMESPACE__.'\BaseModule');
@@ -19,18 +22,52 @@ class Module extends BaseModule {
 	private const GUARDED_ACTIONS = ['remedy.acknowledge', 'remedy.retry'];
 
 	public function init(): void {
-		Bridge::configure($this->getConfig());
+		self::guarded('init', function (): void {
+			Bridge::configure($this->getConfig());
+			self::addMenuItem();
+		});
+	}
 
+	public function onTerminate(CController $action): void {
+		self::guarded('onTerminate', function () use ($action): void {
+			$this->addAssets($action);
+		});
+	}
+
+	/** These hooks run for every request of every user, so nothing that goes wrong in them may reach Zabbix. */
+	private static function guarded(string $hook, callable $work): void {
+		// Zabbix's own handler would show a warning on the page.
+		set_error_handler(static function (int $level, string $message, string $file, int $line): bool {
+			if ($level === E_DEPRECATED || $level === E_USER_DEPRECATED || (error_reporting() & $level) === 0) {
+				return true;
+			}
+
+			throw new ErrorException($message, 0, $level, $file, $line);
+		});
+
+		try {
+			$work();
+		}
+		catch (Throwable $failure) {
+			error_log('The Remedy module failed in '.$hook.': '.$failure->getMessage().
+				' ('.$failure->getFile().':'.$failure->getLine().')'
+			);
+		}
+		finally {
+			restore_error_handler();
+		}
+	}
+
+	private static function addMenuItem(): void {
 		if (Access::hasMedia() && Access::mayListProblems()) {
 			$item = (new CMenuItem('Remedy tickets'))->setAction('remedy.tickets');
 			APP::Component()->get('menu.main')->findOrAdd(_('Monitoring'))->getSubMenu()->insertAfter(_('Problems'), $item);
 		}
 	}
 
-	/** Zabbix 6.0 has no assets in a manifest, so both versions get them here, at the end of each whole page. */
-	public function onTerminate(CController $action): void {
-		$is_page = $action->getAction() === 'tr_events.php'
-			|| APP::Component()->get('router')->getLayout() === 'layout.htmlpage';
+	/** Zabbix 6.0 has no assets in a manifest, so all versions get them here, at the end of each whole page. */
+	private function addAssets(CController $action): void {
+		$is_page = $action->getAction() === 'tr_events.php' || self::router()->getLayout() === 'layout.htmlpage';
 
 		if (!$is_page || !Access::hasMedia()) {
 			return;
@@ -41,6 +78,11 @@ class Module extends BaseModule {
 
 		echo '<link rel="stylesheet" href="'.$assets.'/remedy.css">',
 			'<script type="module" id="remedy-script" src="'.$assets.'/main.js" data-guards="'.$guards.'"></script>';
+	}
+
+	/** In Zabbix 8.0 it is no longer a component. */
+	private static function router(): CRouter {
+		return method_exists(CRouter::class, 'getInstance') ? CRouter::getInstance() : APP::Component()->get('router');
 	}
 
 	/** @return array<string, array<string, string>> The fields that Zabbix's request guard wants, by action. */

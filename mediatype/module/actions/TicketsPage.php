@@ -3,7 +3,6 @@
 namespace Modules\Remedy\Actions;
 
 use CControllerResponseData;
-use CControllerResponseFatal;
 use Modules\Remedy\Includes\Action;
 
 /** The frame of the "Remedy tickets" page. Its script fetches the data, so the page never waits for the bridge. */
@@ -24,6 +23,8 @@ class TicketsPage extends Action {
 	}
 
 	protected function refuse(string $reason): void {
-		$this->setResponse(new CControllerResponseFatal());
+		// Without valid input the filter is empty. Zabbix 8.0 has no page for a fatal response.
+		error($reason);
+		$this->doAction();
 	}
 }
