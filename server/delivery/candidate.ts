@@ -48,9 +48,14 @@ export async function readCandidate(
   };
   const known = (await knownIncidents(sql, [number])).get(number);
   const resolvedAgoMs = windowed ? await resolvedAgo(first, known, sql.now(), reopenMs, ask) : undefined;
-  const outlivedProblem = endedAt !== undefined && (await outlived(first, known, endedAt, ask));
+  const hasOutlived = async (): Promise<boolean> => endedAt !== undefined && outlived(first, known, endedAt, ask);
+  let outlivedProblem = await hasOutlived();
   // An account that sees nothing finds no date either. The read below shows that for a resolved incident.
-  if (searched && outlivedProblem && first.status !== RESOLVED) await requireWitness(sql, (work) => work(remedy));
+  if (searched && outlivedProblem && first.status !== RESOLVED) {
+    await requireWitness(sql, (work) => work(remedy));
+    // Its sight may have come back only just now.
+    outlivedProblem = await hasOutlived();
+  }
   const incident = searched && first.status === RESOLVED ? await readIncident(sql, remedy, number, observed) : first;
   const status = incident?.status ?? DELETED;
   const ended = status !== DELETED && !isActive(status);
@@ -64,11 +69,18 @@ export async function askHistory(
   condition: string,
   attempts: number,
 ): Promise<boolean | undefined> {
+  const search = async (): Promise<boolean> =>
+    (await remedy.search(`${byNumber(number)} AND ${condition}`, 1)).length > 0;
+  const lastTry = attempts >= ATTEMPTS_AT_HISTORY;
+  const isAnswer = (error: unknown): boolean => error instanceof RemedyError && error.failure.scope === 'call';
   try {
-    return (await remedy.search(`${byNumber(number)} AND ${condition}`, 1)).length > 0;
+    // The earlier attempts may have failed at something else, so one error is not enough.
+    return await search().catch((error: unknown) => {
+      if (lastTry && isAnswer(error) && !isRefusal(error)) return search();
+      throw error;
+    });
   } catch (error) {
-    const answered = error instanceof RemedyError && error.failure.scope === 'call';
-    if (isRefusal(error) || (answered && attempts >= ATTEMPTS_AT_HISTORY)) return undefined;
+    if (isRefusal(error) || (lastTry && isAnswer(error))) return undefined;
     throw error;
   }
 }
