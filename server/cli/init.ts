@@ -2,8 +2,10 @@ import { randomBytes } from 'node:crypto';
 import { existsSync, mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { Option, type Command } from 'commander';
+import type { DatabaseSettings } from '../database/location.js';
+import { DATABASE_TYPES, databaseOf, type DatabaseType } from '../database/zabbixServer.js';
 import { configText } from '../setup/configText.js';
-import { databaseOfServer, type DatabaseSettings } from '../setup/serverConfig.js';
+import { databaseParameters } from '../setup/serverParameters.js';
 import { messageOf, UserError } from '../util/errors.js';
 import { command, configOption, DEFAULT_CONFIG } from './options.js';
 import { ask } from './prompt.js';
@@ -23,9 +25,9 @@ const SERVER_CONFIG = '/etc/zabbix/zabbix_server.conf';
 const QUESTIONS = {
   database: {
     flag: '--database <url>',
-    text: "Zabbix's database, as mysql://user:password@host:3306/zabbix",
+    text: "Zabbix's database, as mysql://user:password@host:3306/zabbix or postgresql://...",
     env: 'ZABBIX_DATABASE',
-    form: /^(mysql|mariadb):\/\/.+\/./,
+    form: /^(mysql|mariadb|postgres|postgresql):\/\/.+\/./,
   },
   zabbixUrl: {
     flag: '--zabbix-url <url>',
@@ -48,13 +50,23 @@ const QUESTIONS = {
 } satisfies Record<string, Question>;
 
 type Answers = Partial<Record<keyof typeof QUESTIONS, string>>;
-type Options = Answers & { readonly config: string; readonly serverConfig?: string; readonly force?: boolean };
+type Options = Answers & {
+  readonly config: string;
+  readonly serverConfig?: string;
+  readonly databaseType?: DatabaseType;
+  readonly force?: boolean;
+};
 
 export default function initCommand(): Command {
   const example = 'init --zabbix-url http://127.0.0.1/zabbix --remedy-username zabbix';
   const init = command('init', example)
     .addOption(configOption())
-    .option('--server-config <file>', `where to find the database settings (default: ${SERVER_CONFIG})`);
+    .option('--server-config <file>', `where to find the database settings (default: ${SERVER_CONFIG})`)
+    .addOption(
+      new Option('--database-type <type>', 'what those settings are for, where nothing shows it').choices(
+        DATABASE_TYPES,
+      ),
+    );
   for (const { flag, text, env } of Object.values<Question>(QUESTIONS)) {
     init.addOption(env ? new Option(flag, text).env(env) : new Option(flag, text));
   }
@@ -65,7 +77,7 @@ async function run(options: Options): Promise<void> {
   const file = options.config;
   if (existsSync(file) && !options.force)
     throw new UserError(`${file} exists. Edit it, or give --force to replace it.`);
-  const fromServer = options.database ? undefined : serverDatabase(options.serverConfig);
+  const fromServer = options.database ? undefined : serverDatabase(options);
   const answers = await complete({ ...options, database: options.database ?? fromServer?.database });
   const text = configText({
     zabbix: { ...fromServer, database: answers.database, url: answers.zabbixUrl, token: answers.zabbixToken },
@@ -85,11 +97,17 @@ async function run(options: Options): Promise<void> {
   zabbix-remedy check${flag}`);
 }
 
-function serverDatabase(named: string | undefined): DatabaseSettings | undefined {
+function serverDatabase({ serverConfig: named, databaseType: type }: Options): DatabaseSettings | undefined {
+  const file = named ?? SERVER_CONFIG;
   try {
-    const settings = databaseOfServer(named ?? SERVER_CONFIG);
-    console.error(`${settings ? 'Using the' : 'Found no'} database account in ${named ?? SERVER_CONFIG}.`);
-    return settings;
+    const found = databaseOf(databaseParameters(file, process.env), { type });
+    console.error(`${found ? `Using the ${found.type}` : 'Found no'} database account in ${file}.`);
+    if (found?.guessed) {
+      console.error(
+        `Nothing there shows which database it is. If not ${found.type}, repeat this with --force and --database-type.`,
+      );
+    }
+    return found?.settings;
   } catch (error) {
     if (named) throw error;
     console.error(messageOf(error));
