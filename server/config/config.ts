@@ -9,7 +9,7 @@ import { parseYaml, validate, type Path, type YamlDocument } from './yamlDocumen
 export type Config = ConfigFile;
 
 const PATH_KEYS = new Set(['rules', 'ca', 'cert', 'key', 'wsdlDir', 'databaseSocket']);
-const URL_KEYS = new Set(['database', 'proxy']);
+const URL_KEYS = new Set(['zabbix.database', 'zabbix.url', 'remedy.proxy']);
 
 export function loadConfig(file: string, env: NodeJS.ProcessEnv = process.env): Config {
   const parsed = parseYaml(readTextFile(file), file);
@@ -43,7 +43,7 @@ function mapTexts(value: unknown, path: Path, change: (text: string, path: Path)
 
 function expand(text: string, path: Path, document: YamlDocument, env: NodeJS.ProcessEnv): string {
   // A password from the environment must not be able to end its part of a URL.
-  const credentialsEnd = URL_KEYS.has(String(path.at(-1))) ? text.lastIndexOf('@') : -1;
+  const credentialsEnd = URL_KEYS.has(path.join('.')) ? text.lastIndexOf('@') : -1;
   return text.replace(/\$(\$?)\{([A-Za-z_]\w*)\}/g, (whole, escaped: string, name: string, at: number) => {
     if (escaped) return whole.slice(1);
     const value = env[name];

@@ -1,3 +1,4 @@
+import { unescape } from 'node:querystring';
 import { Agent, request } from 'undici';
 import type { Config } from '../config/config.js';
 import { readTextFile } from '../config/textFile.js';
@@ -26,7 +27,10 @@ interface Reply<T> {
 }
 
 export class ZabbixApi {
-  private readonly endpoint: string;
+  /** Without credentials. */
+  readonly endpoint: string;
+  /** For a web server that asks for a password of its own. */
+  private readonly login: Record<string, string>;
   private readonly dispatcher: Agent;
   private known?: string;
 
@@ -35,7 +39,13 @@ export class ZabbixApi {
     private readonly token: string,
     ca?: string,
   ) {
-    this.endpoint = `${url.replace(/\/(api_jsonrpc\.php|index\.php|zabbix\.php.*)?$/, '')}/api_jsonrpc.php`;
+    if (!URL.canParse(url)) {
+      throw new UserError('zabbix.url is not a web address. In a password, write # / ? % as %23 %2F %3F %25.');
+    }
+    const { origin, pathname, username, password } = new URL(url);
+    this.endpoint = `${origin}${pathname.replace(/\/(\w+\.php)?$/, '')}/api_jsonrpc.php`;
+    const credentials = Buffer.from(`${unescape(username)}:${unescape(password)}`).toString('base64');
+    this.login = username ? { authorization: `Basic ${credentials}` } : {};
     this.dispatcher = new Agent({ connect: { ca } });
   }
 
@@ -70,7 +80,7 @@ export class ZabbixApi {
   /** Whether the frontend's web server has this file. */
   async serves(path: string): Promise<boolean> {
     const options = { method: 'HEAD', dispatcher: this.dispatcher, signal: AbortSignal.timeout(TIMEOUT_MS) } as const;
-    return (await request(new URL(path, this.endpoint), options)).statusCode === 200;
+    return (await request(new URL(path, this.endpoint), { ...options, headers: this.login })).statusCode === 200;
   }
 
   close(): Promise<void> {
@@ -78,12 +88,12 @@ export class ZabbixApi {
   }
 
   private async send<T>(method: string, params: object, fields: object, headers: Record<string, string>): Promise<T> {
-    const where = `the Zabbix API at ${this.endpoint.replace(/\/\/[^/]*@/, '//')}`;
+    const where = `the Zabbix API at ${this.endpoint}`;
     let status: number, text: string;
     try {
       const response = await request(this.endpoint, {
         method: 'POST',
-        headers: { 'content-type': 'application/json-rpc', ...headers },
+        headers: { 'content-type': 'application/json-rpc', ...this.login, ...headers },
         body: JSON.stringify({ jsonrpc: '2.0', id: 1, method, params, ...fields }),
         dispatcher: this.dispatcher,
         signal: AbortSignal.timeout(TIMEOUT_MS),
@@ -98,12 +108,20 @@ export class ZabbixApi {
     if (reply?.error) throw new ApiRefusal(method, reply.error.data ?? reply.error.message ?? '');
     if (reply?.result === undefined) {
       const refused = method === 'apiinfo.version' || (status >= 300 && status < 500) || status === 503;
+      const advice =
+        status === 401 ? loginAdvice('authorization' in headers) : "Set zabbix.url to the frontend's address.";
       throw new (refused ? ApiUnreachable : UserError)(
-        `Instead of ${where}, something answered HTTP ${status}. Set zabbix.url to the frontend's address.`,
+        `Instead of ${where}, something answered HTTP ${status}. ${advice}`,
       );
     }
     return reply.result;
   }
+}
+
+function loginAdvice(sentToken: boolean): string {
+  return sentToken
+    ? "From Zabbix 7.2 on, the token takes the Authorization header, so the web server's own login must exempt api_jsonrpc.php."
+    : 'The web server wants a login of its own. Give the right one in zabbix.url, as in https://user:password@host/.';
 }
 
 function parseReply<T>(text: string): Reply<T> | undefined {
