@@ -1,5 +1,7 @@
 import { messageOf } from '../util/errors.js';
 
+export const INSTALL = 'Run: zabbix-remedy install';
+
 /** One line of `check`. Only `failed` makes the command fail. */
 export interface Finding {
   readonly name: string;

@@ -1,23 +1,17 @@
 import type { Config } from '../config/config.js';
 import type { Sql } from '../database/database.js';
 import { exchange } from '../protocol/tcpClient.js';
-import { findMediaType, isCurrent, ownUrl } from '../setup/mediaType.js';
-import { findModule, MODULE_ID, moduleAssetsDir } from '../setup/module.js';
+import { findModule, manifestVersion, MODULE_ID, moduleAssetsDir } from '../setup/module.js';
 import { formatAddress, parseAddress, reachable } from '../util/address.js';
 import { UserError } from '../util/errors.js';
 import { suggestion } from '../util/text.js';
 import { ApiRefusal, ZabbixApi } from '../zabbix/api.js';
 import { hostGroupNames } from '../zabbix/hosts.js';
-import { expandMacros } from '../zabbix/macros.js';
-import { bridgeUrlsIn } from '../zabbix/mediaTypes.js';
 import type { Settings } from '../zabbix/settings.js';
 import { authenticate } from '../zabbix/users.js';
 import { checkActions } from './actions.js';
-import { Off, Warning, type Findings } from './finding.js';
-
-/** Zabbix's default for StartAlerters. */
-const ALERTERS = 3;
-const INSTALL = 'Run: zabbix-remedy install';
+import { INSTALL, Off, Warning, type Findings } from './finding.js';
+import { checkClones, checkMediaType } from './mediaType.js';
 
 export async function checkZabbix(
   findings: Findings,
@@ -46,7 +40,7 @@ export async function checkZabbix(
   if (working && settings?.mediaType)
     await findings.test('Actions', () => checkActions(working, sql, settings.mediatypeids));
   else findings.skip(['Actions'], 'the Zabbix API and the media type');
-  if (working) await findings.test('Module', () => checkModule(working, config));
+  if (working) await findings.test('Module', () => checkModule(working));
   else findings.skip(['Module'], 'the Zabbix API');
   await findings.test('Bridge', () => checkBridge(config));
   await working?.close();
@@ -68,47 +62,19 @@ async function checkApi(api: ZabbixApi, config: Config, sql: Sql | undefined): P
   return `${await api.version()}${user ? `, as ${user.username}` : ''}`;
 }
 
-async function checkMediaType(
-  config: Config,
-  sql: Sql,
-  { mediaType }: Settings,
-  api: ZabbixApi | undefined,
-): Promise<string> {
-  const name = `"${config.zabbix.mediaType}"`;
-  if (!mediaType) throw new UserError(`Zabbix has no media type ${name}. ${INSTALL}`);
-  if (!mediaType.enabled) throw new UserError(`${name} is disabled. ${INSTALL}`);
-  const parameter = (key: string): Promise<string> =>
-    expandMacros(sql, mediaType.parameters[key] ?? '').catch(() => '');
-  if ((await parameter('bridge_token')) !== config.listen.token) {
-    throw new UserError(
-      `The bridge_token of ${name} is not listen.token. Correct it, or its macro. Or ${INSTALL.toLowerCase()}`,
-    );
-  }
-  if (api && !isCurrent((await findMediaType(api, mediaType.name))?.script)) {
-    throw new UserError(`The script of ${name} is not that of this version. ${INSTALL}`);
-  }
-  const urls = bridgeUrlsIn(await parameter('bridge_url'));
-  const own = new URL(ownUrl(config));
-  // A name can lead here in ways that we cannot see, but a list of other ports on this very address cannot.
-  if (
-    urls.every(
-      (url) => !URL.canParse(url) || (new URL(url).hostname === own.hostname && new URL(url).origin !== own.origin),
-    )
-  ) {
-    throw new UserError(`The bridge_url of ${name} does not lead to this bridge, ${own.origin}. ${INSTALL}`);
-  }
-  return `${name} sends to ${urls.join(', ')}`;
-}
-
-async function checkModule(api: ZabbixApi, config: Config): Promise<string | Off> {
+async function checkModule(api: ZabbixApi): Promise<string | Off> {
   const module = await findModule(api);
   const install = `${INSTALL} --frontend-dir /usr/share/zabbix`;
   if (!module) return new Off(`Not installed, so Zabbix's pages show no tickets. ${install}`);
   if (module.status !== '1') throw new UserError(`The module is disabled. ${install}`);
-  if (!(await api.serves(`modules/${MODULE_ID}/${moduleAssetsDir()}/main.js`))) {
-    throw new UserError(
-      `The frontend at ${config.zabbix.url} does not serve this version's module. On its machine, ${install.toLowerCase()}`,
-    );
+  const serves = (version: 1 | 2): Promise<boolean> =>
+    api.serves(`modules/${MODULE_ID}/${moduleAssetsDir(version)}/main.js`);
+  if (!(await serves(await manifestVersion(api)))) {
+    const cause =
+      (await serves(1)) || (await serves(2))
+        ? `The module was installed for another version of Zabbix, and ${await api.version()} cannot load it.`
+        : `The frontend at ${new URL('.', api.endpoint).href} does not serve this version's module.`;
+    throw new UserError(`${cause} On its machine, ${install.toLowerCase()}`);
   }
   return `Enabled, with the bridge at ${module.config.bridges?.join(', ')}`;
 }
@@ -132,20 +98,4 @@ async function checkNetworkGroup(sql: Sql, { values }: Settings): Promise<string
   if (name === '') return new Off('None is set, so every host gets the server Service CI.');
   const known = await hostGroupNames(sql);
   return known.includes(name) ? name : new Warning(`Zabbix has no host group "${name}".${suggestion(name, known)}`);
-}
-
-function checkClones({ mediaType, clones }: Settings): string | Warning {
-  const lines = clones.map(({ name, differs }) =>
-    differs
-      ? `"${name}" has another ${differs}, so this bridge leaves its alerts alone.`
-      : `"${name}" is delivered too.`,
-  );
-  const enabled = [...(mediaType ? [mediaType] : []), ...clones].filter((type) => type.enabled);
-  const sessions = enabled.reduce((sum, type) => sum + (type.sessions || Infinity), 0);
-  if (sessions < ALERTERS) return lines.join(' ');
-  const total = sessions === Infinity ? 'unlimited' : sessions;
-  return new Warning(
-    `${lines.join(' ')} Together they have ${total} sessions, so a bridge that hangs can hold up other media. ` +
-      `Keep the sum below the Zabbix server's StartAlerters, which is ${ALERTERS} by default.`,
-  );
 }

@@ -24,6 +24,8 @@ export const MODULE_ID = 'remedy';
 /** Texts by relative path. */
 type Files = Record<string, string>;
 
+type ManifestVersion = 1 | 2;
+
 export interface RegisteredModule {
   readonly moduleid: string;
   readonly status: string;
@@ -35,17 +37,20 @@ export async function findModule(api: ZabbixApi): Promise<RegisteredModule | und
 }
 
 export function moduleDir(frontendDir: string): string {
-  if (!existsSync(join(frontendDir, 'zabbix.php'))) {
+  // From 7.2 on, Zabbix's packages have the frontend in ui.
+  const root = [frontendDir, join(frontendDir, 'ui')].find((dir) => existsSync(join(dir, 'zabbix.php')));
+  if (!root) {
     throw new UserError(
-      `${frontendDir} is not the root of a Zabbix frontend: it has no zabbix.php. It is often /usr/share/zabbix.`,
+      `${frontendDir} is not the root of a Zabbix frontend: it has no zabbix.php, and no ui/zabbix.php. ` +
+        "Give the folder that the frontend's web server serves, on that machine.",
     );
   }
-  return join(frontendDir, 'modules', MODULE_ID);
+  return join(root, 'modules', MODULE_ID);
 }
 
 export async function moduleChanges(config: Config, api: ZabbixApi, frontendDir: string): Promise<Change[]> {
   const dir = moduleDir(frontendDir);
-  const files = await moduleFiles(api);
+  const files = moduleFiles(await manifestVersion(api));
   const registered = await findModule(api);
   const changes: Change[] = [];
   if (!existsSync(dir) || !isDeepStrictEqual(readTree(dir), files)) {
@@ -73,17 +78,26 @@ export async function moduleChanges(config: Config, api: ZabbixApi, frontendDir:
   ];
 }
 
-/** A browser may keep a script for long, so the assets go in a folder that is named after their content. */
-export function moduleAssetsDir(): string {
-  return `assets/${digest(...Object.entries(readTree(packagePath('mediatype/module/assets'))).flat()).slice(0, 12)}`;
+/** Zabbix loads a module only if its manifest is of the one version that it knows. */
+export async function manifestVersion(api: ZabbixApi): Promise<ManifestVersion> {
+  return (await api.atLeast(6, 4)) ? 2 : 1;
 }
 
-async function moduleFiles(api: ZabbixApi): Promise<Files> {
+/**
+ * The assets go in a folder that is named after the whole module. So a browser keeps no old script, and `check` can tell
+ * over HTTP which module is installed.
+ */
+export function moduleAssetsDir(version: ManifestVersion): string {
+  const files = Object.entries(readTree(packagePath('mediatype/module'))).filter(([path]) => !path.endsWith('.d.ts'));
+  return `assets/${digest(String(version), ...files.flat()).slice(0, 12)}`;
+}
+
+function moduleFiles(version: ManifestVersion): Files {
   const { 'manifest.json': manifest = '', ...source } = readTree(packagePath('mediatype/module'));
   const shipped = Object.entries(source).filter(([path]) => !path.endsWith('.d.ts'));
-  const assets = moduleAssetsDir();
+  const assets = moduleAssetsDir(version);
   const completed = {
-    manifest_version: (await api.atLeast(6, 4)) ? 2 : 1,
+    manifest_version: version,
     version: packageVersion(),
     assets_dir: assets,
     ...(JSON.parse(manifest) as object),

@@ -24,3 +24,8 @@ export async function requireZabbixSchema(sql: Sql): Promise<string> {
   if (version < ZABBIX_6_0) throw new UserError(`This is Zabbix ${name}. The bridge needs 6.0 or later.`);
   return name;
 }
+
+/** Whether the Zabbix server runs with high availability. One that stands alone has no name. */
+export async function isCluster(sql: Sql): Promise<boolean> {
+  return (await sql.rows("SELECT 1 FROM ha_node WHERE name <> '' LIMIT 1")).length > 0;
+}

@@ -11,6 +11,7 @@ const MACRO = /\{\$([A-Z0-9_.]+)(?::\s*(?:"((?:[^"\\]|\\.)*)"\s*|([^}]*)))?\}/g;
 const VAULT = 2;
 
 export class MacroError extends Error {}
+export class VaultMacro extends MacroError {}
 
 export function hasMacros(text: string): boolean {
   return text.search(MACRO) >= 0;
@@ -33,7 +34,7 @@ export async function expandMacros(sql: Sql, text: string, hostid?: string): Pro
       defined.find(({ macro }) => canonical(macro) === canonical(used)) ??
       defined.find(({ macro }) => macro === `{$${name}}`);
     if (!found) throw new MacroError(`it uses a user macro that is not defined${hostid ? '' : ' globally'}`);
-    if (found.type === VAULT) throw new MacroError('it uses a vault macro, which only the Zabbix server can read');
+    if (found.type === VAULT) throw new VaultMacro('it uses a vault macro, which only the Zabbix server can read');
     return found.value;
   });
 }

@@ -1,3 +1,10 @@
+import { startRelay } from '../support/relay.js';
+import { USUAL_DATABASE } from '../support/sites.js';
+import { ZabbixApi } from '../../server/zabbix/api.js';
+import { moduleChanges } from '../../server/setup/module.js';
+import { loadConfig } from '../../server/config/config.js';
+import { join } from 'node:path';
+import { mkdirSync, symlinkSync } from 'node:fs';
 import { expect } from 'chai';
 import { freePort } from '../../server/playground/sandbox/ports.js';
 import { startSimulator } from '../../server/playground/simulator/simulator.js';
@@ -5,7 +12,7 @@ import { makeCertificates } from '../support/certificates.js';
 import { cli } from '../support/cli.js';
 import { every } from '../support/trouble.js';
 import { waitFor } from '../support/wait.js';
-import { useWorld } from '../support/world.js';
+import { BRIDGE_TOKEN, useWorld } from '../support/world.js';
 
 describe('check', () => {
   const world = useWorld({ config: { remedy: { company: undefined } } });
@@ -82,6 +89,74 @@ describe('check', () => {
     expect(line('Bridge')).to.match(/^warning: Nothing answers/);
     expect(line('Network group')).to.match(/^warning: .*Did you mean "Linux servers"/);
     expect(failed).to.be.empty;
+    await world.restartBridge();
+  });
+
+  it('fails for a module or a webhook that is not the one for this version and this Zabbix (field case 51)', async () => {
+    const { frontendDir, url, token } = world.zabbix.sandbox;
+    const olderZabbix = Object.assign(new ZabbixApi(url, token), { atLeast: async () => false });
+    const [copy] = await moduleChanges(loadConfig(world.setup.file), olderZabbix, frontendDir);
+    await copy.apply();
+    await world.zabbix.setParameters({ event_value: '1' });
+    const { line, failed } = await check();
+    expect(failed).to.deep.equal(['Media type', 'Module']);
+    expect(line('Module')).to.match(/installed for another version of Zabbix.*zabbix-remedy install/);
+    expect(line('Media type')).to.include('event_value');
+
+    // From 7.2 on, Zabbix's packages have the frontend one folder further down (field case 52).
+    const share = join(world.zabbix.sandbox.dir, 'share');
+    mkdirSync(share);
+    symlinkSync(frontendDir, join(share, 'ui'));
+    await world.install('--frontend-dir', share);
+    expect((await check()).failed).to.be.empty;
+  });
+
+  it('takes the address of any page, with credentials for the web server (field case 55)', async () => {
+    const relay = await startRelay(world.zabbix.sandbox.url);
+    const login = `Basic ${Buffer.from('web:hunter2#').toString('base64')}`;
+    let claimed: string | undefined;
+    relay.intercept = ({ headers, body }) => {
+      if (headers.authorization !== login) return { status: 401, body: '' };
+      return claimed && body.includes('apiinfo') ? { status: 200, body: `{"result": "${claimed}"}` } : undefined;
+    };
+    const url = `${relay.origin.replace('//', '//web:hunter2%23@')}/index.php?request=zabbix.php%3Faction%3Da/b#top`;
+    try {
+      const { failed, stdout } = await check({ zabbix: { url } });
+      expect(failed).to.be.empty;
+      expect(stdout).to.not.include('hunter2');
+      expect((await check({ zabbix: { url: relay.origin } })).line('Zabbix API')).to.match(/401.*user:password@/);
+      claimed = '7.2.0';
+      const conflict = await check({ zabbix: { url } });
+      expect(conflict.line('Zabbix API')).to.match(/^failed.*exempt api_jsonrpc.php/);
+      expect(conflict.stdout).to.not.include('hunter2');
+    } finally {
+      relay.stop();
+    }
+  });
+
+  it('cannot compare a token from a vault, warns of loopback in a cluster, and fails on a replica (field case 56)', async () => {
+    const { zabbix } = world;
+    await zabbix.call('usermacro.createglobal', { macro: '{$BRIDGE}', type: 2, value: 'secret/zabbix:token' });
+    await zabbix.setParameters({ bridge_token: '{$BRIDGE}' });
+    const vault = await check();
+    expect(vault.failed).to.be.empty;
+    expect(vault.line('Media type')).to.match(/^warning: .*cannot be compared/);
+    await zabbix.setParameters({ bridge_token: BRIDGE_TOKEN });
+
+    await zabbix.rows("INSERT INTO ha_node (ha_nodeid, name, status) VALUES ('second', 'second', 1)");
+    expect((await check()).line('Media type')).to.match(/^warning: .*cluster.*listen.urls/);
+    await zabbix.rows("DELETE FROM ha_node WHERE name = 'second'");
+
+    await world.bridge.stop();
+    const readOnly = (on: boolean) =>
+      zabbix.rows(
+        USUAL_DATABASE === 'postgresql'
+          ? `ALTER ROLE zabbix SET default_transaction_read_only = ${on}`
+          : `SET GLOBAL read_only = ${on}`,
+      );
+    await readOnly(true);
+    const replica = await check().finally(() => readOnly(false));
+    expect(replica.line('Grants')).to.match(/^failed: The database is read-only/);
     await world.restartBridge();
   });
 

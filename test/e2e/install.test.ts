@@ -86,6 +86,13 @@ for (const { version, database, name: site } of SITES) {
       expect(await world.install(...all())).to.match(/^There is nothing to change/);
     });
 
+    it('is warned by check of a password that any Admin can read, as on 6.0 (field case 56)', async () => {
+      await world.zabbix.setParameters({ remedy_password: 'hunter2' });
+      const { stdout } = await world.cli('check');
+      expect(/WARNING +Media type .*remedy_password/.test(stdout)).to.equal(version === '6.0');
+      expect(stdout).to.not.include('hunter2');
+    });
+
     it('removes what it set up, and the tickets only when told to', async () => {
       await world.bridge.stop();
       expect((await world.cli('uninstall', ...frontend())).stderr).to.equal('');
