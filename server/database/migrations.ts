@@ -57,7 +57,7 @@ export async function requireMigrated(sql: Sql): Promise<void> {
 
 /**
  * Applies the pending migrations. MySQL cannot roll DDL back, so each statement is written to
- * be safe to repeat; that also lets two installs run at once.
+ * be safe to repeat.
  */
 export async function migrate(database: Database): Promise<void> {
   await database.run(versionsTable(database.dialect));

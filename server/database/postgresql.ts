@@ -32,8 +32,8 @@ export const POSTGRESQL: Dialect = {
     "SET client_encoding = 'UTF8'; SET default_transaction_isolation = 'read committed'",
     // A queue's statistics are always out of date, and each of our queries has an index that serves it.
     'SET jit = off; SET enable_seqscan = off; SET enable_bitmapscan = off; SET max_parallel_workers_per_gather = 0',
-    // As Zabbix does, this reads the name as an identifier without quotes.
-    ...(schema ? [`SELECT set_config('search_path', ${literal(schema)}, false)`] : []),
+    // As for Zabbix, the name keeps its capitals.
+    ...(schema ? [`SET search_path = ${literal(schema)}`] : []),
     ...(use === 'plain' ? [] : [`SET lock_timeout = '${LOCK_WAIT_SECONDS[use]}s'`]),
     ...(use === 'locking' ? ['idle_in_transaction_session_timeout', 'tcp_user_timeout'] : []).map(
       (limit) => `SET ${limit} = '${SILENCE_SECONDS}s'`,
@@ -46,12 +46,12 @@ export const POSTGRESQL: Dialect = {
   },
   bytesOf: (column) => `convert_to(${column}, 'UTF8')`,
   textOf: (column) => column,
-  facts: `SELECT 'PostgreSQL ' || current_setting('server_version') AS version, current_schema() AS namespace,
+  facts: `SELECT 'PostgreSQL ' || current_setting('server_version') AS version, quote_ident(current_schema()) AS namespace,
     (current_setting('server_encoding') = 'UTF8')::int AS all_characters`,
   cipher: 'SELECT cipher FROM pg_stat_ssl WHERE pid = pg_backend_pid()',
   allTables: (namespace) => `ALL TABLES IN SCHEMA ${namespace}`,
   ownTablePrivileges: 'SELECT, INSERT, UPDATE, DELETE',
-  lackingCreate: `SELECT 'CREATE ON SCHEMA ' || current_schema() AS needed
+  lackingCreate: `SELECT 'CREATE ON SCHEMA ' || quote_ident(current_schema()) AS needed
     WHERE NOT has_schema_privilege(current_schema(), 'CREATE')`,
 };
 

@@ -27,7 +27,7 @@ export async function listIncidents(
       after.number,
     ]);
   if (status === 'active') conditions.push(["live = 1 AND status <> 'Resolved'"]);
-  else if (status) conditions.push([`${dialect.textOf('status')} = ?`, status]);
+  else if (status) conditions.push([`LOWER(${dialect.textOf('status')}) = LOWER(?)`, status]);
   if (assignee) conditions.push([`POSITION(LOWER(?) IN LOWER(${dialect.textOf('assignee')})) > 0`, assignee.trim()]);
   const rows = await sql.rows<IncidentRow>(
     `SELECT * FROM remedy_incident WHERE ${conditions.map(([condition]) => condition).join(' AND ')}

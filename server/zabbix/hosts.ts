@@ -38,7 +38,7 @@ export async function hostsOfTriggers(sql: Sql, triggerids: readonly string[]): 
   const memberships = await rowsIn<{ hostid: string; name: string }>(
     sql,
     `SELECT hg.hostid, g.name FROM hosts_groups hg JOIN hstgrp g ON g.groupid = hg.groupid
-     WHERE hg.hostid IN (?) ORDER BY g.name`,
+     WHERE hg.hostid IN (?) ORDER BY ${sql.dialect.bytesOf('g.name')}`,
     hostids,
   );
   const groups = groupBy(memberships, ({ hostid }) => hostid);

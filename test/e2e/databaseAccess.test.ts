@@ -121,10 +121,10 @@ for (const { database: engine, name: site } of DATABASES) {
     if (kind === 'postgresql') {
       it("works in Zabbix's DBSchema, and says when that is not set", async () => {
         const eventid = await (await world.zabbix.trigger({ description: 'Elsewhere' })).raise();
-        await world.zabbix.rows('ALTER SCHEMA public RENAME TO monitoring');
+        await world.zabbix.rows('ALTER SCHEMA public RENAME TO "Monitoring"');
         const account = { database: database(), token: undefined };
         expect((await run(account, 'check')).stdout).to.match(/FAILED +Zabbix version .*zabbix.databaseSchema/);
-        await world.restartBridge({ zabbix: { ...account, databaseSchema: 'monitoring' } }, env);
+        await world.restartBridge({ zabbix: { ...account, databaseSchema: 'Monitoring' } }, env);
         await world.alert(eventid, { subject: 'Elsewhere' });
         await waitFor('its incident', () =>
           world.desk.all().some(({ fields }) => fields.Summary!.includes('Elsewhere')),
