@@ -35,8 +35,8 @@ describe("the manual's examples, against a running bridge", () => {
   it('run the commands of the protocol and operation pages', async () => {
     await world.addAction();
     const lines = [...commandLines('docs/protocol.md'), ...commandLines('docs/operation.md')];
-    // The one never ends, and the other names a delivery that is not there.
-    for (const line of lines.filter((text) => !/watch|drop/.test(text))) {
+    // The one never ends, and the others name a delivery or an incident that is not there.
+    for (const line of lines.filter((text) => !/watch|drop|forget/.test(text))) {
       expect(await world.cli(...wordsOf(line).slice(1)), line).to.include({ code: 0 });
     }
   });
