@@ -18,11 +18,16 @@ const MAIN = [
   'severalBridges',
   'sync',
 ];
-/** Those that `npm test` runs on MariaDB alone. */
+/** Those with SQL of their own that `npm test` runs on MariaDB alone. */
 const REST = [
+  'access',
+  'badInput',
   'catchUp',
   'changes',
   'check',
+  'clockJump',
+  'modulePages',
+  'monitoring',
   'nothingHeldUp',
   'openCreate',
   'queueCommands',

@@ -29,3 +29,6 @@ export const APIS = (['soap', 'rest'] as const).map((api, at) => {
   const { database } = DATABASES[at] ?? DATABASES[0];
   return { api, database, name: `${api.toUpperCase()} with ${TITLES[database]}` };
 });
+
+/** For tests that are mostly calls to Zabbix's frontend, which takes twice as long on PostgreSQL. */
+export const VERSIONS = chosen ? DATABASES : [site('6.0', 'mariadb'), site('7.0', 'mariadb')];
