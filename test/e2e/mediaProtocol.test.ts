@@ -7,7 +7,7 @@ import { useWorld } from '../support/world.js';
 
 for (const { database, name: site } of DATABASES) {
   describe(`the media protocol, on ${site}`, () => {
-    const world = useWorld({ database, upTo: 'bridge', config: { protocol: { timeout: '3s' } } });
+    const world = useWorld({ database, upTo: 'bridge', config: { delivery: { wait: '9s' } } });
     const queryOf = (eventid: string) => ({
       request: 'media.query',
       sid: world.zabbix.sandbox.token,
@@ -84,11 +84,13 @@ for (const { database, name: site } of DATABASES) {
 
     it('says per entry what is unfinished at the time limit, and delivers it all the same', async () => {
       const eventid = await (await world.zabbix.trigger()).raise();
+      await world.restartBridge({ protocol: { timeout: '3s' } });
       world.remedy.latencyMs = 4000;
       const entry = await world.acknowledge(eventid);
       expect(entry).to.include({ externalid: '', new: false, queued: true });
       expect(entry.error).to.include('Queued');
       expect((await world.incidentOf(eventid)).fields.Status).to.equal('New');
+      await world.restartBridge();
     });
 
     it('has command-line clients, which fail where an entry does', async () => {
