@@ -101,7 +101,9 @@ describe('one thing that is stuck or slow', () => {
         100_000,
       );
       expect([...seen].filter((part) => part > 0 && part < count)).to.not.be.empty;
-      expect(await leases()).to.deep.equal(before);
+      // A lease that is lost gives way to a new one. That of a bridge which was killed earlier may run out.
+      expect(await leases()).to.not.be.empty;
+      expect(before).to.include.deep.members(await leases());
       expect(world.bridge.stderr).to.not.include('The database failed');
 
       await world.bridge.stop('SIGKILL');
