@@ -24,7 +24,7 @@ const CONNECTED_ELSEWHERE = new Set([9084, 9093]);
 /** The mid tier gave up on the server, which may have gone on. It reads after a write, so time-outs of reads count. */
 const INTERRUPTED = new Set([91, 92, 93, 94]);
 const BAD_QUALIFICATION = new Set([313, 314, 1587, 1588, 4558]);
-const BAD_OR_MISSING_VALUE = new Set([306, 307, 326]);
+const BAD_FIELD_OR_VALUE = new Set([306, 307, 314, 326]);
 const FIRST_WORKFLOW_NUMBER = 10_000;
 const OUTAGE_STATUSES = new Set([401, 407, 408, 429, 502, 503, 504]);
 
@@ -127,7 +127,7 @@ function ofFault(number: number | undefined, purpose: Purpose, site: SiteErrors)
 
 /** Remedy has thousands of numbers. One that is not known to be about the content is a refusal for now. */
 function isAboutContent(number: number, purpose: Purpose): boolean {
-  if (isWrite(purpose)) return number >= FIRST_WORKFLOW_NUMBER || BAD_OR_MISSING_VALUE.has(number);
+  if (isWrite(purpose)) return number >= FIRST_WORKFLOW_NUMBER || BAD_FIELD_OR_VALUE.has(number);
   return purpose === 'search' && BAD_QUALIFICATION.has(number);
 }
 

@@ -19,7 +19,7 @@ describeWithSamples("Remedy over REST: real servers' replies", () => {
 
   it('reads an error', async () => {
     answer(400, recorded('error-101'));
-    const error = await failure(h.create(), 'permanent call');
+    const error = await failure(h.create(), 'transient call');
 
     expect(error.failure.number).to.equal(101);
     expect(error.message).to.include('INC0000000000212');

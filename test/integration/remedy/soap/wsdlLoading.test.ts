@@ -120,7 +120,7 @@ describe('Remedy over SOAP: the WSDLs', () => {
   it('warns of a field that a note would reset', async () => {
     const wsdl = (await published(INCIDENTS)).replaceAll('"Resolution_Method"', '"Cost_Centre"');
     answerWsdl(INCIDENTS, { body: wsdl });
-    await failure(h.note(h.desk.open().number), 'permanent call');
+    await failure(h.note(h.desk.open().number), 'transient call');
 
     expect(h.warnings.join()).to.include('resets Cost_Centre');
   });
