@@ -7,7 +7,7 @@ import { World } from './support/world.js';
 
 const [folder = '.'] = process.argv.slice(2);
 const browser = await launchBrowser();
-for (const { version, database, name: site } of SITES) {
+for (const { version, database } of SITES) {
   const world = await new World({
     version,
     database,

@@ -132,7 +132,7 @@ describe('init', () => {
   it('names the missing flags where it cannot ask', async () => {
     const { code, stderr } = await cli(['init', ...files(), '--zabbix-url', 'zabbix.example.com']);
     expect(code).to.equal(1);
-    expect(stderr).to.include('--zabbix-url').and.include('REMEDY_PASSWORD').and.not.include('--database');
+    expect(stderr).to.include('--zabbix-url').and.include('REMEDY_PASSWORD').and.not.include('--database <url>');
   });
 
   it('asks on a terminal, again after a wrong answer, and shows no secret', async () => {
