@@ -8,7 +8,11 @@ import { useWorld } from '../support/world.js';
 const JUMP_MS = 7000;
 
 describe("a database's clock that is an hour ahead for some seconds (field case 37)", () => {
-  const world = useWorld({ database: 'mariadb', upTo: 'bridge', config: { sync: { interval: '1s' }, delivery: { maxBackoff: '1s' } } });
+  const world = useWorld({
+    database: 'mariadb',
+    upTo: 'bridge',
+    config: { sync: { interval: '1s' }, delivery: { maxBackoff: '1s' } },
+  });
   const ownAccount = () => ({ zabbix: { database: world.zabbix.sandbox.databaseUrl.replace(/\/\/.*@/, '//bridge@') } });
 
   /** Sets the clock that the bridge's connections see. It stands still until it is set back. */
