@@ -1,5 +1,7 @@
+import { existsSync } from 'node:fs';
 import { mkdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { UserError } from '../../util/errors.js';
 import type { Unpacked } from './bundle.js';
 import { Daemon, run } from './processes.js';
 import { FRONTEND_PATH } from './recipes.js';
@@ -40,6 +42,9 @@ export class Frontend {
   /** Resolves once the API accepts `token`. */
   async start(token: string): Promise<void> {
     const { zabbix, php } = this.bundles;
+    // Debian's PHP looks nowhere else, and ends without a word.
+    if (!existsSync('/usr/share/zoneinfo/UTC'))
+      throw new UserError('PHP needs the time zones. Run: apt install tzdata');
     // PHP does not cache the code of a file that looks newly written.
     await run('cp', ['-RL', '--preserve=timestamps', join(zabbix.root, FRONTEND_PATH), this.root]);
     await mkdir(join(this.root, 'modules'), { recursive: true });
