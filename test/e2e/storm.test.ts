@@ -10,14 +10,12 @@ describe('a storm', () => {
     const storm = await zabbix.triggers('rack', 500);
     await zabbix.host('unwatched', { groups: ['No action'] });
     const byHand = await (await zabbix.trigger({ host: 'unwatched' })).raise();
-    // So slow that Zabbix is done first on a busy machine too.
-    remedy.latencyMs = 2000;
+    remedy.latencyMs = 1000;
     await storm.send('down');
     const eventids = await storm.problems();
 
     const sent = 'SELECT COUNT(*) AS count FROM alerts WHERE status = 1 AND acknowledgeid IS NULL';
     await waitFor('Zabbix to be rid of its alerts', async () => (await zabbix.rows(sent))[0].count === '500', 300_000);
-    remedy.latencyMs = 1000;
     expect(await world.acknowledge(byHand)).to.include({ new: true, status: 'New' });
     expect(await world.acknowledge(eventids.at(-1)!)).to.include({ new: false, status: 'New' });
     expect(desk.all().length, 'incidents made before the backlog has drained').to.be.below(400);
