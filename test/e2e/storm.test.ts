@@ -10,7 +10,10 @@ describe('a storm', () => {
     const storm = await zabbix.triggers('rack', 500);
     await zabbix.host('unwatched', { groups: ['No action'] });
     const byHand = await (await zabbix.trigger({ host: 'unwatched' })).raise();
-    remedy.latencyMs = 1000;
+    // A first call that takes long gets a probe sent after it, which is not what is counted here.
+    await world.acknowledge(await (await zabbix.trigger({ host: 'unwatched' })).raise());
+    remedy.resetCounters();
+    remedy.trouble = () => void (remedy.latencyMs = desk.all().length > 1 ? 1000 : 0);
     await storm.send('down');
     const eventids = await storm.problems();
 
@@ -20,9 +23,9 @@ describe('a storm', () => {
     expect(await world.acknowledge(eventids.at(-1)!)).to.include({ new: false, status: 'New' });
     expect(desk.all().length, 'incidents made before the backlog has drained').to.be.below(400);
 
-    remedy.latencyMs = 5;
+    Object.assign(remedy, { trouble: undefined, latencyMs: 5 });
     await world.drained(60_000);
-    expect(desk.all()).to.have.length(501);
+    expect(desk.all()).to.have.length(502);
     expect(remedy.peakInFlight).to.equal(5);
     expect(remedy.calls).to.include({ create: 501, get: 1, modify: 1 });
 
