@@ -14,6 +14,12 @@ export interface Site {
   readonly serverPort: number;
 }
 
+/**
+ * Zabbix writes each process's title over its arguments. If the title is longer than those, Linux shows only the
+ * command's first word, which is not Zabbix's where a bundle brings its own loader. A path may begin with many slashes.
+ */
+const ROOM_FOR_TITLES = '/'.repeat(100);
+
 function configuration({ version, dir, databasePort, databasePassword, serverPort }: Site): string {
   const settings = {
     ListenIP: '127.0.0.1',
@@ -62,7 +68,7 @@ export class ZabbixServer {
     await writeFile(this.configFile, configuration(this.site));
     const daemon = new Daemon({
       name: 'Zabbix server',
-      argv: [this.zabbix.program('zabbix_server'), '--foreground', '--config', this.configFile],
+      argv: [this.zabbix.program('zabbix_server'), '--foreground', '--config', ROOM_FOR_TITLES + this.configFile],
       logFile: join(this.site.dir, 'zabbix_server.log'),
       env: { SNMP_PERSISTENT_DIR: join(this.site.dir, 'snmp') },
     });
