@@ -48,7 +48,8 @@ export const FAULT_WORLD = {
 /** Runs two bridges through a storm while things break, and returns what is wrong in Remedy afterwards. */
 export async function runScenario(world: World, { seed, triggers, waves, blows, env }: Scenario) {
   const { zabbix, remedy, desk } = world;
-  const [forCalls, forBlows, forAgents] = [0, 1, 2].map((stream) => dice(3 * seed + stream));
+  // The nth write meets the same fate in every run, however many reads come between.
+  const [forWrites, forOthers, forBlows, forAgents] = [0, 1, 2, 3].map((stream) => dice(4 * seed + stream));
   const dealt: Record<string, number> = {};
   const count = (name: string) => (dealt[name] = (dealt[name] ?? 0) + 1);
 
@@ -65,7 +66,7 @@ export async function runScenario(world: World, { seed, triggers, waves, blows, 
   const agents = new Agents(desk, forAgents, count);
   const history: History = { moves: agents.moves, writes: [], retried: new Set() };
   const weather = { firewall: true, refusing: false, onWrite: () => {} };
-  Object.assign(remedy, { latencyMs: 30, trouble: troubles(world, weather, history, forCalls, count) });
+  Object.assign(remedy, { latencyMs: 30, trouble: troubles(world, weather, history, { forWrites, forOthers }, count) });
   desk.indexLagMs = 600_000;
 
   const deal: Record<Blow, (at: number) => Promise<unknown>> = {
@@ -136,21 +137,21 @@ function troubles(
   { desk }: World,
   weather: { firewall: boolean; refusing: boolean; onWrite: () => void },
   history: History,
-  roll: () => number,
+  { forWrites, forOthers }: Record<string, () => number>,
   count: (name: string) => void,
 ): Simulator['trouble'] {
   const readAt = new Map<string, number>();
   const randomFault = (applied: boolean): Trouble => {
-    const number = 100 + ((roll() * 1000 + roll()) % 9900);
+    const number = 100 + ((forOthers() * 1000 + forOthers()) % 9900);
     return { type: 'fault', number: NOT_AT_RANDOM.includes(number) ? 552 : number, text: 'Trouble', applied };
   };
   const choose = (operation: string, text: string): [string, Trouble] | undefined => {
-    const die = roll();
     if (operation !== 'create' && operation !== 'modify')
-      return die < 10 ? ['readFault', randomFault(false)] : undefined;
+      return forOthers() < 10 ? ['readFault', randomFault(false)] : undefined;
     weather.onWrite();
     if (weather.firewall && REJECTED.test(text)) return ['rejectedBody', { type: 'http', status: 403 }];
     if (weather.refusing) return ['writeFault', randomFault(false)];
+    const die = forWrites();
     if (die < 60) return ['loseReply', { type: 'loseReply' }];
     if (die < 90) return ['lateCommit', { type: 'lateCommit', afterMs: 20 * die }];
     if (die < 93) return ['hang', { type: 'hang' }];
