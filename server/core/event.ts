@@ -15,6 +15,26 @@ export const WARNING = 2;
 /** An event's variables, as rules see them. */
 export type EventVariables = Readonly<Record<string, string>>;
 
+/** Starts the names of variables that we keep for ourselves. Rules cannot name them, and `explain` does not show them. */
+export const INTERNAL = 'internal.';
+
+/** A tag or the host's groups can have several values, which its variable shows joined by this. */
+export const JOINT = ', ';
+/** Where the joint alone does not tell them apart, they also stand as JSON under this prefix and the variable's name. */
+export const MEMBERS = `${INTERNAL}members.`;
+
+/** The variables that stand for a set. */
+export function setVariables(name: string, members: readonly string[]): EventVariables {
+  const text = members.join(JOINT);
+  const isClear = members.length > 0 && members.every((member) => !member.includes(JOINT));
+  return { [name]: text, ...(!isClear && { [MEMBERS + name]: JSON.stringify(members) }) };
+}
+
+/** As Zabbix sees it: `Network/Core` is a subgroup of `Network`. */
+export function isInGroup(groups: readonly string[], group: string): boolean {
+  return groups.some((name) => name === group || name.startsWith(`${group}/`));
+}
+
 export function isCancellation(message: string): boolean {
   return /^NOTE: Escalation cancell?ed:/.test(message);
 }

@@ -44,6 +44,9 @@ export interface ConditionForm {
   readonly matches?: string;
   readonly isEmpty?: boolean;
   readonly notEmpty?: boolean;
+  readonly includes?: string;
+  readonly excludes?: string;
+  readonly exists?: boolean;
 }
 
 export interface LongFieldForm {

@@ -4,7 +4,7 @@ import { Pattern } from '../java/regex/pattern.js';
 import { compilePatternTemplate } from './patternTemplate.js';
 import type { Place } from './place.js';
 import type { Lookup, Scope } from './scope.js';
-import { allEmpty } from './template.js';
+import { allEmpty, soleVariable } from './template.js';
 
 const MAX_EVENT_PATTERN = 2048;
 const NO_KEYS: KeyPattern = { source: '', prefix: '', filter: () => [] };
@@ -12,11 +12,10 @@ const NO_KEYS: KeyPattern = { source: '', prefix: '', filter: () => [] };
 /** A pattern that is one variable and nothing else comes from the event. In any other, values are literal. */
 export function compileKeyPattern(text: string, scope: Scope, place: Place): (lookup: Lookup) => KeyPattern {
   const template = compilePatternTemplate(text, scope, place, 'key');
-  const [only] = template.parts.length === 1 ? template.parts : [];
+  const only = soleVariable(template.parts);
   return (lookup) => {
     if (allEmpty(template.parts, lookup)) return NO_KEYS;
-    const pattern =
-      typeof only === 'object' ? place.run(() => fromEvent(lookup(only.variable))) : template.fill(lookup);
+    const pattern = only === undefined ? template.fill(lookup) : place.run(() => fromEvent(lookup(only)));
     return {
       source: pattern.source,
       prefix: pattern.prefix,

@@ -1,5 +1,6 @@
 import { readTextFile } from '../config/textFile.js';
 import { parseYaml, validate } from '../config/yamlDocument.js';
+import { INTERNAL } from '../core/event.js';
 import { parseDuration } from '../util/duration.js';
 import { compileAutoResolve } from './autoResolve.js';
 import { defaults } from './defaults.js';
@@ -34,7 +35,8 @@ export function loadRules(source?: { text: string; file: string }): Rules {
       get variables() {
         const results = expressions.names.map((name) => [name, attempt(() => lookup(name))] as const);
         const computed = results.filter((result): result is [string, string] => typeof result[1] === 'string');
-        return { ...event, ...Object.fromEntries(computed) };
+        const given = Object.entries(event).filter(([name]) => !name.startsWith(INTERNAL));
+        return Object.fromEntries([...given, ...computed]);
       },
       get key() {
         return key.choose(lookup)?.value ?? '';

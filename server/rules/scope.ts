@@ -1,3 +1,4 @@
+import { JOINT, MEMBERS } from '../core/event.js';
 import { suggestion } from '../util/text.js';
 import type { Variables } from './rules.js';
 import { eventVariableNames, incidentVariableNames, isEventVariable, isIncidentVariable } from './variables.js';
@@ -6,7 +7,14 @@ import { eventVariableNames, incidentVariableNames, isEventVariable, isIncidentV
 export type Lookup = (name: string) => string;
 
 export function lookupIn(variables: Variables): Lookup {
-  return (name) => (Object.hasOwn(variables, name) ? (variables[name] ?? '') : '');
+  const stored = (name: string): string | undefined => (Object.hasOwn(variables, name) ? variables[name] : undefined);
+  const members = (set: string): string => JSON.stringify(stored(set)?.split(JOINT) ?? []);
+  return (name) => stored(name) ?? (name.startsWith(MEMBERS) ? members(name.slice(MEMBERS.length)) : '');
+}
+
+/** The values of a tag, or the host's groups. A tag without a value has one, which is empty. */
+export function membersOf(lookup: Lookup, name: string): string[] {
+  return JSON.parse(lookup(MEMBERS + name)) as string[];
 }
 
 /** The variables that may be used at some place in the rules. */

@@ -6,6 +6,7 @@ import type { Lookup, Scope } from './scope.js';
 export type Part = string | { readonly variable: string };
 
 export interface Template {
+  readonly parts: readonly Part[];
   /** The text, if it holds no variable. */
   readonly literal?: string;
   render(lookup: Lookup): string;
@@ -77,6 +78,12 @@ export function variablesOf(parts: readonly Part[]): string[] {
   return parts.flatMap((part) => (typeof part === 'string' ? [] : [part.variable]));
 }
 
+/** The variable's name, where the parts are one variable and nothing else. */
+export function soleVariable(parts: readonly Part[]): string | undefined {
+  const [only] = parts;
+  return parts.length === 1 && typeof only === 'object' ? only.variable : undefined;
+}
+
 /** Whether there are variables, and none of them has a value. */
 export function allEmpty(parts: readonly Part[], lookup: Lookup): boolean {
   const variables = variablesOf(parts);
@@ -95,6 +102,7 @@ export function renderParts(parts: readonly Part[], lookup: Lookup): string {
 export function compileTemplate(text: string, scope: Scope, place: Place): Template {
   const parts = place.load(() => parseTemplate(text, scope));
   return {
+    parts,
     literal: variablesOf(parts).length === 0 ? renderParts(parts, () => '') : undefined,
     render: (lookup) => place.run(() => renderParts(parts, lookup)),
   };

@@ -1,4 +1,4 @@
-import { SEVERITIES, type EventVariables } from '../core/event.js';
+import { INTERNAL, setVariables, SEVERITIES, type EventVariables } from '../core/event.js';
 import type { Sql } from '../database/database.js';
 import { ids, rowsIn } from '../database/values.js';
 import { groupBy, indexBy } from '../util/collections.js';
@@ -33,9 +33,9 @@ export interface Tag {
   readonly value: string;
 }
 
-/** Variables that rules cannot name. The settings that depend on them are applied at delivery. */
-export const HOST_ID = 'internal.hostid';
-export const HOST_GROUPS = 'internal.groups';
+/** The settings that depend on these are applied at delivery. */
+export const HOST_ID = `${INTERNAL}hostid`;
+export const HOST_GROUPS = `${INTERNAL}groups`;
 
 export async function readEvents(sql: Sql, eventids: readonly string[]): Promise<Map<string, ZabbixEvent>> {
   const rows = await rowsIn<Row>(
@@ -100,14 +100,14 @@ export async function readVariables(sql: Sql, events: readonly ZabbixEvent[]): P
         clockMs: String(clockMs),
         host: host?.host ?? '',
         'host.name': host?.name ?? '',
-        'host.groups': host?.groups.join(', ') ?? '',
         'cause.eventid': causes.get(eventid)?.cause_eventid ?? '',
         [HOST_ID]: host?.hostid ?? '',
         [HOST_GROUPS]: JSON.stringify(host?.groups ?? []),
       };
       for (const [field, value] of Object.entries(host?.inventory ?? {})) variables[`inventory.${field}`] = value;
       for (const [tag, same] of groupBy(tags.get(eventid) ?? [], ({ tag }) => tag)) {
-        variables[`tags.${tag}`] = same.map(({ value }) => value).join(', ');
+        const values = same.map(({ value }) => value);
+        Object.assign(variables, setVariables(`tags.${tag}`, values));
       }
       return [eventid, variables];
     }),

@@ -1,5 +1,5 @@
 import type { Config } from '../config/config.js';
-import type { EventVariables } from '../core/event.js';
+import { isInGroup, setVariables, type EventVariables } from '../core/event.js';
 import {
   SETTING_NAMES,
   SETTING_PARAMETERS,
@@ -46,11 +46,13 @@ export class Settings {
 
   /** An event's stored variables, with those that follow from today's settings. */
   async complete(stored: EventVariables): Promise<EventVariables> {
-    const { [HOST_ID]: hostid, [HOST_GROUPS]: groups = '[]', ...variables } = stored;
+    const { [HOST_ID]: hostid, [HOST_GROUPS]: groupList = '[]', ...variables } = stored;
+    const groups = JSON.parse(groupList) as string[];
     const networkGroup = await this.forHost('networkGroup', hostid);
     return {
       ...variables,
-      'host.inNetworkGroup': String((JSON.parse(groups) as string[]).includes(networkGroup)),
+      ...setVariables('host.groups', groups),
+      'host.inNetworkGroup': String(isInGroup(groups, networkGroup)),
       'remedy.company': await this.forHost('company', hostid),
       'remedy.networkCI': this.remedy.networkCI.name,
       'remedy.networkReconId': this.remedy.networkCI.reconId,
