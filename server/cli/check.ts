@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { checkDatabase } from '../check/database.js';
 import { Findings, type Finding } from '../check/finding.js';
 import { checkRemedy } from '../check/remedy.js';
+import { judgeRules } from '../check/rules.js';
 import { checkZabbix } from '../check/zabbix.js';
 import { loadConfig, type Config } from '../config/config.js';
 import { Database } from '../database/database.js';
@@ -41,7 +42,7 @@ async function check(findings: Findings, file: string): Promise<void> {
   try {
     await findings.test('Rules', () => {
       loaded.rules = readRules(config.rules);
-      return config.rules ?? 'No rules file: the default mapping applies.';
+      return judgeRules(loaded.rules, config.rules);
     });
     const settings = await checkDatabase(findings, config, database);
     await checkZabbix(findings, config, database, settings);

@@ -1,7 +1,8 @@
 import { Option, type Command } from 'commander';
 import { loadConfig } from '../config/config.js';
 import type { EventKind } from '../core/event.js';
-import { readRules } from '../rules/load.js';
+import { readRules, warningsOf } from '../rules/load.js';
+import { printable } from '../util/text.js';
 import { printExplanation } from './explain/explanation.js';
 import { explainEvent } from './explain/fromDatabase.js';
 import { explainFile } from './explain/fromFile.js';
@@ -34,17 +35,15 @@ export default function explainCommand(): Command {
     .option('--new', 'with --event: as if neither it nor its trigger had a ticket yet')
     .addOption(jsonOption())
     .action(async (options: Options, self: Command) => {
-      const { event = '', eventFile, rules } = options;
+      const { event = '', eventFile = '', rules } = options;
       if (!eventFile && !/^\d{1,20}$/.test(event)) self.error('error: give --event with an event ID, or --event-file');
       if (eventFile && !rules) console.error('Without --rules, only the defaults apply.\n');
-      const explanation = eventFile
-        ? await explainFile(readRules(rules), eventFile)
-        : await explainEvent(
-            { ...loadConfig(options.config), ...(rules && { rules }) },
-            String(BigInt(event)),
-            options.state,
-            options.new,
-          );
+      const config = eventFile ? undefined : { ...loadConfig(options.config), ...(rules && { rules }) };
+      const loaded = readRules(config ? config.rules : rules);
+      for (const warning of warningsOf(loaded)) console.error(printable(warning));
+      const explanation = config
+        ? await explainEvent(config, String(BigInt(event)), options.state, options.new)
+        : await explainFile(loaded, eventFile);
       (options.json ? printJson : printExplanation)(explanation);
     });
 }

@@ -1,6 +1,6 @@
 import type { Uses, Wiring } from '../delivery/parts.js';
 import { problemsWithSite } from '../remedy/rulesCheck.js';
-import { readRules } from '../rules/load.js';
+import { readRules, warningsOf } from '../rules/load.js';
 import type { Rules } from '../rules/rules.js';
 import { messageOf, UserError } from '../util/errors.js';
 import { within } from '../util/wait.js';
@@ -18,6 +18,7 @@ async function refusedBySite({ remedy }: Uses<'remedy'>, rules: Rules): Promise<
 }
 
 export async function logRuleProblems(parts: Uses<'log' | 'remedy' | 'rules'>): Promise<void> {
+  for (const warning of warningsOf(parts.rules)) parts.log.warn(warning);
   for (const problem of await refusedBySite(parts, parts.rules)) parts.log.error(problem);
 }
 
@@ -31,6 +32,7 @@ export async function reloadRules(parts: Wiring): Promise<void> {
     const problems = await refusedBySite(parts, rules);
     if (problems.length > 0) throw new UserError(problems.join(' '));
     parts.rules = rules;
+    for (const warning of warningsOf(rules)) log.warn(warning);
     log.info(`Reloaded the rules from ${config.rules}`);
   } catch (error) {
     log.error(`The old rules stay in force: ${messageOf(error)}`);

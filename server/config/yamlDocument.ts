@@ -1,5 +1,16 @@
 import { Ajv, type ErrorObject } from 'ajv';
-import { isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, type YAMLError } from 'yaml';
+import {
+  isAlias,
+  isMap,
+  isNode,
+  isScalar,
+  isSeq,
+  LineCounter,
+  parseDocument,
+  visit,
+  type Document,
+  type YAMLError,
+} from 'yaml';
 import { unique } from '../util/collections.js';
 import { messageOf, UserError } from '../util/errors.js';
 import { packageText } from '../util/packageFiles.js';
@@ -12,6 +23,18 @@ export interface YamlDocument {
   readonly value: unknown;
   /** `file:line` of the value at `path`, or of its nearest parent. */
   origin(path: Path): string;
+  /** Every value that follows a key, as it stands in the file. */
+  written(): Written[];
+}
+
+export interface Written {
+  readonly key: string;
+  readonly value: string;
+  readonly origin: string;
+  /** It has no quotes and is no block, so YAML ends it at a comment. */
+  readonly plain: boolean;
+  /** What follows it on its line. */
+  readonly rest: string;
 }
 
 export interface Schema {
@@ -34,7 +57,8 @@ const QUOTE_HINT = 'Put a text in quotes if it starts with [, {, *, &, % or @, o
 export function parseYaml(text: string, file: string): YamlDocument {
   const lines = new LineCounter();
   const options = { schema: 'failsafe', lineCounter: lines, prettyErrors: false, logLevel: 'error' } as const;
-  const document = parseDocument(text.replace(/^\uFEFF/, '').replace(/\r\n?/g, '\n'), { ...options, merge: true });
+  const source = text.replace(/^\uFEFF/, '').replace(/\r\n?/g, '\n');
+  const document = parseDocument(source, { ...options, merge: true });
   const at = (offset: number): string => `${file}:${lines.linePos(offset).line}`;
   const problem = document.errors[0] ?? document.warnings.find(({ code }) => code === 'TAG_RESOLVE_FAILED');
   if (problem) throw new UserError(`${at(problem.pos[0])}: ${describeSyntax(problem)}`);
@@ -58,7 +82,24 @@ export function parseYaml(text: string, file: string): YamlDocument {
     }
     return at(offset);
   };
-  return { value: value ?? '', origin };
+  return { value: value ?? '', origin, written: () => writtenIn(document, source, at) };
+}
+
+function writtenIn(document: Document, source: string, at: (offset: number) => string): Written[] {
+  const found: Written[] = [];
+  visit(document, {
+    Pair(_index, { key, value }) {
+      if (!isScalar(key) || !isScalar(value) || !value.range) return;
+      const [start, end] = value.range;
+      const lineEnd = source.indexOf('\n', end);
+      found.push({
+        ...{ key: String(key.value), value: typeof value.value === 'string' ? value.value : '' },
+        ...{ origin: at(start), plain: value.type === 'PLAIN' },
+        rest: source.slice(end, lineEnd < 0 ? undefined : lineEnd),
+      });
+    },
+  });
+  return found;
 }
 
 // The parser's own message can quote the file, and so a password.

@@ -29,6 +29,7 @@ export const DELETED = 'Deleted';
 /** What a read shows of an incident that cannot be seen, until that is known to be a deletion. It is never stored. */
 export const MISSING = 'Missing';
 export const RESOLVED = 'Resolved';
+export const STOCK_STATUSES = ['New', 'Assigned', 'In Progress', 'Pending', RESOLVED, 'Closed', 'Cancelled', DELETED];
 
 /** Whether an incident in this status can never be worked on again. */
 export function isFinal(status: string): boolean {

@@ -21,7 +21,7 @@ export function compileAutoResolve(
       holdMs: parseDuration(form.after),
       imported: form.imported,
       spares(incident) {
-        const { holds, reason } = conditions(expressions.over(lookupIn(incident)));
+        const { holds, reason } = conditions.judge(expressions.over(lookupIn(incident)));
         return holds ? undefined : reason;
       },
       fields: (incident) => section.values(expressions.over(lookupIn(incident))),

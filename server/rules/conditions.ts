@@ -1,11 +1,16 @@
 import { quoted } from '../java/mistake.js';
 import { compileComparison, FUNCTIONS, type Verdict } from './comparisons.js';
+import { foregone } from './foregone.js';
 import type { ConditionForm } from './form.js';
 import type { Place } from './place.js';
 import type { Lookup, Scope } from './scope.js';
 import { compileTemplate } from './template.js';
 
-export type Condition = (lookup: Lookup) => Verdict;
+export interface Condition {
+  /** It holds for every event, which nobody would write a condition for. */
+  readonly always: boolean;
+  judge(lookup: Lookup): Verdict;
+}
 
 /** What conditions test: the text of a `pattern` key, and where it stands. */
 export interface Subject {
@@ -21,24 +26,37 @@ export function compileCondition(form: ConditionForm, scope: Scope, place: Place
   if (!subject) place.refuse('This condition does not say what it tests. Add a pattern, such as pattern: "[host]".');
 
   const template = compileTemplate(subject.text, scope, subject.place);
-  const compare = compileComparison({ subject: template, name, operand: form[name] ?? '' }, scope, place.at(name));
-  return (lookup) => {
-    const value = template.render(lookup);
-    const { holds, reason } = compare(value, lookup);
-    return { holds, reason: `${subject.text} is ${quoted(value)}, which ${reason}` };
+  const test = { subject: template, name, operand: form[name] ?? '' };
+  const compare = compileComparison(test, scope, place.at(name));
+  const certain = foregone(test, compare, scope);
+  if (certain) {
+    const culprit = template.literal === undefined ? place.at(name) : subject.place;
+    culprit.warn(`This condition ${certain.holds ? 'always' : 'never'} holds. ${certain.why}`);
+  }
+  return {
+    always: certain?.holds ?? false,
+    judge(lookup) {
+      const value = template.render(lookup);
+      const { holds, reason } = compare(value, lookup);
+      return { holds, reason: `${subject.text} is ${quoted(value)}, which ${reason}` };
+    },
   };
 }
 
 /** Holds when every condition does. Otherwise the reason is that of the first one that does not. */
 export function compileAll(forms: readonly ConditionForm[] | undefined, scope: Scope, place: Place): Condition {
   const conditions = (forms ?? []).map((form, index) => compileCondition(form, scope, place.at(index)));
-  return (lookup) => {
-    const reasons: string[] = [];
-    for (const condition of conditions) {
-      const verdict = condition(lookup);
-      if (!verdict.holds) return verdict;
-      reasons.push(verdict.reason);
-    }
-    return { holds: true, reason: reasons.join('; ') || 'it has no conditions' };
+  if (place.isBlank) place.warn('No condition follows "conditions", so they always hold. Are they commented out?');
+  return {
+    always: place.isBlank || (conditions.length > 0 && conditions.every(({ always }) => always)),
+    judge(lookup) {
+      const reasons: string[] = [];
+      for (const condition of conditions) {
+        const verdict = condition.judge(lookup);
+        if (!verdict.holds) return verdict;
+        reasons.push(verdict.reason);
+      }
+      return { holds: true, reason: reasons.join('; ') || 'it has no conditions' };
+    },
   };
 }

@@ -1,3 +1,5 @@
+import { unique } from '../util/collections.js';
+import { domainOf, resultsOver } from './domains.js';
 import { compileOperation } from './expressionTypes.js';
 import type { ExpressionForm } from './form.js';
 import type { Place } from './place.js';
@@ -28,11 +30,13 @@ export function compileExpressions(
     const source = compileTemplate(form.source, scope, place.at('source'));
     const { apply, groupCount = 0 } = compileOperation(form, scope, place);
     const evaluate: Evaluate = (lookup) => place.run(() => apply(source.render(lookup), lookup));
+    const results = resultsOver(domainOf(source.parts, scope), apply);
     for (let group = 0; group <= groupCount; group++) {
       const name = group === 0 ? form.name : `${form.name}_${group}`;
       if (scope.has(name)) place.at('name').refuse(`There is already a variable [${name}]. Choose another name.`);
       definitions.set(name, { evaluate, group });
       scope = scope.with([name]);
+      if (results) scope = scope.where({ [name]: unique(results.map((values) => values[group] ?? '')) });
     }
   }
 

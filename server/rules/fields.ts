@@ -1,10 +1,12 @@
 import type { FieldValue, FieldValues } from '../core/incident.js';
 import { compileCondition, type Condition } from './conditions.js';
+import { domainOf } from './domains.js';
 import { compileExpressions } from './expressions.js';
 import type { FieldForm, FieldsForm, LongFieldForm } from './form.js';
 import { Place } from './place.js';
 import type { ConfiguredField } from './rules.js';
 import type { Lookup, Scope } from './scope.js';
+import { missingBrackets } from './slips.js';
 import { compileTemplate, type Template } from './template.js';
 
 export interface PlacedValue {
@@ -15,6 +17,8 @@ export interface PlacedValue {
 export interface Field {
   /** Those of its values that hold no variable. */
   readonly literals: readonly PlacedValue[];
+  /** Its value, where that is the same for every event. */
+  readonly constant?: string;
   /** Nothing where no condition holds and there is no default. */
   choose(lookup: Lookup): PlacedValue | undefined;
 }
@@ -41,13 +45,22 @@ export function compileField(field: FieldForm, outerScope: Scope, place: Place):
   }));
   if (form.default !== undefined) choices.push(choice(form.default, place.at('default')));
 
+  for (const { template, place } of choices) {
+    const isBareName = /^(tags|inventory|host)\.\S+$/.test(template.literal ?? '');
+    const hint = isBareName ? missingBrackets(template.literal ?? '', scope) : '';
+    if (hint) place.warn(`Without brackets, this is the text itself.${hint}`);
+  }
+  const [first] = choices;
+  const domain = first && !first.condition ? domainOf(first.template.parts, scope) : undefined;
+
   return {
+    constant: domain?.length === 1 ? domain[0] : undefined,
     literals: choices.flatMap(({ template: { literal }, place }) =>
       literal === undefined ? [] : [{ value: literal, place }],
     ),
     choose(outer) {
       const lookup = expressions.over(outer);
-      const chosen = choices.find(({ condition }) => condition?.(lookup).holds ?? true);
+      const chosen = choices.find(({ condition }) => condition?.judge(lookup).holds ?? true);
       return chosen && { value: chosen.template.render(lookup), place: chosen.place };
     },
   };

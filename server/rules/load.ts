@@ -1,6 +1,8 @@
 import { readTextFile } from '../config/textFile.js';
 import { parseYaml, validate } from '../config/yamlDocument.js';
 import { INTERNAL } from '../core/event.js';
+import { quoted } from '../java/mistake.js';
+import { indexBy } from '../util/collections.js';
 import { parseDuration } from '../util/duration.js';
 import { compileAutoResolve } from './autoResolve.js';
 import { defaults } from './defaults.js';
@@ -9,25 +11,35 @@ import { compileField, compileSection } from './fields.js';
 import type { RulesForm } from './form.js';
 import { Place } from './place.js';
 import { compileRoute } from './routes.js';
-import type { Evaluation, Rules, Variables } from './rules.js';
+import type { Evaluation, Rules, RuleWarning, Variables } from './rules.js';
 import { lookupIn, Scope } from './scope.js';
+import { missingBrackets, slipsIn } from './slips.js';
 import { compileUpdateZabbix } from './updateZabbix.js';
 
 /** Checks and compiles a rules file. Without one, only the defaults apply. */
 export function loadRules(source?: { text: string; file: string }): Rules {
   const document = parseYaml(source?.text ?? '', source?.file ?? Place.builtIn.origin);
   const form = validate<RulesForm>(document, 'rules');
-  const root = new Place(document);
+  const warnings = slipsIn(document.written());
+  const root = new Place(document, (warning) => warnings.push(warning));
 
   const expressions = compileExpressions(form.expressions, Scope.event, root.at('expressions'));
   const { scope } = expressions;
-  const key = compileField(form.key ?? '', scope, root.at('key'));
-  const routes = (form.route ?? []).map((route, index) => compileRoute(route, scope, root.at('route', index)));
+  const undecided = scope.where({ action: [''] });
+  const key = compileField(form.key ?? '', undecided, root.at('key'));
+  if (key.constant) {
+    const hint = missingBrackets(key.constant, scope) || " Give it a variable, such as '[host]'.";
+    root.at('key').warn(`The key is ${quoted(key.constant)} for every event.${hint}`);
+  }
+  const routes = (form.route ?? []).map((route, index) => compileRoute(route, undecided, root.at('route', index)));
+  const creating = scope.where({ action: ['create'] });
+  const updating = scope.where({ action: ['reopen', 'note', 'attach'] });
   const sections = {
-    create: compileSection('create', defaults.create, form.create, scope, root.at('create')),
-    update: compileSection('update', defaults.update, form.update, scope, root.at('update')),
+    create: compileSection('create', defaults.create, form.create, creating, root.at('create')),
+    update: compileSection('update', defaults.update, form.update, updating, root.at('update')),
   };
   const resolve = form.autoResolve && compileAutoResolve(form.autoResolve, root.at('autoResolve'));
+  const updateZabbix = compileUpdateZabbix(form.updateZabbix ?? {}, root.at('updateZabbix'));
 
   function evaluate(event: Variables): Evaluation {
     const lookup = expressions.over(lookupIn(event));
@@ -52,8 +64,16 @@ export function loadRules(source?: { text: string; file: string }): Rules {
     autoResolve: resolve?.autoResolve,
     configuredFields: [...sections.create.configured, ...sections.update.configured, ...(resolve?.configured ?? [])],
     evaluate,
-    updateZabbix: compileUpdateZabbix(form.updateZabbix ?? {}, root.at('updateZabbix')),
+    updateZabbix,
+    warnings: inOrder(warnings),
   };
+}
+
+/** A pattern that several conditions share is reported once. */
+function inOrder(warnings: readonly RuleWarning[]): RuleWarning[] {
+  const distinct = indexBy(warnings, ({ origin, message }) => `${origin} ${message}`);
+  const lineOf = ({ origin }: RuleWarning): number => Number(/\d+$/.exec(origin)?.[0]);
+  return [...distinct.values()].sort((a, b) => lineOf(a) - lineOf(b));
 }
 
 /** Unlike a generator, it can go on after a step has thrown, with that same step. */
@@ -72,4 +92,9 @@ function lazily<T, U>(items: readonly T[], convert: (item: T) => U): Iterable<U>
 /** The rules in `file`, or the defaults alone. */
 export function readRules(file: string | undefined): Rules {
   return loadRules(file ? { file, text: readTextFile(file) } : undefined);
+}
+
+/** A line for each of the rules' warnings. */
+export function warningsOf({ warnings }: Pick<Rules, 'warnings'>): string[] {
+  return warnings.map(({ origin, message }) => `${origin}: ${message}`);
 }

@@ -2,13 +2,15 @@ import type { Path, YamlDocument } from '../config/yamlDocument.js';
 import { Mistake } from '../java/mistake.js';
 import { UserError } from '../util/errors.js';
 import { RuleError } from './ruleError.js';
+import type { RuleWarning } from './rules.js';
 
 /** A position in the rules, which puts its file and line on whatever goes wrong there. */
 export class Place {
-  static readonly builtIn = new Place({ origin: () => 'built-in rules' });
+  static readonly builtIn = new Place({ origin: () => 'built-in rules', value: '' });
 
   constructor(
-    private readonly document: Pick<YamlDocument, 'origin'>,
+    private readonly document: Pick<YamlDocument, 'origin' | 'value'>,
+    private readonly onWarning?: (warning: RuleWarning) => void,
     private readonly path: Path = [],
   ) {}
 
@@ -17,7 +19,17 @@ export class Place {
   }
 
   at(...steps: Path): Place {
-    return new Place(this.document, [...this.path, ...steps]);
+    return new Place(this.document, this.onWarning, [...this.path, ...steps]);
+  }
+
+  /** Whether its key is there with nothing after it. */
+  get isBlank(): boolean {
+    const child = (node: unknown, step: string | number): unknown => (node as Record<string, unknown> | null)?.[step];
+    return this.path.reduce(child, this.document.value) === '';
+  }
+
+  warn(message: string, details?: Pick<RuleWarning, 'suppressesAll'>): void {
+    this.onWarning?.({ origin: this.origin, message, ...details });
   }
 
   refuse(message: string): never {

@@ -5,6 +5,7 @@ import { compileKeyPattern } from './keyPattern.js';
 import type { Place } from './place.js';
 import { compileQuery } from './query.js';
 import type { Lookup, Scope } from './scope.js';
+import { missingBrackets } from './slips.js';
 import { compileTemplate } from './template.js';
 
 const QUALIFIERS = ['toSourceID', 'toSourceKey', 'toSourceKeyPattern', 'toDestID', 'toQuery'] as const;
@@ -24,11 +25,15 @@ export function compileRoute(form: RouteForm, scope: Scope, place: Place): (look
   if (second) place.at(second).refuse(`This route has both ${type} and ${second}. Write one route for each.`);
 
   const conditions = compileAll(form.conditions, scope, place.at('conditions'));
+  if (form.suppress !== undefined && conditions.always) {
+    const advice = 'Correct its conditions, or remove the key "conditions" if that is meant.';
+    place.warn(`The route "${name}" suppresses every event that reaches it. ${advice}`, { suppressesAll: true });
+  }
   const qualify = type && compileQualifier(type, form[type] ?? '', scope, place.at(type));
   const { continueIfNotFound, importIfNotFound } = form;
   const { origin } = place;
   return (lookup) => {
-    const { holds, reason } = conditions(lookup);
+    const { holds, reason } = conditions.judge(lookup);
     if (!holds) return { type: 'skipped', name, origin, reason };
     if (!qualify) return { type: 'suppress', name, origin, reason };
     const { qualifier, whyEmpty } = qualify(lookup);
@@ -59,5 +64,7 @@ function compileQualifier(
     };
   }
   const template = compileTemplate(text, scope, place);
+  const hint = missingBrackets(template.literal ?? '', scope);
+  if (hint) place.warn(`This ${type} is the same for every event.${hint}`);
   return (lookup) => ({ qualifier: { type, value: template.render(lookup) } });
 }

@@ -43,6 +43,15 @@ export interface ConfiguredField {
   readonly literals: readonly { readonly value: string; readonly origin: string }[];
 }
 
+/** A rule that loads, but cannot mean what was meant. */
+export interface RuleWarning {
+  /** File and line. */
+  readonly origin: string;
+  readonly message: string;
+  /** Through it, a route suppresses every event that reaches it. */
+  readonly suppressesAll?: boolean;
+}
+
 /** Loaded rules. Applying them throws a `RuleError` where an event's text defeats a rule. */
 export interface Rules {
   /** How long after its resolution an incident is reopened: `Infinity` for always, 0 for never. */
@@ -50,6 +59,7 @@ export interface Rules {
   readonly keyLength: number;
   readonly autoResolve?: AutoResolve;
   readonly configuredFields: readonly ConfiguredField[];
+  readonly warnings: readonly RuleWarning[];
   evaluate(event: Variables): Evaluation;
   updateZabbix(incident: Variables): ZabbixUpdate;
 }

@@ -1,7 +1,15 @@
 import { JOINT, MEMBERS } from '../core/event.js';
 import { suggestion } from '../util/text.js';
 import type { Variables } from './rules.js';
-import { eventVariableNames, incidentVariableNames, isEventVariable, isIncidentVariable } from './variables.js';
+import {
+  EVENT_DOMAINS,
+  eventVariableNames,
+  INCIDENT_DOMAINS,
+  incidentVariableNames,
+  isEventVariable,
+  isIncidentVariable,
+  type Domains,
+} from './variables.js';
 
 /** Reads a variable while the rules are applied. */
 export type Lookup = (name: string) => string;
@@ -19,12 +27,13 @@ export function membersOf(lookup: Lookup, name: string): string[] {
 
 /** The variables that may be used at some place in the rules. */
 export class Scope {
-  static readonly event = new Scope('event', []);
-  static readonly incident = new Scope('incident', []);
+  static readonly event = new Scope('event', [], EVENT_DOMAINS);
+  static readonly incident = new Scope('incident', [], INCIDENT_DOMAINS);
 
   private constructor(
     private readonly side: 'event' | 'incident',
     private readonly defined: readonly string[],
+    private readonly domains: Domains,
   ) {}
 
   get names(): readonly string[] {
@@ -36,7 +45,17 @@ export class Scope {
   }
 
   with(names: readonly string[]): Scope {
-    return new Scope(this.side, [...this.defined, ...names]);
+    return new Scope(this.side, [...this.defined, ...names], this.domains);
+  }
+
+  /** The same, at a place where these variables can only have these values. */
+  where(domains: Domains): Scope {
+    return new Scope(this.side, this.defined, { ...this.domains, ...domains });
+  }
+
+  /** All that the variable can be here, if that is known. */
+  domainOf(name: string): readonly string[] | undefined {
+    return Object.hasOwn(this.domains, name) ? this.domains[name] : undefined;
   }
 
   /** What to say of a name that is not in this scope. */

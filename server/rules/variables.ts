@@ -1,3 +1,5 @@
+import { SEVERITIES } from '../core/event.js';
+
 const words = (text: string): string[] => text.trim().split(/\s+/);
 
 const INVENTORY_FIELDS = words(`
@@ -36,6 +38,23 @@ export const incidentVariableNames: readonly string[] = words(`
   ServiceCI ServiceCI_ReconID HPD_CI HPD_CI_ReconID HPD_CI_FormName z1D_CI_FormName
   Reported_Date Submit_Date Target_Date Required_Resolution_Date Closed_Date
 `);
+
+/** All that a variable can be, for those that have few values. */
+export type Domains = Readonly<Record<string, readonly string[]>>;
+
+const LEVELS = SEVERITIES.map((_name, level) => String(level));
+const SWITCH = ['true', 'false'];
+
+export const EVENT_DOMAINS: Domains = {
+  severity: SEVERITIES,
+  nseverity: LEVELS,
+  state: words('problem recovery update cancelled'),
+  RL_STATUS: words('NEW MODIFIED'),
+  action: ['', ...words('create reopen note attach')],
+  'host.inNetworkGroup': SWITCH,
+};
+
+export const INCIDENT_DOMAINS: Domains = { RL_STATUS: ['', ...words('NEW ATTACHED MODIFIED')] };
 
 export function isEventVariable(name: string): boolean {
   return /^tags\../s.test(name) || eventVariableNames.includes(name);
