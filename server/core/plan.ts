@@ -1,7 +1,7 @@
 import { UserError } from '../util/errors.js';
 import { decide, passiveCause, suppressed, type Candidate, type Decision, type Occasion } from './decision.js';
 import type { Links } from './delivery.js';
-import { isActive } from './incident.js';
+import { isActive, RESOLVED } from './incident.js';
 import type { Route } from './route.js';
 
 export type AttachRoute = Extract<Route, { type: 'attach' }>;
@@ -71,8 +71,10 @@ async function followRoutes(situation: Situation, explorer: Explorer): Promise<P
 
 async function attach(situation: Situation, route: AttachRoute, explorer: Explorer): Promise<Plan | undefined> {
   let standing: Plan | undefined;
+  let resolved: string | undefined;
   const judge: Judge = (incident) => {
     if (incident.outlivedProblem) standing ??= { action: 'nothing', reason: outlived(route, incident) };
+    if (incident.status === RESOLVED) resolved ??= incident.number;
     if (!isActive(incident.status)) return undefined;
     return { ...decide(situation, { ...incident, route: route.name }, situation.reopenMs), number: incident.number };
   };
@@ -86,10 +88,27 @@ async function attach(situation: Situation, route: AttachRoute, explorer: Explor
   const result = `${type} ${JSON.stringify(value)} finds no active incident`;
   explorer.tried?.(route, result);
   if (standing) return standing;
+  if (route.createIfNotFound) return reopenOrCreate(situation, route, resolved, explorer);
   if (route.continueIfNotFound) return undefined;
   const reason = `Route "${route.name}" (${route.origin}): ${result}, and continueIfNotFound is false`;
   if (passiveCause(situation)) return { action: 'nothing', reason };
   throw new UserError(`${reason}.`);
+}
+
+/** For a route that keeps to incidents of its own, and has no active one. */
+async function reopenOrCreate(
+  situation: Situation,
+  route: AttachRoute,
+  resolved: string | undefined,
+  explorer: Explorer,
+): Promise<Plan> {
+  const decideOn = (incident?: Candidate): Plan => {
+    const { action, reason } = decide(situation, incident, situation.reopenMs);
+    const number = action === 'create' ? undefined : incident?.number;
+    return { action, reason: `Route "${route.name}" applies: ${reason}`, number };
+  };
+  const decided = resolved === undefined ? undefined : await explorer.visit(resolved, decideOn);
+  return decided ?? decideOn();
 }
 
 function outlived({ name }: AttachRoute, { number, status }: Candidate): string {

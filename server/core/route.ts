@@ -28,5 +28,6 @@ export type Route = {
       readonly qualifier: Qualifier;
       readonly continueIfNotFound: boolean;
       readonly importIfNotFound: boolean;
+      readonly createIfNotFound: boolean;
     }
 );

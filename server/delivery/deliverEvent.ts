@@ -96,7 +96,7 @@ export class EventDelivery implements Explorer {
     return job.remedy(async (remedy) => {
       const { incident, candidate } = await readCandidate(database, remedy, number, inquiry);
       const decided = judge(candidate);
-      if (!incident || !decided || decided.action === 'nothing') return decided;
+      if (!incident || !decided || decided.action === 'nothing' || decided.action === 'create') return decided;
       if (told === number && decided.action === 'note') {
         return { ...decided, reason: `${number} has this update already` };
       }

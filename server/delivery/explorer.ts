@@ -1,7 +1,8 @@
-import { isActive, type Incident } from '../core/incident.js';
+import { isActive, RESOLVED, type Incident } from '../core/incident.js';
 import { keyHash } from '../core/key.js';
 import type { AttachRoute } from '../core/plan.js';
 import type { Qualifier } from '../core/route.js';
+import type { Sql } from '../database/database.js';
 import type { UseRemedy } from '../remedy/client.js';
 import { readMany } from '../remedy/readMany.js';
 import { applyRules } from '../rules/apply.js';
@@ -14,7 +15,8 @@ import { requireWitness } from './sight.js';
 type Stores = Uses<'database' | 'keys'>;
 
 const PAGE = 100;
-const ACTIVE = `'Status' != "Resolved" AND 'Status' != "Closed" AND 'Status' != "Cancelled"`;
+const LIVE = `'Status' != "Closed" AND 'Status' != "Cancelled"`;
+const ACTIVE = `'Status' != "Resolved" AND ${LIVE}`;
 
 export function sourceIds(list: string): string[] {
   return list.split(/[\s,]+/).filter((id) => /^\d{1,20}$/.test(id));
@@ -58,7 +60,10 @@ async function* query(
   const found = await use(async (remedy): Promise<Incident[]> => {
     const first = await remedy.search(route.qualifier.value, PAGE);
     if (first.length < PAGE || first.some(({ status }) => isActive(status))) return first;
-    return [...first, ...(await remedy.search(`(${route.qualifier.value}) AND ${ACTIVE}`, PAGE))];
+    const among = (which: string): Promise<Incident[]> =>
+      remedy.search(`(${route.qualifier.value}) AND ${which}`, PAGE);
+    const active = await among(ACTIVE);
+    return [...first, ...(active.length === 0 && route.createIfNotFound ? await among(LIVE) : active)];
   });
   if (found.length === 0) await requireWitness(database, use);
 
@@ -71,9 +76,17 @@ async function* query(
     }
     yield number;
   }
+  if (route.createIfNotFound) yield* await ownResolved(database, found);
   if (endedAt === undefined) return;
   const inactive = found.filter(({ status }) => !isActive(status)).map(({ number }) => number);
   for (const { number, status, phaseSince = 0 } of (await knownIncidents(database, inactive)).values()) {
     if (isActive(status) || phaseSince >= endedAt - 1000) yield number;
   }
+}
+
+/** The newest of these incidents that is Resolved and has a ticket. One that only the service desk has worked on is theirs. */
+async function ownResolved(sql: Sql, found: readonly Incident[]): Promise<string[]> {
+  const resolved = found.filter(({ status }) => status === RESOLVED).map(({ number }) => number);
+  const known = [...(await knownIncidents(sql, resolved)).values()].sort((a, b) => b.createdAt - a.createdAt);
+  return known.slice(0, 1).map(({ number }) => number);
 }

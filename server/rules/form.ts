@@ -70,6 +70,7 @@ export interface RouteForm {
   readonly toQuery?: string;
   readonly continueIfNotFound: boolean;
   readonly importIfNotFound: boolean;
+  readonly createIfNotFound: boolean;
 }
 
 export interface UpdateZabbixForm {

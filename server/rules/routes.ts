@@ -19,6 +19,9 @@ export function compileRoute(form: RouteForm, scope: Scope, place: Place): (look
   if (form.suppress !== undefined && type) {
     place.at(type).refuse(`A suppress route looks for no incident. Remove ${type}, or make it an attach route.`);
   }
+  if (form.suppress !== undefined && form.createIfNotFound) {
+    place.at('createIfNotFound').refuse('A suppress route creates no incident. Remove createIfNotFound.');
+  }
   if (form.attach !== undefined && !type) {
     place.refuse(`This route does not say what to attach to. Add one of ${QUALIFIERS.join(', ')}.`);
   }
@@ -30,7 +33,8 @@ export function compileRoute(form: RouteForm, scope: Scope, place: Place): (look
     place.warn(`The route "${name}" suppresses every event that reaches it. ${advice}`, { suppressesAll: true });
   }
   const qualify = type && compileQualifier(type, form[type] ?? '', scope, place.at(type));
-  const { continueIfNotFound, importIfNotFound } = form;
+  const { continueIfNotFound, importIfNotFound, createIfNotFound } = form;
+  const options = { continueIfNotFound, importIfNotFound, createIfNotFound };
   const { origin } = place;
   return (lookup) => {
     const { holds, reason } = conditions.judge(lookup);
@@ -38,7 +42,7 @@ export function compileRoute(form: RouteForm, scope: Scope, place: Place): (look
     if (!qualify) return { type: 'suppress', name, origin, reason };
     const { qualifier, whyEmpty } = qualify(lookup);
     const full = whyEmpty ? `${reason}; the query is not made: ${whyEmpty}` : reason;
-    return { type: 'attach', name, origin, reason: full, qualifier, continueIfNotFound, importIfNotFound };
+    return { type: 'attach', name, origin, reason: full, qualifier, ...options };
   };
 }
 
