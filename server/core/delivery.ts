@@ -3,6 +3,7 @@ import type { Action } from './decision.js';
 import type { EventKind, EventVariables } from './event.js';
 import type { Incident } from './incident.js';
 import type { StoredKey } from './key.js';
+import type { Level } from './level.js';
 import type { Setback, Trouble } from './trouble.js';
 
 /** `audit` looks for a twin after a create was made again; `resolve` resolves an incident. */
@@ -70,6 +71,14 @@ export interface Observation extends Incident {
   readonly at: number;
 }
 
+/** What is stored when an event comes to belong to an incident. */
+export interface Bond {
+  readonly key?: StoredKey;
+  readonly level?: Level;
+  /** It was a rise in severity that brought the event there. */
+  readonly risen?: boolean;
+}
+
 /** How an attempt at a delivery ended. */
 export type Outcome = {
   readonly observed?: readonly Observation[];
@@ -84,7 +93,7 @@ export type Outcome = {
       /** The incident that was written to. */
       readonly number?: string;
       /** Present where the event now belongs to that incident. */
-      readonly ticket?: { readonly created: boolean; readonly key?: StoredKey };
+      readonly ticket?: Bond & { readonly created: boolean };
       readonly suppressedBy?: string;
       readonly followUp?: NewDelivery;
     }

@@ -35,6 +35,13 @@ export function isInGroup(groups: readonly string[], group: string): boolean {
   return groups.some((name) => name === group || name.startsWith(`${group}/`));
 }
 
+export function severityVariables(severity: number): EventVariables {
+  return { severity: SEVERITIES[severity] ?? '', nseverity: String(severity) };
+}
+
+/** Set where the delivery is that of `stillOpen`: `reopen` or `create`. */
+export const RENEWAL = `${INTERNAL}renewal`;
+
 export function isCancellation(message: string): boolean {
   return /^NOTE: Escalation cancell?ed:/.test(message);
 }

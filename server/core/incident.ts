@@ -58,6 +58,12 @@ export function incidentVariables({ number, status, assignee, group, fields }: I
   };
 }
 
+/** The same, where any field can also be read as `fields.<name>`. */
+export function withOwnFields(variables: Readonly<Record<string, string>>): Record<string, string> {
+  const own = Object.entries(variables).map(([name, value]) => [`fields.${name}`, value] as const);
+  return { ...Object.fromEntries(own), ...variables };
+}
+
 /** An incident that we created, and when by our clock. */
 export interface Creation {
   readonly number: string;

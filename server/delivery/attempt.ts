@@ -21,10 +21,11 @@ export async function attempt(job: Job): Promise<Outcome> {
 async function perform(job: Job): Promise<Outcome> {
   const { kind, attempts, reason, trouble } = job.delivery;
   if (kind === 'audit') return audit(job);
-  const work = kind === 'resolve' ? { key: undefined, run: () => resolve(job) } : await EventDelivery.of(job, kind);
+  const work =
+    kind === 'resolve' ? { bond: {}, belongs: false, run: () => resolve(job) } : await EventDelivery.of(job, kind);
 
   if (job.uncertain) {
-    const earlier = await lookForWrite(job, job.uncertain, work.key);
+    const earlier = await lookForWrite(job, job.uncertain, work);
     if (earlier) return earlier.state === 'again' ? withTime(job, earlier, true) : earlier;
     // A write of unknown outcome is given up only here, when it has had its time to turn up.
     if (!job.uncertain.refused && attempts > 1 && isOver(job, trouble?.spentMs ?? 0)) return giveUp(job, reason);
@@ -37,7 +38,7 @@ async function perform(job: Job): Promise<Outcome> {
     const refused = error instanceof RemedyError && error.failure.kind === 'transient';
     job.uncertain = { intent: job.sent.intent, sentAfter: job.sent.at, since: job.parts.database.now(), refused };
     if (refused) throw error;
-    const looked = await lookForWrite(job, job.uncertain, work.key).catch((cause: unknown) => {
+    const looked = await lookForWrite(job, job.uncertain, work).catch((cause: unknown) => {
       if (isFinal(cause)) throw cause;
     });
     if (looked?.state === 'done') return looked;

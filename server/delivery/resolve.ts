@@ -1,6 +1,14 @@
 import { composeNote } from '../core/compose.js';
 import type { Outcome } from '../core/delivery.js';
-import { DELETED, incidentVariables, isActive, RESOLVED, type FieldValues, type Incident } from '../core/incident.js';
+import {
+  DELETED,
+  incidentVariables,
+  isActive,
+  RESOLVED,
+  withOwnFields,
+  type FieldValues,
+  type Incident,
+} from '../core/incident.js';
 import { byDate } from '../core/qualification.js';
 import type { Remedy } from '../remedy/remedy.js';
 import { isRefusal } from '../remedy/remedyError.js';
@@ -14,8 +22,7 @@ import type { Uses } from './parts.js';
 
 /** An incident's variables, completed for the rules. */
 export function forRules({ remedy }: Uses<'remedy'>, variables: Variables): Variables {
-  const own = Object.entries(variables).map(([name, value]) => [`fields.${name}`, value] as const);
-  return { ...Object.fromEntries(own), ...variables, url: remedy.urlOf(variables.Incident_Number ?? '') };
+  return { ...withOwnFields(variables), url: remedy.urlOf(variables.Incident_Number ?? '') };
 }
 
 export function sparedBecause(

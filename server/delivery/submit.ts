@@ -39,7 +39,8 @@ export async function submit(parts: Parts, deliveries: readonly NewDelivery[]): 
 
 async function withLanesOfRules({ rules, settings }: Parts, delivery: NewDelivery): Promise<NewDelivery> {
   try {
-    const evaluation = rules.evaluate({ ...(await settings.complete(delivery.variables)), RL_STATUS: 'NEW' });
+    const variables = await settings.complete(delivery.variables);
+    const evaluation = rules.evaluate({ ...variables, RL_STATUS: 'NEW', 'problem.open': 'true' });
     return await applyRules(() => ({
       ...delivery,
       key: storedKey(evaluation.key, rules.keyLength),

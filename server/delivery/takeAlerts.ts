@@ -3,8 +3,9 @@ import { FAILED, isCancellation, type EventKind } from '../core/event.js';
 import { notePassedOver } from '../store/enqueue.js';
 import { parseDuration } from '../util/duration.js';
 import { isNotMeant, type Alert } from '../zabbix/alerts.js';
-import { openProblems, readAcknowledgements, readEvents, readVariables, type ZabbixEvent } from '../zabbix/events.js';
+import { openProblems, readEvents, readVariables, type ZabbixEvent } from '../zabbix/events.js';
 import { Settings } from '../zabbix/settings.js';
+import { readAcknowledgements, updateVariables } from '../zabbix/updates.js';
 import { newDelivery } from './newDelivery.js';
 import type { Uses } from './parts.js';
 import { submit } from './submit.js';
@@ -92,10 +93,12 @@ export async function takeAlerts(
   const deliveries = alerts.flatMap((alert): NewDelivery[] => {
     const event = variables.get(problemOf(alert));
     if (!event) return [];
-    const operator = updates.get(alert.acknowledgeid ?? '')?.operator ?? HIDDEN_USER;
+    const update = updates.get(alert.acknowledgeid ?? '');
+    const operator = update?.operator ?? HIDDEN_USER;
     const text = alert.message.replace(HIDDEN_USER, () => operator);
     const message = { ...alert, message: text, kind: kindOf(alert), acknowledgeid: alert.acknowledgeid ?? undefined };
-    return [{ ...newDelivery(instance, event, message, identityOf(alert, message.kind)), alert }];
+    const all = { ...event, ...updateVariables(update) };
+    return [{ ...newDelivery(instance, all, message, identityOf(alert, message.kind)), alert }];
   });
   return [...(await submit(parts, deliveries)).values()].map(({ deliveryid }) => deliveryid);
 }

@@ -1,16 +1,15 @@
 // What to do about a write that Remedy may or may not have applied: look for its marker.
 import {
-  announcesProblem,
   CREATE_INTENT,
   laneOf,
   markerOf,
   PRIORITY,
+  type Bond,
   type NewDelivery,
   type OpenWrite,
   type Outcome,
 } from '../core/delivery.js';
 import { OutOfSight } from '../core/incident.js';
-import type { StoredKey } from '../core/key.js';
 import { HeldBack } from '../remedy/link.js';
 import type { Wanted } from '../remedy/markerSearch.js';
 import { readMany } from '../remedy/readMany.js';
@@ -20,6 +19,13 @@ import { UserError } from '../util/errors.js';
 import type { Job } from './job.js';
 import { observation, requireFullSight } from './sight.js';
 
+/** What a write that is found again means for its event. */
+export interface Writer {
+  readonly bond: Bond;
+  /** Whether a work note ties the event to its incident. */
+  readonly belongs: boolean;
+}
+
 const LOOK_AGAIN_MS = 3000;
 const ATTEMPTS_AT_PRECAUTION = 10;
 
@@ -27,11 +33,7 @@ const ATTEMPTS_AT_PRECAUTION = 10;
  * Done if the write is found. Otherwise another look later, until the settling time is over: then `undefined`, and the
  * write may be made again. One that Remedy refused needs no settling time.
  */
-export async function lookForWrite(
-  job: Job,
-  write: OpenWrite,
-  key: StoredKey | undefined,
-): Promise<Outcome | undefined> {
+export async function lookForWrite(job: Job, write: OpenWrite, writer: Writer): Promise<Outcome | undefined> {
   const { database, config } = job.parts;
   const settleMs = parseDuration(config.delivery.settle);
   const settled = write.refused ? write.since : database.clock.endOf(settleMs, write.since);
@@ -41,7 +43,7 @@ export async function lookForWrite(
   const period = { from: write.sentAfter, to: write.since + settleMs, notBefore };
 
   const creating = write.intent === CREATE_INTENT;
-  const look = creating ? findIncident(job, period, key, write.refused) : findNote(job, write.intent, key);
+  const look = creating ? findIncident(job, period, writer.bond, write.refused) : findNote(job, write.intent, writer);
   const found = await look.catch((error: unknown) => {
     if (write.refused && cannotTell(job, error)) {
       job.doubted ||= creating && !isRefusal(error);
@@ -65,9 +67,9 @@ export async function lookForWrite(
 }
 
 /** Finds the incident of a delivery that was done before the database was restored to an earlier time. */
-export function lookForForgottenCreate(job: Job, key: StoredKey | undefined): Promise<Outcome | undefined> {
+export function lookForForgottenCreate(job: Job, bond: Bond): Promise<Outcome | undefined> {
   const { takenAt } = job.lease;
-  return findIncident(job, { from: job.delivery.createdAt, to: takenAt, notBefore: takenAt }, key).catch(
+  return findIncident(job, { from: job.delivery.createdAt, to: takenAt, notBefore: takenAt }, bond).catch(
     (error: unknown) => (error instanceof OutOfSight ? undefined : asPrecaution(job, error)),
   );
 }
@@ -98,7 +100,7 @@ function asPrecaution(job: Job, error: unknown): undefined {
 async function findIncident(
   job: Job,
   period: Omit<Wanted, 'marker'>,
-  key: StoredKey | undefined,
+  bond: Bond,
   refused = false,
 ): Promise<Outcome | undefined> {
   const { numbers, way } = await job.search(() => job.parts.markers.find({ ...period, marker: job.delivery.marker }));
@@ -116,17 +118,17 @@ async function findIncident(
     action: 'create',
     reason: `${number} was found by its marker, so it is not created again`,
     number,
-    ticket: { created: true, key },
+    ticket: { ...bond, created: true },
     followUp: numbers.length > 1 || job.doubted ? auditOf(job) : undefined,
   };
 }
 
-async function findNote(job: Job, number: string, key: StoredKey | undefined): Promise<Outcome | undefined> {
+async function findNote(job: Job, number: string, { bond, belongs }: Writer): Promise<Outcome | undefined> {
   job.incident = number;
   // An incident that cannot be seen shows no notes either.
   const incident = await job.search(() => job.remedy((remedy) => job.read(remedy, number)));
   if (!incident || !(await hasNote(job, number))) return undefined;
-  const ticket = announcesProblem(job.delivery.kind) ? { created: false, key } : undefined;
+  const ticket = belongs ? { ...bond, created: false } : undefined;
   return { state: 'done', action: 'note', reason: noteWasFound(number), number, ticket };
 }
 

@@ -33,7 +33,7 @@ export function compileExpressions(
     const results = resultsOver(domainOf(source.parts, scope), apply);
     for (let group = 0; group <= groupCount; group++) {
       const name = group === 0 ? form.name : `${form.name}_${group}`;
-      if (scope.has(name)) place.at('name').refuse(`There is already a variable [${name}]. Choose another name.`);
+      if (scope.isTaken(name)) place.at('name').refuse(`There is already a variable [${name}]. Choose another name.`);
       definitions.set(name, { evaluate, group });
       scope = scope.with([name]);
       if (results) scope = scope.where({ [name]: unique(results.map((values) => values[group] ?? '')) });

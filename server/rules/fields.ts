@@ -69,7 +69,7 @@ export function compileField(field: FieldForm, outerScope: Scope, place: Place):
 /** The fields of one kind of Remedy call. */
 export interface Section {
   readonly configured: readonly ConfiguredField[];
-  values(lookup: Lookup): FieldValues;
+  values(lookup: Lookup, only?: readonly string[]): FieldValues;
 }
 
 export function compileSection(
@@ -92,8 +92,8 @@ export function compileSection(
       origin: place.at(name).origin,
       literals: literals.map(({ value, place }) => ({ value, origin: place.origin })),
     })),
-    values(lookup) {
-      const entries = names.flatMap((name): [string, FieldValue][] => {
+    values(lookup, only = names) {
+      const entries = only.flatMap((name): [string, FieldValue][] => {
         const chosen = own.get(name)?.choose(lookup);
         if (chosen) return [[name, { value: chosen.value, origin: chosen.place.origin }]];
         const fallback = builtIn.get(name)?.choose(lookup);

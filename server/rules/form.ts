@@ -4,6 +4,7 @@ export interface RulesForm {
   readonly key?: FieldForm;
   readonly keyLength: number;
   readonly reopen: string;
+  readonly followSeverity: boolean;
   readonly route?: readonly RouteForm[];
   readonly create?: FieldsForm;
   readonly update?: FieldsForm;

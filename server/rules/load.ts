@@ -15,6 +15,7 @@ import type { Evaluation, Rules, RuleWarning, Variables } from './rules.js';
 import { lookupIn, Scope } from './scope.js';
 import { missingBrackets, slipsIn } from './slips.js';
 import { compileUpdateZabbix } from './updateZabbix.js';
+import { NO_INCIDENT } from './variables.js';
 
 /** Checks and compiles a rules file. Without one, only the defaults apply. */
 export function loadRules(source?: { text: string; file: string }): Rules {
@@ -25,14 +26,14 @@ export function loadRules(source?: { text: string; file: string }): Rules {
 
   const expressions = compileExpressions(form.expressions, Scope.event, root.at('expressions'));
   const { scope } = expressions;
-  const undecided = scope.where({ action: [''] });
+  const undecided = scope.where({ ...NO_INCIDENT, action: [''] });
   const key = compileField(form.key ?? '', undecided, root.at('key'));
   if (key.constant) {
     const hint = missingBrackets(key.constant, scope) || " Give it a variable, such as '[host]'.";
     root.at('key').warn(`The key is ${quoted(key.constant)} for every event.${hint}`);
   }
   const routes = (form.route ?? []).map((route, index) => compileRoute(route, undecided, root.at('route', index)));
-  const creating = scope.where({ action: ['create'] });
+  const creating = scope.where({ ...NO_INCIDENT, action: ['create'] });
   const updating = scope.where({ action: ['reopen', 'note', 'attach'] });
   const sections = {
     create: compileSection('create', defaults.create, form.create, creating, root.at('create')),
@@ -54,13 +55,15 @@ export function loadRules(source?: { text: string; file: string }): Rules {
         return key.choose(lookup)?.value ?? '';
       },
       routes: () => lazily(routes, (route) => route(lookup)),
-      fields: (section) => sections[section].values(lookup),
+      fields: (section, only) => sections[section].values(lookup, only),
     };
   }
 
   return {
     reopenMs: form.reopen === 'always' ? Infinity : form.reopen === 'never' ? 0 : parseDuration(form.reopen),
     keyLength: form.keyLength,
+    followsSeverity: form.followSeverity,
+    readsWhetherOpen: JSON.stringify(form).includes('[problem.open]'),
     autoResolve: resolve?.autoResolve,
     configuredFields: [...sections.create.configured, ...sections.update.configured, ...(resolve?.configured ?? [])],
     evaluate,

@@ -12,8 +12,8 @@ export interface Evaluation {
   readonly key: string;
   /** Every route in order, evaluated only as far as the caller goes. */
   routes(): Iterable<Route>;
-  /** The defaults with the user's fields over them. Nothing is cut. */
-  fields(section: 'create' | 'update'): FieldValues;
+  /** The defaults with the user's fields over them, or `only` those with these names. Nothing is cut. */
+  fields(section: 'create' | 'update', only?: readonly string[]): FieldValues;
 }
 
 /** What to do to a problem in Zabbix. An empty message with nothing else means that nothing is done. */
@@ -57,6 +57,9 @@ export interface Rules {
   /** How long after its resolution an incident is reopened: `Infinity` for always, 0 for never. */
   readonly reopenMs: number;
   readonly keyLength: number;
+  readonly followsSeverity: boolean;
+  /** Whether they use `problem.open`, which costs a query for each delivery. */
+  readonly readsWhetherOpen: boolean;
   readonly autoResolve?: AutoResolve;
   readonly configuredFields: readonly ConfiguredField[];
   readonly warnings: readonly RuleWarning[];

@@ -8,6 +8,8 @@ import {
   incidentVariableNames,
   isEventVariable,
   isIncidentVariable,
+  INCIDENT,
+  mayBeRedefined,
   type Domains,
 } from './variables.js';
 
@@ -45,7 +47,13 @@ export class Scope {
   }
 
   with(names: readonly string[]): Scope {
-    return new Scope(this.side, [...this.defined, ...names], this.domains);
+    const domains = Object.entries(this.domains).filter(([name]) => !names.includes(name));
+    return new Scope(this.side, [...this.defined, ...names], Object.fromEntries(domains));
+  }
+
+  /** Whether an expression cannot have this name. */
+  isTaken(name: string): boolean {
+    return this.defined.includes(name) || (this.has(name) && !mayBeRedefined(name));
   }
 
   /** The same, at a place where these variables can only have these values. */
@@ -67,9 +75,17 @@ export class Scope {
     const prefix = this.side === 'event' ? 'tags.' : 'fields.';
     const dot = name.indexOf('.');
     const prefixed = dot > 0 && dot < name.length - 1 ? [prefix + name.slice(dot + 1)] : [];
+    if (this.side === 'event' && name.startsWith(INCIDENT)) {
+      const stock = suggestion(
+        name,
+        incidentVariableNames.map((field) => INCIDENT + field),
+      );
+      return stock || ` A field of your site's own is [${INCIDENT}fields.${name.slice(INCIDENT.length)}].`;
+    }
     const sameButForCase = this.names.some((known) => known.toLowerCase() === name.toLowerCase());
     if (!sameButForCase && (isEventVariable(name) || isIncidentVariable(name))) {
-      return ` Only the ${this.side}'s variables are known here.`;
+      const other = this.has(INCIDENT + name) ? ` In update, the incident's is [${INCIDENT}${name}].` : '';
+      return ` Only the ${this.side}'s variables are known here.${other}`;
     }
     const other =
       this.side === 'event'

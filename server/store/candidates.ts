@@ -53,7 +53,7 @@ export async function deliveriesBefore(
   const rows = await sql.rows<{ eventid: string; triggerid: string; source_key: Buffer | null }>(
     `SELECT d.eventid, d.triggerid, d.source_key
      FROM (SELECT DISTINCT deliveryid FROM remedy_lane WHERE deliveryid < ?) l
-     JOIN remedy_delivery d ON d.deliveryid = l.deliveryid WHERE d.kind IN ('problem', 'manual')`,
+     JOIN remedy_delivery d ON d.deliveryid = l.deliveryid WHERE d.kind IN ('problem', 'manual', 'update')`,
     ids([deliveryid]),
   );
   return rows.map(({ eventid, triggerid, source_key }) => ({ eventid, triggerid, key: source_key?.toString() ?? '' }));

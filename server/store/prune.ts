@@ -68,7 +68,8 @@ export async function pruneIncidents(database: Database, keepMs: number, after: 
     `SELECT externalid, checked,
        EXISTS (SELECT 1 FROM ticket t JOIN events e ON e.eventid = t.eventid AND e.objectid = t.triggerid
                WHERE t.externalid = i.externalid) AS needed,
-       EXISTS (SELECT 1 FROM remedy_key k WHERE k.externalid = i.externalid) AS keyed
+       EXISTS (SELECT 1 FROM remedy_key k WHERE k.externalid = i.externalid)
+         OR EXISTS (SELECT 1 FROM remedy_detail d WHERE d.externalid = i.externalid) AS keyed
      FROM remedy_incident i FORCE INDEX (remedy_incident_1) WHERE live = 0 AND externalid > ?
        AND NOT EXISTS (SELECT 1 FROM remedy_absence a WHERE a.externalid = i.externalid)
      ORDER BY externalid LIMIT ${5 * BATCH}`,
@@ -80,6 +81,7 @@ export async function pruneIncidents(database: Database, keepMs: number, after: 
   const deletions = {
     remedy_key: [...unneeded, ...unkeyed],
     remedy_resolution: [...unneeded, ...unkeyed],
+    remedy_detail: [...unneeded, ...unkeyed],
     remedy_incident: unneeded,
   };
   if (unneeded.length + unkeyed.length > 0) {

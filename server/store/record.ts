@@ -1,11 +1,13 @@
 import { PRIORITY, type Delivery, type Observation, type Outcome } from '../core/delivery.js';
-import { incidentVariables } from '../core/incident.js';
+import { incidentVariables, RESOLVED } from '../core/incident.js';
 import type { Transaction } from '../database/database.js';
 import { upsertRows } from '../database/insert.js';
 import { ids, rowsIn, runIn } from '../database/values.js';
 import { groupBy, indexBy } from '../util/collections.js';
 import { addChanges } from './changes.js';
+import { storeLevels } from './details.js';
 import { enqueue, pack } from './enqueue.js';
+import { noteFindings } from './findings.js';
 import { knownIncidents, observeIncidents, registerIncidents } from './incidents.js';
 import { storeKeys } from './keys.js';
 import { releaseLanes } from './lanes.js';
@@ -93,6 +95,17 @@ async function recordEffects(tx: Transaction, attempts: readonly Attempt[]): Pro
   await observeIncidents(tx, observed);
   await announceTickets(tx, await addTickets(tx, tickets), observed);
   await storeKeys(tx, tickets);
+  // A note on a resolved incident has lifted nothing.
+  const states = indexBy(observed, ({ number }) => number);
+  await storeLevels(
+    tx,
+    tickets.filter(({ number }) => states.get(number)?.status !== RESOLVED),
+  );
+  await noteFindings(
+    tx,
+    'risen',
+    tickets.filter(({ risen }) => risen),
+  );
   const suppressions = done.flatMap(({ delivery: { eventid }, suppressedBy: rule }) =>
     rule === undefined ? [] : { eventid, rule },
   );

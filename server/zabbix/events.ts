@@ -1,4 +1,4 @@
-import { INTERNAL, setVariables, SEVERITIES, type EventVariables } from '../core/event.js';
+import { INTERNAL, setVariables, severityVariables, type EventVariables } from '../core/event.js';
 import type { Sql } from '../database/database.js';
 import { ids, rowsIn } from '../database/values.js';
 import { groupBy, indexBy } from '../util/collections.js';
@@ -95,8 +95,7 @@ export async function readVariables(sql: Sql, events: readonly ZabbixEvent[]): P
         eventid,
         triggerid,
         title: name,
-        severity: SEVERITIES[severity] ?? '',
-        nseverity: String(severity),
+        ...severityVariables(severity),
         clockMs: String(clockMs),
         host: host?.host ?? '',
         'host.name': host?.name ?? '',
@@ -119,29 +118,6 @@ async function readCauses(sql: Sql, eventids: readonly string[]): Promise<Map<st
   const query = 'SELECT eventid, cause_eventid FROM event_symptom WHERE eventid IN (?)';
   const rows = await rowsIn<{ eventid: string; cause_eventid: string }>(sql, query, ids(eventids));
   return indexBy(rows, ({ eventid }) => eventid);
-}
-
-export interface Acknowledgement {
-  readonly acknowledgeid: string;
-  readonly eventid: string;
-  readonly userid: string;
-  readonly message: string;
-  /** As Zabbix writes it: `First Last (username)`. */
-  readonly operator: string;
-}
-
-export async function readAcknowledgements(sql: Sql, wanted: readonly string[]): Promise<Map<string, Acknowledgement>> {
-  const rows = await rowsIn<Omit<Acknowledgement, 'operator'> & Record<'username' | 'name' | 'surname', string>>(
-    sql,
-    `SELECT a.acknowledgeid, a.eventid, a.userid, a.message, u.username, u.name, u.surname
-     FROM acknowledges a JOIN users u ON u.userid = a.userid WHERE a.acknowledgeid IN (?)`,
-    ids(wanted),
-  );
-  const updates = rows.map(({ username, name, surname, ...update }) => {
-    const fullName = `${name} ${surname}`.trim();
-    return { ...update, operator: fullName ? `${fullName} (${username})` : username };
-  });
-  return indexBy(updates, ({ acknowledgeid }) => acknowledgeid);
 }
 
 /** When the problem ended, if it has. */

@@ -1,8 +1,8 @@
 import type { ZabbixUpdate } from '../rules/rules.js';
 import { cutText } from '../util/text.js';
 import { ApiRefusal, type ZabbixApi } from './api.js';
+import { BITS } from './updates.js';
 
-const BITS = { close: 1, acknowledge: 2, message: 4, severity: 8 };
 /** Of a message's 2,048 characters, the rest is kept for the reason of a refusal. */
 const MESSAGE_BYTES = 1700;
 const REASON_BYTES = 250;

@@ -1,8 +1,14 @@
 import { composeCreate, composeNote, composeReopen } from '../../core/compose.js';
 import type { FieldValues } from '../../core/incident.js';
-import type { Explorer, Plan } from '../../core/plan.js';
+import { describeLift } from '../../core/level.js';
+import type { Explorer } from '../../core/plan.js';
+import type { Preview } from '../../delivery/preview.js';
+import { requireValidFields } from '../../remedy/fieldCheck.js';
+import type { FieldCatalog, Site } from '../../remedy/remedy.js';
 import { RuleError } from '../../rules/ruleError.js';
 import type { Evaluation, Variables } from '../../rules/rules.js';
+import { INCIDENT, isEventVariable } from '../../rules/variables.js';
+import { messageOf } from '../../util/errors.js';
 import { printTable } from '../output.js';
 
 export interface TriedRoute {
@@ -25,30 +31,45 @@ export function recordInto(routes: TriedRoute[]): NonNullable<Explorer['tried']>
   return ({ name, origin, reason }, result) => routes.push({ name, origin, conditions: reason, result });
 }
 
-/** The fields for this plan, but for the marker, which only a real delivery has. */
-export function fieldsFor({ action }: Plan, evaluation: Evaluation): FieldValues {
-  if (action === 'nothing' || action === 'suppress') return {};
-  if (action === 'create') return composeCreate(evaluation.fields('create'), undefined, Date.now());
-  return (action === 'reopen' ? composeReopen : composeNote)(evaluation.fields('update'), undefined, Date.now());
+export function explanation({ plan, appraisal, found }: Preview, routes: TriedRoute[], site?: Site): Explanation {
+  const { action, reason, number } = plan;
+  const writes = action !== 'nothing' && action !== 'suppress';
+  const writing =
+    action === 'create' ? appraisal.creation() : writes && found ? appraisal.update(action, found) : undefined;
+  const compose = action === 'create' ? composeCreate : action === 'reopen' ? composeReopen : composeNote;
+  // Only a real delivery has a marker.
+  const fields = writing ? compose(writing.fields, undefined, Date.now()) : {};
+  const sent = fitToSite(fields, action === 'create' ? site?.create : site?.modify);
+  return {
+    variables: shown((writing ?? appraisal).evaluation.variables),
+    key: appraisal.evaluation.key,
+    routes,
+    decision: { action, reason: reason + describeLift(writing?.lifted ?? {}), incident: number },
+    fields: Object.fromEntries(Object.entries(sent).map(([name, { value }]) => [name, value])),
+  };
 }
 
-export function explanation(
-  evaluation: Evaluation,
-  routes: TriedRoute[],
-  plan: Plan | Error,
-  fields: FieldValues,
-): Explanation {
-  if (plan instanceof RuleError) throw plan;
-  return {
-    variables: evaluation.variables,
-    key: evaluation.key,
-    routes,
-    decision:
-      plan instanceof Error
-        ? { action: 'fail', reason: plan.message }
-        : { action: plan.action, reason: plan.reason, incident: plan.number },
-    fields: Object.fromEntries(Object.entries(fields).map(([name, { value }]) => [name, value])),
-  };
+/** For a delivery that would be kept as failed. */
+export function failure(evaluation: Evaluation, routes: TriedRoute[], error: unknown): Explanation {
+  if (error instanceof RuleError) throw error;
+  const decision = { action: 'fail', reason: messageOf(error) };
+  return { variables: evaluation.variables, key: evaluation.key, routes, decision, fields: {} };
+}
+
+/** Leaves out the defaults that the site lacks, and fails as a delivery would. */
+function fitToSite(fields: FieldValues, catalog: FieldCatalog | undefined): FieldValues {
+  if (!catalog) return fields;
+  requireValidFields(catalog, fields);
+  return Object.fromEntries(Object.entries(fields).filter(([name]) => catalog.has(name)));
+}
+
+/** An incident has some hundred fields, most of them empty, and each under two names. */
+function shown(variables: Variables): Variables {
+  const hasShorterName = (name: string): boolean =>
+    name.includes('.fields.') && isEventVariable(name.replace('.fields.', '.'));
+  const worthShowing = ([name, value]: [string, string]): boolean =>
+    !name.startsWith(INCIDENT) || (value !== '' && isEventVariable(name) && !hasShorterName(name));
+  return Object.fromEntries(Object.entries(variables).filter(worthShowing));
 }
 
 export function printExplanation({ variables, key, routes, decision, fields }: Explanation): void {

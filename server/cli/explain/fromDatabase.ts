@@ -1,19 +1,17 @@
 import type { Config } from '../../config/config.js';
 import type { EventKind } from '../../core/event.js';
-import type { FieldValues } from '../../core/incident.js';
 import { withMessage } from '../../delivery/newDelivery.js';
-import type { Uses } from '../../delivery/parts.js';
 import { preview } from '../../delivery/preview.js';
 import { kindOf } from '../../delivery/takeAlerts.js';
-import { requireValidFields } from '../../remedy/fieldCheck.js';
 import { RemedyError } from '../../remedy/remedyError.js';
 import { linksOf } from '../../store/tickets.js';
 import { UserError } from '../../util/errors.js';
 import { problemsFor } from '../../zabbix/access.js';
 import { alertsOfEvents } from '../../zabbix/alerts.js';
 import { readVariables, recoveryOf } from '../../zabbix/events.js';
+import { readAcknowledgements, updateVariables } from '../../zabbix/updates.js';
 import { withReadOnlyParts } from '../wiring.js';
-import { explanation, fieldsFor, recordInto, type Explanation, type TriedRoute } from './explanation.js';
+import { explanation, failure, recordInto, type Explanation, type TriedRoute } from './explanation.js';
 
 const NO_ALERT =
   "Zabbix has made no such alert for this event by the Remedy media. If one is due, look at the action's conditions, " +
@@ -34,34 +32,20 @@ export function explainEvent(config: Config, eventid: string, state: EventKind, 
     );
     const { sendto = '', subject = problem.name, message = '' } = alert ?? {};
     const stored = (await readVariables(database, [problem])).get(problem.eventid) ?? {};
-    const variables = withMessage(stored, { kind, sendto, subject, message });
+    const update = (await readAcknowledgements(database, [alert?.acknowledgeid ?? []].flat())).get(
+      alert?.acknowledgeid ?? '',
+    );
+    const variables = withMessage({ ...stored, ...updateVariables(update) }, { kind, sendto, subject, message });
     if (!alert) console.error(NO_ALERT);
     const links = asNew ? {} : (await linksOf(database, [problem]))(problem);
 
     const routes: TriedRoute[] = [];
     try {
-      const { plan, evaluation } = await preview(parts, { kind, variables, links }, recordInto(routes));
-      const fields = await fitToSite(
-        parts,
-        plan.action === 'create' ? 'create' : 'modify',
-        fieldsFor(plan, evaluation),
-      );
-      return explanation(evaluation, routes, plan, fields);
+      const previewed = await preview(parts, { kind, variables, links }, recordInto(routes));
+      return explanation(previewed, routes, await parts.remedy.describe().catch(() => undefined));
     } catch (error) {
       if (error instanceof RemedyError && error.failure.kind !== 'permanent') throw new UserError(error.message);
-      return explanation(parts.rules.evaluate(await parts.settings.complete(variables)), routes, error as Error, {});
+      return failure(parts.rules.evaluate(await parts.settings.complete(variables)), routes, error);
     }
   });
-}
-
-/** Leaves out the defaults that the site lacks, and fails as a delivery would. */
-async function fitToSite(
-  { remedy }: Uses<'remedy'>,
-  operation: 'create' | 'modify',
-  fields: FieldValues,
-): Promise<FieldValues> {
-  const catalog = (await remedy.describe().catch(() => undefined))?.[operation];
-  if (!catalog) return fields;
-  requireValidFields(catalog, fields);
-  return Object.fromEntries(Object.entries(fields).filter(([name]) => catalog.has(name)));
 }

@@ -7,7 +7,8 @@ import type { Uses } from '../../delivery/parts.js';
 import { submit } from '../../delivery/submit.js';
 import { paced } from '../../util/pace.js';
 import { problemsFor } from '../../zabbix/access.js';
-import { readAcknowledgements, readVariables } from '../../zabbix/events.js';
+import { readVariables } from '../../zabbix/events.js';
+import { readAcknowledgements, updateVariables } from '../../zabbix/updates.js';
 import type { Caller } from '../../zabbix/users.js';
 import type { Call } from '../router.js';
 import { checked, checkedId } from '../schemas.js';
@@ -108,6 +109,7 @@ async function deliveriesFor(
       message,
       acknowledgeid,
     } as const;
-    return newDelivery(parts.instance, variables.get(problem.eventid) ?? {}, text, [acknowledgeid ?? randomUUID()]);
+    const event = { ...variables.get(problem.eventid), ...updateVariables(update) };
+    return newDelivery(parts.instance, event, text, [acknowledgeid ?? randomUUID()]);
   });
 }

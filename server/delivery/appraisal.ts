@@ -1,0 +1,129 @@
+// What the rules make of one event. A delivery, its preview and `explain` all go by this.
+import type { Action } from '../core/decision.js';
+import { announcesProblem, type Bond, type Links } from '../core/delivery.js';
+import { RENEWAL, WARNING, type EventKind, type EventVariables } from '../core/event.js';
+import { incidentVariables, isActive, withOwnFields, type FieldValues, type Incident } from '../core/incident.js';
+import { storedKey } from '../core/key.js';
+import { LEVEL_FIELDS, lift, type Level, type Scale } from '../core/level.js';
+import type { Situation } from '../core/plan.js';
+import { applyEach } from '../rules/apply.js';
+import { attempt } from '../rules/expressions.js';
+import { RuleError } from '../rules/ruleError.js';
+import type { Evaluation, Rules } from '../rules/rules.js';
+import { INCIDENT } from '../rules/variables.js';
+
+/** An event as it stands when its delivery runs. */
+export interface PresentEvent {
+  readonly kind: EventKind;
+  readonly variables: EventVariables;
+  readonly links: Links;
+  /** For an update that changed the severity: the subject and message that a new incident would get. */
+  readonly asProblem?: { readonly subject: string; readonly message: string };
+}
+
+/** An incident to write to. `scale` is absent where nothing is to be lifted. */
+export interface Found {
+  readonly incident: Incident;
+  readonly scale?: Scale;
+}
+
+/** The fields for one write, with those among them that a lift has added. */
+export interface Writing {
+  readonly evaluation: Evaluation;
+  readonly fields: FieldValues;
+  readonly lifted: FieldValues;
+}
+
+/** Its methods apply rules, so a running bridge calls them through `applyRules`. */
+export class Appraisal {
+  /** `problem` also for an update whose rise in severity calls for an incident. */
+  readonly kind: EventKind;
+  /** For the key and the routes. */
+  readonly evaluation: Evaluation;
+  /** An operator has raised the severity of the problem, which is still open. */
+  private readonly rose: boolean;
+  private readonly severity: number;
+  /** The variables for finding and creating an incident. A rise does that as the problem itself would. */
+  private readonly ofProblem: EventVariables;
+
+  constructor(
+    private readonly rules: Rules,
+    private readonly event: PresentEvent,
+  ) {
+    const { kind, variables, links, asProblem } = event;
+    const old = Number(variables['update.oldNseverity'] || NaN);
+    const isLinked = links.linked !== undefined;
+    this.severity = Number(variables.nseverity ?? WARNING);
+    const counts = rules.followsSeverity && variables['problem.open'] !== 'false';
+    this.rose = counts && this.severity > old && (isLinked || this.severity >= WARNING);
+    const callsForIncident = this.rose && this.severity >= WARNING && (old < WARNING || !isLinked);
+    this.kind = kind === 'update' && callsForIncident ? 'problem' : kind;
+    this.ofProblem = this.rose && kind === 'update' ? { ...variables, ...asProblem, state: 'problem' } : variables;
+    this.evaluation = rules.evaluate({ RL_STATUS: this.rlStatus(isLinked), ...this.ofProblem });
+  }
+
+  get reopenMs(): number {
+    const renewal = this.event.variables[RENEWAL];
+    if (renewal === undefined) return this.rules.reopenMs;
+    return renewal === 'reopen' ? Infinity : 0;
+  }
+
+  get situation(): Situation {
+    const { kind, severity, reopenMs, event } = this;
+    // A route may have suppressed the problem for its old severity.
+    const links = kind === event.kind ? event.links : { ...event.links, suppressedBy: undefined };
+    return { kind, severity, links, reopenMs, routes: applyEach(this.evaluation.routes()) };
+  }
+
+  /** Whether the event belongs to the incident that it is written to, also where no route has brought it there. */
+  get belongs(): boolean {
+    return announcesProblem(this.kind) || this.rose;
+  }
+
+  bond(): Bond {
+    return {
+      key: storedKey(this.evaluation.key, this.rules.keyLength),
+      level: this.belongs && this.rules.followsSeverity ? this.level() : undefined,
+      risen: this.kind !== this.event.kind,
+    };
+  }
+
+  creation(): Writing {
+    const evaluation = this.creating();
+    return { evaluation, fields: evaluation.fields('create'), lifted: {} };
+  }
+
+  /** A value that the rules set under `update` goes before a lift. */
+  update(action: Action, { incident, scale }: Found): Writing {
+    const { variables, links } = this.event;
+    const isLinked = incident.number === links.linked;
+    const current = Object.entries(withOwnFields(incidentVariables(incident)));
+    const evaluation = this.rules.evaluate({
+      ...{ RL_STATUS: this.rlStatus(isLinked), ...variables, action },
+      ...Object.fromEntries(current.map(([name, value]) => [INCIDENT + name, value])),
+    });
+    const own = evaluation.fields('update');
+    const comes = action === 'reopen' || (isActive(incident.status) && (this.rose || !isLinked));
+    const level = scale && comes && this.belongs && this.rules.followsSeverity ? this.level() : undefined;
+    // An operator's word counts although an agent has lowered what earlier problems called for.
+    const lifts = scale && level ? lift(incident, level, this.rose ? { ...scale, earlier: [] } : scale) : {};
+    const lifted = Object.fromEntries(Object.entries(lifts).filter(([name]) => !(name in own)));
+    return { evaluation, fields: { ...own, ...lifted }, lifted };
+  }
+
+  private creating(): Evaluation {
+    return this.rules.evaluate({ RL_STATUS: this.rlStatus(false), ...this.ofProblem, action: 'create' });
+  }
+
+  /** A rule for new incidents that fails on this event is no reason to lose a work note. */
+  private level(): Level | undefined {
+    const fields = attempt(() => this.creating().fields('create', LEVEL_FIELDS));
+    if (fields instanceof RuleError) return undefined;
+    return { severity: this.severity, Impact: fields.Impact?.value, Urgency: fields.Urgency?.value };
+  }
+
+  /** NEW while an event comes to an incident, MODIFIED for whatever follows. */
+  private rlStatus(isLinked: boolean): string {
+    return !isLinked && announcesProblem(this.kind) ? 'NEW' : 'MODIFIED';
+  }
+}

@@ -1,0 +1,49 @@
+// What we remember of an incident beyond its status, assignee and group.
+import type { Level } from '../core/level.js';
+import type { Sql, Transaction } from '../database/database.js';
+import { upsertRows } from '../database/insert.js';
+import { asciiJson } from '../database/values.js';
+import { digest } from '../util/digest.js';
+
+type Kind = 'level' | 'field' | 'note';
+
+export interface Detail {
+  readonly externalid: string;
+  /** A digest. */
+  readonly name: string;
+  readonly value: string;
+}
+
+export async function storeDetails(tx: Transaction, kind: Kind, details: readonly Detail[]): Promise<void> {
+  const rows = details.map(({ externalid, name, value }) => ({ externalid, kind, name, value }));
+  await upsertRows(tx, 'remedy_detail', ['externalid', 'kind', 'name'], rows);
+}
+
+async function readDetails(sql: Sql, kind: Kind, numbers: readonly string[]): Promise<Detail[]> {
+  const query = 'SELECT externalid, name, value FROM remedy_detail WHERE externalid IN (?) AND kind = ?';
+  return numbers.length === 0 ? [] : sql.rows<Detail>(query, [numbers, kind]);
+}
+
+/** Reads what is stored under the names of these details, and returns a way to look each up. */
+export async function storedValues(
+  sql: Sql,
+  kind: Kind,
+  details: readonly Detail[],
+): Promise<(detail: Detail) => string | undefined> {
+  const keyOf = ({ externalid, name }: Detail): string => `${name} ${externalid}`;
+  const stored = await readDetails(sql, kind, [...new Set(details.map(({ externalid }) => externalid))]);
+  const values = new Map(stored.map((detail) => [keyOf(detail), detail.value]));
+  return (detail) => values.get(keyOf(detail));
+}
+
+export function storeLevels(tx: Transaction, tickets: readonly { number: string; level?: Level }[]): Promise<void> {
+  const details = tickets.flatMap(({ number: externalid, level }) =>
+    level ? { externalid, name: digest(asciiJson(level)), value: asciiJson(level) } : [],
+  );
+  return storeDetails(tx, 'level', details);
+}
+
+/** What the problems on this incident have called for so far. */
+export async function levelsOf(sql: Sql, number: string): Promise<Level[]> {
+  return (await readDetails(sql, 'level', [number])).map(({ value }) => JSON.parse(value) as Level);
+}
