@@ -12,6 +12,7 @@ import { createMetrics } from '../protocol/handlers/metrics.js';
 import { query } from '../protocol/handlers/query.js';
 import { ticket } from '../protocol/handlers/ticket.js';
 import { tickets } from '../protocol/handlers/tickets.js';
+import { unattended } from '../protocol/handlers/unattended.js';
 import { acceptAlert, testLinks } from '../protocol/handlers/webhook.js';
 import { parseRequest } from '../protocol/json.js';
 import { listen } from '../protocol/listeners.js';
@@ -21,6 +22,7 @@ import { pullBackFutureTimes } from '../store/futureTimes.js';
 import { prune, pruneIncidents } from '../store/prune.js';
 import { noteLastTicketId } from '../store/tickets.js';
 import { Announcements } from '../sync/announcements.js';
+import { compare } from '../sync/comparison.js';
 import { syncIfDue } from '../sync/round.js';
 import { Teller } from '../sync/teller.js';
 import { parseDuration } from '../util/duration.js';
@@ -49,6 +51,7 @@ export async function startBridge(parts: Wiring): Promise<Bridge> {
     'media.subscribe': (call) => feed.subscribe(call),
     'media.ticket': (call) => ticket(parts, call),
     'media.tickets': (call) => tickets(parts, call),
+    'media.unattended': (call) => unattended(parts, call),
     'media.status': (call) => status(parts, call),
     'media.retry': (call) => retry(parts, dispatcher, call),
   });
@@ -87,6 +90,16 @@ export async function startBridge(parts: Wiring): Promise<Bridge> {
     new Loop('Reporting to alerts', 500, log, () => reportToAlerts(database)),
     new Loop('Noting ticket IDs', 500, log, async () => void (await database.unlessLocked(noteLastTicketId))),
     new Loop('Sync', 1000, log, () => syncIfDue(parts, dispatcher)),
+    new Loop(
+      'Comparing problems with incidents',
+      Math.max(1000, parseDuration(config.sync.interval)),
+      log,
+      async () => {
+        const queued = await compare(parts);
+        if (queued > 0) dispatcher.wake();
+        return soonIf(queued > 0);
+      },
+    ),
     new Loop('Telling Zabbix', 250, log, () => teller.step()),
     feed.loop,
     announcements.loop,

@@ -1,4 +1,4 @@
-import { Command, Option } from 'commander';
+import { Command, InvalidArgumentError, Option } from 'commander';
 import { COMMANDS, type CommandName } from './commands.js';
 
 export const DEFAULT_CONFIG = '/etc/zabbix-remedy/config.yaml';
@@ -29,4 +29,9 @@ export function stopRequested(): Promise<void> {
     // Further signals are swallowed: npm passes on the terminal's Ctrl-C, so one key press can arrive twice.
     for (const signal of ['SIGINT', 'SIGTERM'] as const) process.on(signal, () => resolve());
   });
+}
+
+export function wholeNumber(text: string): string {
+  if (!/^\d{1,15}$/.test(text)) throw new InvalidArgumentError('It must be a whole number.');
+  return String(Number(text));
 }

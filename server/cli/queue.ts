@@ -1,4 +1,4 @@
-import { InvalidArgumentError, type Command } from 'commander';
+import type { Command } from 'commander';
 import { loadConfig } from '../config/config.js';
 import type { Database, Transaction } from '../database/database.js';
 import { progressOf } from '../store/progress.js';
@@ -13,7 +13,7 @@ import {
 import { forgetRefusals } from '../store/state.js';
 import { chunks } from '../util/collections.js';
 import { UserError } from '../util/errors.js';
-import { command, subcommand, configOption, jsonOption } from './options.js';
+import { command, subcommand, configOption, jsonOption, wholeNumber } from './options.js';
 import { formatClock, printJson, printTable } from './output.js';
 import { withTables } from './wiring.js';
 
@@ -61,11 +61,6 @@ export default function queueCommand(): Command {
     )
     .addCommand(changeCommand('drop', 'Give deliveries up for good.', 'Dropped', dropDeliveries))
     .addCommand(resume);
-}
-
-function wholeNumber(text: string): string {
-  if (!/^\d{1,15}$/.test(text)) throw new InvalidArgumentError('It must be a whole number.');
-  return String(Number(text));
 }
 
 function withQueue(options: Options, work: (database: Database) => Promise<void>): Promise<void> {

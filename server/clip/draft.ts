@@ -69,7 +69,7 @@ export class Draft {
   /** Lets the rules engine judge the result, so that what is printed loads. */
   compile<T>(work: (place: Place) => T): T | undefined {
     try {
-      return this.usable ? work(new Place({ origin: () => '' })) : undefined;
+      return this.usable ? work(new Place({ origin: () => '', value: undefined })) : undefined;
     } catch (error) {
       if (!(error instanceof UserError)) throw error;
       this.refuse(this.element, error.message.replace(/^: /, ''));

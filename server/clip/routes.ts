@@ -37,7 +37,7 @@ export function convertRoute(element: Element, context: Context, hasKey: boolean
     conditions: conditions.length > 0 ? conditions : undefined,
     ...(attaches && { ...convertQualifier(element, context, hasKey), ...convertSwitches(element, draft) }),
   };
-  const complete: RouteForm = { continueIfNotFound: true, importIfNotFound: true, ...form };
+  const complete: RouteForm = { continueIfNotFound: true, importIfNotFound: true, createIfNotFound: false, ...form };
   draft.compile((place) => compileRoute(complete, vocabulary.scope, place));
   return draft.finish(form);
 }

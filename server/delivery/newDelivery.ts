@@ -36,3 +36,11 @@ export function laneOfQualifier({ type, value }: Qualifier): string {
   if (type === 'toSourceKey') return laneOf('key', value);
   return type === 'toDestID' ? laneOf('incident', value.trim()) : laneOf('route', `${type} ${value}`);
 }
+
+/** Zabbix's word that an escalation was cancelled and our own that monitoring has stopped are one and the same delivery. */
+export function stopMarker(
+  instance: string,
+  { eventid, triggerid }: Pick<NewDelivery, 'eventid' | 'triggerid'>,
+): string {
+  return markerOf(instance, 'stopped', eventid, triggerid);
+}

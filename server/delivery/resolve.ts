@@ -29,8 +29,13 @@ export function sparedBecause(
   parts: Uses<'remedy'>,
   autoResolve: AutoResolve,
   incident: Incident,
+  recovered: Recovered,
 ): Promise<string | undefined> {
-  return applyRules(() => autoResolve.spares(forRules(parts, incidentVariables(incident))));
+  return applyRules(() => autoResolve.spares(forResolving(parts, incident, recovered)));
+}
+
+function forResolving(parts: Uses<'remedy'>, incident: Incident, { stopped }: Recovered): Variables {
+  return { ...forRules(parts, incidentVariables(incident)), 'problems.stopped': String(stopped) };
 }
 
 /** Resolves an incident, if all that called for it still holds. */
@@ -45,7 +50,7 @@ export async function resolve(job: Job): Promise<Outcome> {
     return nothing(reason);
   };
   if (!autoResolve) return notYet('The rules no longer resolve incidents');
-  const recovered = (await recoveredIncidents(parts.database, [number])).get(number);
+  const recovered = (await recoveredIncidents(parts.database, [number], autoResolve.stopped)).get(number);
   if (!recovered || recovered.r_eventid !== recovery) return notYet(`A problem has come back on ${number}`);
 
   await job.hold([], number);
@@ -56,10 +61,10 @@ export async function resolve(job: Job): Promise<Outcome> {
     if (!incident || !isActive(incident.status)) return nothing(`${number} is ${incident?.status ?? DELETED} already`);
     if (reopened)
       return nothing(`An agent has reopened ${number}, and that stands until another problem has come and gone`);
-    const spared = await sparedBecause(parts, autoResolve, incident);
+    const spared = await sparedBecause(parts, autoResolve, incident, recovered);
     if (spared !== undefined) return notYet(`${number} is spared: ${spared}`);
 
-    const fields = await applyRules(() => autoResolve.fields(forRules(parts, incidentVariables(incident))));
+    const fields = await applyRules(() => autoResolve.fields(forResolving(parts, incident, recovered)));
     try {
       await job.modify(remedy, incident, composeNote(fields, delivery.marker, parts.database.now()));
     } catch (error) {
@@ -67,7 +72,12 @@ export async function resolve(job: Job): Promise<Outcome> {
       await noteInstead(job, remedy, number, fields, error.message);
       return { state: 'done', action: 'note', number, reason: `${number} could not be resolved: ${error.message}` };
     }
-    return { state: 'done', action: 'resolve', number, reason: `Every problem on ${number} has recovered` };
+    return {
+      state: 'done',
+      action: 'resolve',
+      number,
+      reason: `Every problem on ${number} has ${recovered.stopped ? 'ended' : 'recovered'}`,
+    };
   });
 }
 

@@ -4,9 +4,10 @@ import { notePassedOver } from '../store/enqueue.js';
 import { parseDuration } from '../util/duration.js';
 import { isNotMeant, type Alert } from '../zabbix/alerts.js';
 import { openProblems, readEvents, readVariables, type ZabbixEvent } from '../zabbix/events.js';
+import { whyUnmonitored } from '../zabbix/monitoring.js';
 import { Settings } from '../zabbix/settings.js';
 import { readAcknowledgements, updateVariables } from '../zabbix/updates.js';
-import { newDelivery } from './newDelivery.js';
+import { newDelivery, stopMarker } from './newDelivery.js';
 import type { Uses } from './parts.js';
 import { submit } from './submit.js';
 
@@ -100,6 +101,10 @@ export async function takeAlerts(
     const all = { ...event, ...updateVariables(update) };
     return [{ ...newDelivery(instance, all, message, identityOf(alert, message.kind)), alert }];
   });
+  for (const [at, delivery] of deliveries.entries()) {
+    const stopped = delivery.kind === 'cancelled' && (await whyUnmonitored(database, delivery.triggerid));
+    if (stopped) deliveries[at] = { ...delivery, marker: stopMarker(instance, delivery) };
+  }
   return [...(await submit(parts, deliveries)).values()].map(({ deliveryid }) => deliveryid);
 }
 

@@ -20,6 +20,7 @@ export function compileAutoResolve(
     autoResolve: {
       holdMs: parseDuration(form.after),
       imported: form.imported,
+      stopped: form.stopped,
       spares(incident) {
         const { holds, reason } = conditions.judge(expressions.over(lookupIn(incident)));
         return holds ? undefined : reason;

@@ -24,7 +24,7 @@ const labelled = (name: string, label: string, source: string): ExpressionForm =
   to: `${label}$0`,
 });
 
-const workNote = (summary: string, notes: string): FieldsForm => ({
+const workNote = (summary: FieldForm, notes: FieldForm): FieldsForm => ({
   Action: 'MODIFY',
   Work_Info_Summary: summary,
   Work_Info_Notes: notes,
@@ -34,7 +34,15 @@ const workNote = (summary: string, notes: string): FieldsForm => ({
   Work_Info_View_Access: 'Internal',
 });
 
-const RECOVERED = 'Every Zabbix problem on this incident has recovered.';
+const byEnding = (recovered: string, stopped: string): FieldForm => ({
+  conditions: [{ pattern: '[problems.stopped]', equals: 'true', value: stopped }],
+  default: recovered,
+});
+
+const RECOVERED = byEnding(
+  'Every Zabbix problem on this incident has recovered.',
+  'Every Zabbix problem on this incident has recovered or is no longer monitored.',
+);
 const DETAILS = 'Status: [Status][assignee][group].[link]';
 
 /** What applies where the user's rules say nothing, in the same form as theirs. */
@@ -65,7 +73,7 @@ export const defaults = {
     Status: 'Resolved',
     Status_Reason: 'Automated Resolution Reported',
     Resolution: RECOVERED,
-    ...workNote('Recovered in Zabbix', RECOVERED),
+    ...workNote(byEnding('Recovered in Zabbix', 'Ended in Zabbix'), RECOVERED),
   },
   updateZabbix: {
     message: {

@@ -10,6 +10,7 @@ export interface RulesForm {
   readonly update?: FieldsForm;
   readonly updateZabbix?: UpdateZabbixForm;
   readonly autoResolve?: AutoResolveForm;
+  readonly stillOpen?: StillOpenForm;
 }
 
 export type ExpressionType =
@@ -85,7 +86,14 @@ export interface UpdateZabbixForm {
 export interface AutoResolveForm {
   readonly after: string;
   readonly imported: boolean;
+  readonly stopped: boolean;
   readonly expressions?: readonly ExpressionForm[];
   readonly conditions?: readonly ConditionForm[];
   readonly fields?: FieldsForm;
+}
+
+export interface StillOpenForm {
+  readonly after: string;
+  readonly action: 'reopen' | 'create';
+  readonly conditions?: readonly ConditionForm[];
 }

@@ -14,6 +14,7 @@ import { compileRoute } from './routes.js';
 import type { Evaluation, Rules, RuleWarning, Variables } from './rules.js';
 import { lookupIn, Scope } from './scope.js';
 import { missingBrackets, slipsIn } from './slips.js';
+import { compileStillOpen } from './stillOpen.js';
 import { compileUpdateZabbix } from './updateZabbix.js';
 import { NO_INCIDENT } from './variables.js';
 
@@ -40,6 +41,7 @@ export function loadRules(source?: { text: string; file: string }): Rules {
     update: compileSection('update', defaults.update, form.update, updating, root.at('update')),
   };
   const resolve = form.autoResolve && compileAutoResolve(form.autoResolve, root.at('autoResolve'));
+  const stillOpen = form.stillOpen && compileStillOpen(form.stillOpen, expressions, root.at('stillOpen'));
   const updateZabbix = compileUpdateZabbix(form.updateZabbix ?? {}, root.at('updateZabbix'));
 
   function evaluate(event: Variables): Evaluation {
@@ -65,6 +67,7 @@ export function loadRules(source?: { text: string; file: string }): Rules {
     followsSeverity: form.followSeverity,
     readsWhetherOpen: JSON.stringify(form).includes('[problem.open]'),
     autoResolve: resolve?.autoResolve,
+    stillOpen,
     configuredFields: [...sections.create.configured, ...sections.update.configured, ...(resolve?.configured ?? [])],
     evaluate,
     updateZabbix,

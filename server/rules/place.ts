@@ -6,7 +6,7 @@ import type { RuleWarning } from './rules.js';
 
 /** A position in the rules, which puts its file and line on whatever goes wrong there. */
 export class Place {
-  static readonly builtIn = new Place({ origin: () => 'built-in rules', value: '' });
+  static readonly builtIn = new Place({ origin: () => 'built-in rules', value: undefined });
 
   constructor(
     private readonly document: Pick<YamlDocument, 'origin' | 'value'>,

@@ -30,9 +30,20 @@ export interface AutoResolve {
   readonly holdMs: number;
   /** Whether incidents that the bridge did not create are resolved too. */
   readonly imported: boolean;
+  /** Whether a problem whose monitoring has stopped counts as ended. */
+  readonly stopped: boolean;
   /** Why the conditions spare this incident, if they do. */
   spares(incident: Variables): string | undefined;
   fields(incident: Variables): FieldValues;
+}
+
+/** What to do about a problem that is still open when its incident has ended. */
+export interface StillOpen {
+  readonly afterMs: number;
+  /** `reopen` creates an incident where the old one is not Resolved. */
+  readonly action: 'reopen' | 'create';
+  /** Why the conditions spare this problem, if they do. */
+  spares(event: Variables): string | undefined;
 }
 
 /** A field that the user configured, with those of its values that hold no variable. */
@@ -61,6 +72,7 @@ export interface Rules {
   /** Whether they use `problem.open`, which costs a query for each delivery. */
   readonly readsWhetherOpen: boolean;
   readonly autoResolve?: AutoResolve;
+  readonly stillOpen?: StillOpen;
   readonly configuredFields: readonly ConfiguredField[];
   readonly warnings: readonly RuleWarning[];
   evaluate(event: Variables): Evaluation;

@@ -47,7 +47,10 @@ const STOCK_FIELDS = words(`
 `);
 
 /** Every incident variable but `fields.<name>`, where any name goes. */
-export const incidentVariableNames: readonly string[] = [...words('url changed RL_STATUS'), ...STOCK_FIELDS];
+export const incidentVariableNames: readonly string[] = [
+  ...words('url changed RL_STATUS problems.stopped'),
+  ...STOCK_FIELDS,
+];
 
 /** Whether this names a field of an incident, rather than something that the bridge says of it. */
 export function isIncidentField(name: string): boolean {

@@ -2,34 +2,50 @@ import type { Sql, Transaction } from '../database/database.js';
 import { upsertRows } from '../database/insert.js';
 import { rowsIn } from '../database/values.js';
 import { indexBy } from '../util/collections.js';
+import { findingOf } from './findings.js';
 import { NOT_REUSED } from './tickets.js';
 
-/** An incident on which every problem has recovered. */
+/** An incident on which every problem has ended. */
 export interface Recovered {
   readonly externalid: string;
   /** Its newest problem. */
   readonly eventid: string;
-  /** Its last recovery. */
+  /** Its last recovery, or a later problem whose monitoring has stopped. */
   readonly r_eventid: string;
-  /** When those two came, in seconds. */
+  /** When the newest problem came and the last one ended, in seconds. */
   readonly started: number;
   readonly recovered: number;
-  /** When the hold time starts, in seconds: at that recovery, or at a later ticket. */
+  /** When the hold time starts, in seconds: at that end, or at a later ticket. */
   readonly clock: number;
+  /** Whether any ended because its monitoring stopped. */
+  readonly stopped: boolean;
 }
 
-export async function recoveredIncidents(sql: Sql, numbers: readonly string[]): Promise<Map<string, Recovered>> {
-  const rows = await rowsIn<Recovered>(
+/** With `orStopped`, a problem whose monitoring has stopped counts as ended. Without, it counts as open. */
+export async function recoveredIncidents(
+  sql: Sql,
+  numbers: readonly string[],
+  orStopped: boolean,
+): Promise<Map<string, Recovered>> {
+  const over = orStopped
+    ? 'COUNT(CASE WHEN f.eventid IS NULL THEN p.eventid END) = 0 AND COUNT(r.eventid) + COUNT(f.eventid) > 0'
+    : 'COUNT(p.eventid) + COUNT(f.eventid) = 0 AND COUNT(r.eventid) > 0';
+  const found = await rowsIn<Omit<Recovered, 'stopped'> & { stopped_at: string | null }>(
     sql,
-    `SELECT t.externalid, MAX(t.eventid) AS eventid, MAX(r.eventid) AS r_eventid, MAX(r.clock) AS recovered,
-       COALESCE(MAX(e.clock), 0) AS started,       GREATEST(MAX(r.clock), MAX(t.clock)) AS clock FROM ticket t
+    `SELECT t.externalid, MAX(t.eventid) AS eventid, MAX(COALESCE(r.eventid, f.eventid)) AS r_eventid,
+       COALESCE(MAX(r.clock), 0) AS recovered, MAX(f.since) AS stopped_at,
+       COALESCE(MAX(e.clock), 0) AS started, MAX(t.clock) AS clock FROM ticket t
      LEFT JOIN events e ON e.eventid = t.eventid
      LEFT JOIN event_recovery er ON er.eventid = t.eventid LEFT JOIN events r ON r.eventid = er.r_eventid
      LEFT JOIN problem p ON p.eventid = t.eventid AND p.r_eventid IS NULL
-     WHERE t.externalid IN (?) AND ${NOT_REUSED}
-     GROUP BY t.externalid HAVING COUNT(p.eventid) = 0 AND COUNT(r.eventid) > 0`,
+     LEFT JOIN ${findingOf('stopped')} AND r.eventid IS NULL
+     WHERE t.externalid IN (?) AND ${NOT_REUSED} GROUP BY t.externalid HAVING ${over}`,
     numbers,
   );
+  const rows = found.map(({ stopped_at, ...row }): Recovered => {
+    const recovered = Math.max(Number(row.recovered), Math.floor(Number(stopped_at) / 1000));
+    return { ...row, recovered, clock: Math.max(recovered, row.clock), stopped: stopped_at !== null };
+  });
   // A trigger's next problem counts before it has a ticket: its alert may still be on its way.
   const unlinked = await rowsIn<{ externalid: string; clock: number }>(
     sql,

@@ -21,7 +21,7 @@ export async function queueResolutions(
     observed.filter(({ status }) => isActive(status)),
     ({ number }) => number,
   );
-  const recovered = [...(await recoveredIncidents(database, [...active.keys()])).values()];
+  const recovered = [...(await recoveredIncidents(database, [...active.keys()], autoResolve.stopped)).values()];
   const ripe = await notYetResolved(
     database,
     recovered.filter(({ clock }) => database.clock.endOf(autoResolve.holdMs, clock * 1000) <= database.now()),
@@ -37,7 +37,7 @@ export async function queueResolutions(
     const incident = active.get(candidate.externalid);
     if (!incident || (known.get(candidate.externalid)?.imported && !autoResolve.imported)) continue;
     // The delivery meets the same error in the rules, and fails in the open.
-    const spared = await sparedBecause(parts, autoResolve, incident).catch((error: unknown) => {
+    const spared = await sparedBecause(parts, autoResolve, incident, candidate).catch((error: unknown) => {
       if (!(error instanceof RuleError)) throw error;
     });
     if (spared === undefined) due.push(candidate);

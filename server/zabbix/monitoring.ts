@@ -1,9 +1,6 @@
 // Whether Zabbix still watches a trigger. If it does not, that trigger's problems leave its lists without a recovery.
 import type { Sql } from '../database/database.js';
-import { ids, rowsIn } from '../database/values.js';
-import { groupBy } from '../util/collections.js';
-
-export const TRIGGER_DELETED = 'its trigger was deleted: by hand, with its host or template, or by discovery';
+import { ids } from '../database/values.js';
 
 const ITEMS = 'functions fn JOIN items it ON it.itemid = fn.itemid JOIN hosts h ON h.hostid = it.hostid';
 
@@ -13,25 +10,21 @@ export function isMonitored(triggerid: string): string {
     AND NOT EXISTS (SELECT 1 FROM ${ITEMS} WHERE fn.triggerid = ${triggerid} AND (it.status <> 0 OR h.status <> 0)))`;
 }
 
-/** For those of these triggers that are not monitored: why not, as said of one of their problems. */
-export async function whyUnmonitored(sql: Sql, triggerids: readonly string[]): Promise<Map<string, string>> {
-  const rows = await rowsIn<{ triggerid: string; own: number; item: number | null; host: number | null }>(
-    sql,
-    `SELECT tr.triggerid, tr.status AS own, it.status AS item, h.status AS host
+/** Why the trigger is not monitored, as said of one of its problems, which was on the host with this ID. */
+export async function whyUnmonitored(sql: Sql, triggerid: string, hostid?: string): Promise<string | undefined> {
+  const parts = await sql.rows<{ own: number; item: number | null; host: number | null }>(
+    `SELECT tr.status AS own, it.status AS item, h.status AS host
      FROM triggers tr LEFT JOIN functions fn ON fn.triggerid = tr.triggerid
-     LEFT JOIN items it ON it.itemid = fn.itemid LEFT JOIN hosts h ON h.hostid = it.hostid WHERE tr.triggerid IN (?)`,
-    ids(triggerids),
+     LEFT JOIN items it ON it.itemid = fn.itemid LEFT JOIN hosts h ON h.hostid = it.hostid WHERE tr.triggerid = ?`,
+    ids([triggerid]),
   );
-  const byTrigger = groupBy(rows, ({ triggerid }) => triggerid);
-  const causeOf = (triggerid: string): string | undefined => {
-    const parts = byTrigger.get(triggerid);
-    if (!parts) return TRIGGER_DELETED;
-    if (parts.some(({ host }) => host)) return 'its host was disabled';
-    if (parts.some(({ own }) => own)) return 'its trigger was disabled';
-    return parts.some(({ item }) => item) ? "its trigger's item was disabled" : undefined;
-  };
-  const causes = triggerids.map((triggerid) => [triggerid, causeOf(triggerid)] as const);
-  return new Map(causes.filter((entry): entry is [string, string] => entry[1] !== undefined));
+  if (parts.some(({ host }) => host)) return 'its host was disabled';
+  if (parts.some(({ own }) => own)) return 'its trigger was disabled';
+  if (parts.some(({ item }) => item)) return "its trigger's item was disabled";
+  if (parts.length > 0) return undefined;
+  if (!hostid) return 'its trigger or its host was deleted';
+  const hosts = await sql.rows('SELECT 1 FROM hosts WHERE hostid = ?', ids([hostid]));
+  return hosts.length > 0 ? 'its trigger was deleted, by hand or by discovery' : 'its host was deleted';
 }
 
 /** The problem's severity now, if it is open and monitored. */

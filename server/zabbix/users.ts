@@ -97,3 +97,6 @@ export async function remedyMediaOf(sql: Sql, user: User, mediatypeids: readonly
     .filter(({ mediatypeid }) => mediatypeids.includes(mediatypeid))
     .map(({ sendto, active, severity, status }) => ({ sendto, enabled: !active && !status, severities: severity }));
 }
+
+/** For commands, whose user has the database's password anyway. */
+export const SEES_ALL: User = { userid: '0', username: '', superAdmin: true };

@@ -10,13 +10,13 @@ import { problemsFor } from '../../zabbix/access.js';
 import { alertsOfEvents } from '../../zabbix/alerts.js';
 import { readVariables, recoveryOf } from '../../zabbix/events.js';
 import { readAcknowledgements, updateVariables } from '../../zabbix/updates.js';
+import { SEES_ALL } from '../../zabbix/users.js';
 import { withReadOnlyParts } from '../wiring.js';
 import { explanation, failure, recordInto, type Explanation, type TriedRoute } from './explanation.js';
 
 const NO_ALERT =
   "Zabbix has made no such alert for this event by the Remedy media. If one is due, look at the action's conditions, " +
   "and at its recipient's rights and media. This is what an alert would do:\n";
-const SEES_ALL = { userid: '0', username: '', superAdmin: true };
 
 /** Explains what an alert for this event would do now, with the tickets and incidents as they are. */
 export function explainEvent(config: Config, eventid: string, state: EventKind, asNew = false): Promise<Explanation> {

@@ -4,10 +4,12 @@ import type { AlertScanner } from '../../delivery/alertScanner.js';
 import type { Dispatcher } from '../../delivery/dispatcher.js';
 import type { Uses } from '../../delivery/parts.js';
 import { PASSING_OVER } from '../../delivery/takeAlerts.js';
+import { CAUSES, unattendedProblems } from '../../store/comparison.js';
 import { readFigures } from '../../store/figures.js';
 import { readState } from '../../store/state.js';
 import { SYNCED } from '../../sync/round.js';
 import { within } from '../../util/wait.js';
+import { isMonitored } from '../../zabbix/monitoring.js';
 
 const OUTCOMES = ['create', 'reopen', 'note', 'attach', 'suppress', 'resolve', 'nothing', 'failed', 'retry', 'unknown'];
 const FAILURE_KINDS = ['transient', 'permanent', 'unknown'];
@@ -63,6 +65,10 @@ export function createMetrics(
   const failed = gauge('failed_deliveries', 'Failed deliveries that wait to be retried or dropped.');
   const lag = gauge('sync_lag_seconds', 'The time since the last complete sync round began.');
   const missing = gauge('missing_incidents', 'Incidents that cannot be seen in Remedy, and are not taken as deleted.');
+  const unattended = new Gauge({
+    ...named('unattended_problems', 'Open problems without an active incident, by cause.'),
+    labelNames: ['cause'],
+  });
   const untold = gauge('untold_changes', 'Changes that Zabbix has not been told yet.');
 
   for (const outcome of OUTCOMES) deliveries.inc({ outcome }, 0);
@@ -85,6 +91,8 @@ export function createMetrics(
     failed.set(figures.failed);
     untold.set(figures.untold);
     missing.set(figures.missing);
+    const problems = await unattendedProblems(database, isMonitored);
+    for (const cause of CAUSES) unattended.set({ cause }, problems.filter((problem) => problem.cause === cause).length);
     lag.set((database.now() - Number((await readState(database, SYNCED)) ?? started)) / 1000);
     return true;
   };

@@ -5,6 +5,12 @@ import { writability } from '../../zabbix/access.js';
 import type { ZabbixEvent } from '../../zabbix/events.js';
 import { closableTriggers } from '../../zabbix/hosts.js';
 import { remedyMediaOf, type Caller, type RemedyMedia } from '../../zabbix/users.js';
+import { Refusal } from '../limits.js';
+
+/** For requests that list problems. */
+export function requireProblemsPage({ role }: Caller): void {
+  if (!role.allows('ui.monitoring.problems')) throw new Refusal('Your user role has no access to the page Problems.');
+}
 
 /** For each of these problems, the media with which this user may create or update its ticket, or why there is none. */
 export async function ticketPermission(

@@ -1,10 +1,10 @@
 import type { Uses } from '../../delivery/parts.js';
 import { listIncidents, type IncidentFilter, type Position } from '../../store/incidentList.js';
 import type { KnownIncident } from '../../store/incidents.js';
-import { Refusal } from '../limits.js';
 import type { Call } from '../router.js';
 import { readCursor, writeCursor } from './cursor.js';
 import { firstEvents, visibleEvents, type EventEntry } from './incidentEvents.js';
+import { requireProblemsPage } from './permission.js';
 
 interface Request extends IncidentFilter {
   readonly search?: string;
@@ -22,8 +22,7 @@ export async function tickets(
   { config, database, remedy }: Uses<'config' | 'database' | 'remedy'>,
   { request, user, deadline }: Call<Request>,
 ): Promise<object> {
-  if (!user.role.allows('ui.monitoring.problems'))
-    throw new Refusal('Your user role has no access to the page Problems.');
+  requireProblemsPage(user);
   const { limit = 50 } = request;
   const search = request.search?.trim().toLowerCase() ?? '';
   const until = Math.min(deadline, performance.now() + SEARCH_MS);

@@ -1,0 +1,141 @@
+// The standing comparison of Zabbix's problems with the incidents. It calls neither Remedy nor Zabbix's API. Every bridge
+// makes it: what it queues has a marker that follows from the problem, so nothing is queued twice.
+import type { NewDelivery } from '../core/delivery.js';
+import { RENEWAL, type EventVariables } from '../core/event.js';
+import type { Sql } from '../database/database.js';
+import { newDelivery, stopMarker, withMessage } from '../delivery/newDelivery.js';
+import type { Uses } from '../delivery/parts.js';
+import { textOfProblem } from '../delivery/present.js';
+import { submit } from '../delivery/submit.js';
+import { applyRules } from '../rules/apply.js';
+import { RuleError } from '../rules/ruleError.js';
+import {
+  newlyStopped,
+  notToRenew,
+  resumed,
+  risenAndRecovered,
+  storedVariables,
+  unattendedProblems,
+  type Unattended,
+} from '../store/comparison.js';
+import { forgetFindings, noteFindings, spentFindings } from '../store/findings.js';
+import type { EventRef } from '../store/tickets.js';
+import { chunks, groupBy } from '../util/collections.js';
+import { HOST_ID, readEvents, readVariables } from '../zabbix/events.js';
+import { isMonitored, whyUnmonitored } from '../zabbix/monitoring.js';
+
+type Parts = Uses<'database' | 'instance' | 'rules' | 'settings'>;
+
+const BATCH = 200;
+/** Zabbix's own alert, if one comes, has the site's wording. */
+const TIME_FOR_ALERT_MS = 10_000;
+
+/** Queues what the comparison calls for, and returns how many deliveries that were. */
+export async function compare(parts: Parts): Promise<number> {
+  const { database } = parts;
+  const spent = groupBy(await spentFindings(database, BATCH), ({ finding }) => finding);
+  const back = await resumed(database, isMonitored, BATCH);
+  if (spent.size + back.length > 0) {
+    await database.exclusive(async (tx) => {
+      for (const [finding, events] of spent) await forgetFindings(tx, finding, events);
+      await forgetFindings(tx, 'stopped', back);
+    });
+  }
+  return (await tellOfStops(parts)) + (await tellOfRecoveries(parts)) + (await renew(parts));
+}
+
+async function tellOfStops(parts: Parts): Promise<number> {
+  const { database, instance } = parts;
+  const stopped = await newlyStopped(database, isMonitored, BATCH);
+  const deliveries: NewDelivery[] = [];
+  for (const problem of stopped) {
+    const event = await lastKnownVariables(database, problem);
+    const why = await whyUnmonitored(database, problem.triggerid, event[HOST_ID]);
+    if (why === undefined) continue;
+    const text = {
+      subject: `Monitoring has stopped: ${nameOf(event)}`,
+      message: `Zabbix will report no recovery of this problem, because ${why}.\nZabbix event: ${problem.eventid}`,
+    };
+    const delivery = newDelivery(instance, event, { ...text, kind: 'cancelled', sendto: event.sendto ?? '' }, []);
+    deliveries.push({ ...delivery, marker: stopMarker(instance, problem) });
+  }
+  await submit(parts, deliveries);
+  if (deliveries.length > 0) await database.exclusive((tx) => noteFindings(tx, 'stopped', deliveries));
+  return deliveries.length;
+}
+
+/** An action sends no recovery for a problem that did not meet its conditions when it began. */
+async function tellOfRecoveries(parts: Parts): Promise<number> {
+  const { database, instance } = parts;
+  const recovered = await risenAndRecovered(database, database.now() - TIME_FOR_ALERT_MS, BATCH);
+  const deliveries: NewDelivery[] = [];
+  for (const problem of recovered) {
+    const event = await currentVariables(database, problem);
+    const text = {
+      subject: `Recovered: ${nameOf(event)}`,
+      message: `The problem has ended.\nZabbix event: ${problem.eventid}`,
+    };
+    deliveries.push(newDelivery(instance, event, { ...text, kind: 'recovery', sendto: event.sendto ?? '' }, []));
+  }
+  await submit(parts, deliveries);
+  if (recovered.length > 0) await database.exclusive((tx) => forgetFindings(tx, 'risen', recovered));
+  return deliveries.length;
+}
+
+async function renew(parts: Parts): Promise<number> {
+  const { database, rules } = parts;
+  if (!rules.stillOpen) return 0;
+  const { afterMs } = rules.stillOpen;
+  const ripe = (await unattendedProblems(database, isMonitored)).filter(
+    ({ cause, since }) => cause === 'incident_ended' && database.clock.endOf(afterMs, since) <= database.now(),
+  );
+  let count = 0;
+  for (const problems of chunks(ripe, BATCH)) {
+    const spared = await notToRenew(database, problems);
+    const deliveries: NewDelivery[] = [];
+    for (const problem of problems.filter(({ eventid }) => !spared.has(eventid))) {
+      const delivery = await renewal(parts, problem);
+      if (delivery) deliveries.push(delivery);
+    }
+    await submit(parts, deliveries);
+    if (deliveries.length > 0) await database.exclusive((tx) => noteFindings(tx, 'renewed', deliveries));
+    count += deliveries.length;
+  }
+  return count;
+}
+
+async function renewal(parts: Parts, problem: Unattended): Promise<NewDelivery | undefined> {
+  const { database, instance, settings } = parts;
+  const { stillOpen } = parts.rules;
+  const event = await currentVariables(database, problem);
+  const { subject, message, sendto = event.sendto ?? '' } = await textOfProblem(parts, event);
+  const news = `The problem is still open in Zabbix, although ${problem.externalid} is ${problem.status}.`;
+  const text = { kind: 'problem', sendto, subject, message: `${news}\n\n${message}` } as const;
+  const variables = {
+    ...(await settings.complete(withMessage(event, text))),
+    ...{ 'problem.open': 'true', 'incident.Incident_Number': problem.externalid, 'incident.Status': problem.status },
+  };
+  // Where a rule fails on this event, an incident too many does less harm than an outage that nobody works on.
+  const spared = await applyRules(() => stillOpen?.spares(variables)).catch((error: unknown) => {
+    if (!(error instanceof RuleError)) throw error;
+  });
+  if (!stillOpen || spared !== undefined) return undefined;
+  return newDelivery(instance, { ...event, [RENEWAL]: stillOpen.action }, text, ['still open']);
+}
+
+async function currentVariables(sql: Sql, problem: EventRef): Promise<EventVariables> {
+  const { eventid, triggerid } = problem;
+  const events = [...(await readEvents(sql, [eventid])).values()];
+  const sendto = (await storedVariables(sql, problem))?.sendto ?? '';
+  return { eventid, triggerid, sendto, ...(await readVariables(sql, events)).get(eventid) };
+}
+
+/** Zabbix may no longer have the host. */
+async function lastKnownVariables(sql: Sql, problem: EventRef): Promise<EventVariables> {
+  const stored = Object.entries((await storedVariables(sql, problem)) ?? (await currentVariables(sql, problem)));
+  return Object.fromEntries(stored.filter(([name]) => !name.startsWith('update.') && name !== RENEWAL));
+}
+
+function nameOf({ 'host.name': host, title, eventid }: EventVariables): string {
+  return [host, title].filter(Boolean).join(': ') || `event ${eventid}`;
+}
