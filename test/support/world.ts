@@ -233,7 +233,8 @@ export function useWorld(options?: WorldOptions) {
     await world.start();
   });
   afterEach(async function () {
-    if (this.currentTest?.isFailed()) console.error(await world.diagnosis());
+    // A parallel run reports its failures only at its end.
+    if (this.currentTest?.isFailed()) console.error(this.currentTest.err, await world.diagnosis());
     Object.assign(world.remedy, { trouble: undefined, latencyMs: 0 });
     Object.assign(world.desk, { hides: undefined, indexLagMs: 0 });
     await world.remedy.up();
