@@ -4,6 +4,10 @@ export interface StoredNote {
   summary: string;
   text: string;
   at: number;
+  id: string;
+  /** The account that wrote it. */
+  author: string;
+  access: string;
 }
 
 export interface StoredIncident {
@@ -17,9 +21,13 @@ export interface StoredIncident {
   submitter: string;
   createdAt: number;
   modifiedAt: number;
+  modifiedBy: string;
   /** When it was last resolved; reopening does not clear it. */
   resolvedAt?: number;
 }
+
+/** Whoever is not the API's account. */
+export const AGENT = 'agent';
 
 const DEFAULTS: Readonly<Fields> = {
   ...Object.fromEntries(STORED.map((name) => [name, storedValue(name, null)])),
@@ -40,9 +48,12 @@ export class Desk {
   hides?: (incident: StoredIncident) => boolean;
   /** How long a search of the notes' text takes to know a new incident. */
   indexLagMs = 0;
+  /** The site's assignment rules: what they set in an incident that is submitted with these values. */
+  routing?: (values: Readonly<Fields>) => Fields;
   private readonly incidents = new Map<string, StoredIncident>();
   private opened = 0;
   private entries = 1;
+  private noted = 0;
 
   constructor(readonly now: () => number = Date.now) {}
 
@@ -60,7 +71,7 @@ export class Desk {
   }
 
   /** `Incident_Number` may choose the number. */
-  open(fields: Readonly<Fields> = {}, submitter = 'agent'): StoredIncident {
+  open(fields: Readonly<Fields> = {}, submitter = AGENT): StoredIncident {
     const number = fields.Incident_Number || numbered(++this.opened);
     const now = this.now();
     const incident = {
@@ -71,15 +82,17 @@ export class Desk {
       submitter,
       createdAt: now,
       modifiedAt: now,
+      modifiedBy: submitter,
     };
     this.incidents.set(number, incident);
-    this.edit(number, { ...fields, Incident_Number: number }, now);
+    this.edit(number, { ...fields, Incident_Number: number }, now, submitter);
     return incident;
   }
 
-  edit(number: string, fields: Readonly<Fields>, now = this.now()): void {
+  edit(number: string, fields: Readonly<Fields>, now = this.now(), by = AGENT): void {
     const incident = this.existing(number);
     incident.modifiedAt = now;
+    incident.modifiedBy = by;
     if (fields.Status === 'Resolved' && incident.fields.Status !== 'Resolved') incident.resolvedAt = this.now();
     const reranked = (['Impact', 'Urgency'] as const).some(
       (name) => name in fields && fields[name] !== incident.fields[name],
@@ -93,8 +106,9 @@ export class Desk {
     }
   }
 
-  addNote(number: string, summary: string, text: string): void {
-    this.existing(number).notes.push(structuredClone({ summary, text, at: this.now() }));
+  addNote(number: string, summary: string, text: string, access = 'Internal', author = AGENT): void {
+    const id = `WLG${String(++this.noted).padStart(12, '0')}`;
+    this.existing(number).notes.push(structuredClone({ summary, text, at: this.now(), id, author, access }));
   }
 
   remove(number: string): void {

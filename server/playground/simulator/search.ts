@@ -59,11 +59,15 @@ function incidentColumns(desk: Desk): Columns<StoredIncident> {
   return new Map([...INCIDENT_COLUMNS, [formName('Notes'), { type: 'text', read }]]);
 }
 
+const ACCESS = CHOICES.Work_Info_View_Access ?? [];
+
 const NOTE_COLUMNS: Columns<NoteEntry> = new Map<string, Column<NoteEntry>>([
   ['Incident Number', { type: 'text', read: ({ number }) => number }],
   ['Description', { type: 'text', read: ({ note }) => note.summary }],
   ['Detailed Description', { type: 'text', read: ({ note }) => note.text || null }],
   ['Submit Date', dateColumn(({ note }) => note.at)],
+  ['Submitter', { type: 'text', read: ({ note }) => note.author }],
+  ['View Access', { type: ACCESS, read: ({ note }) => ACCESS.indexOf(note.access) }],
 ]);
 
 /** The incidents that match, oldest first. */

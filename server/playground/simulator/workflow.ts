@@ -1,4 +1,4 @@
-import type { Desk, StoredIncident } from './desk.js';
+import { AGENT, type Desk, type StoredIncident } from './desk.js';
 import { CHOICES, type Fields, Refusal } from './form.js';
 
 const MANDATORY = ['Summary', 'Impact', 'Urgency', 'Status', 'Service_Type'];
@@ -24,13 +24,13 @@ export function submit(desk: Desk, values: Readonly<Fields>, submitter: string):
   checkStatus(values);
   const note = noteIn(values);
   const company: Fields = values.Customer_Company ? { Company: values.Customer_Company } : {};
-  const incident = desk.open({ ...company, ...withoutNote(values) }, submitter);
-  if (note) desk.addNote(incident.number, ...note);
+  const incident = desk.open({ ...company, ...withoutNote(values), ...desk.routing?.(values) }, submitter);
+  if (note) desk.addNote(incident.number, ...note, submitter);
   return incident;
 }
 
 /** Sets the given fields and adds their work note as Remedy's workflow would, or throws a `Refusal`. */
-export function change(desk: Desk, { number, fields }: StoredIncident, values: Readonly<Fields>): void {
+export function change(desk: Desk, { number, fields }: StoredIncident, values: Readonly<Fields>, by = AGENT): void {
   if (fields.Status === 'Closed' || fields.Status === 'Cancelled') {
     throw new Refusal(WORKFLOW_REFUSAL, `The incident is ${fields.Status} and can no longer be changed.`);
   }
@@ -44,8 +44,8 @@ export function change(desk: Desk, { number, fields }: StoredIncident, values: R
     checkStatus(after);
   }
   const note = noteIn(values);
-  desk.edit(number, withoutNote(values));
-  if (note) desk.addNote(number, ...note);
+  desk.edit(number, withoutNote(values), desk.now(), by);
+  if (note) desk.addNote(number, ...note, by);
 }
 
 export function find(desk: Desk, number: string): StoredIncident {
@@ -83,12 +83,12 @@ function checkStatus({ Status, Assignee, Status_Reason, Resolution }: Readonly<F
   }
 }
 
-function noteIn(values: Readonly<Fields>): [summary: string, text: string] | undefined {
+function noteIn(values: Readonly<Fields>): [summary: string, text: string, access: string] | undefined {
   const { Work_Info_Summary: summary, Work_Info_Notes: text } = values;
   if (!summary && !text) return undefined;
   const missing = summary?.trim() ? NOTE_DETAILS.find((name) => !values[name]) : 'Work_Info_Summary';
   if (missing) throw new Refusal(326, `A work note needs a value in this field; ${missing}`);
-  return [summary ?? '', text ?? ''];
+  return [summary ?? '', text ?? '', values.Work_Info_View_Access ?? ''];
 }
 
 function withoutNote(values: Readonly<Fields>): Fields {

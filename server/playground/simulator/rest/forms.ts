@@ -24,7 +24,7 @@ interface Site {
 }
 
 export function restForms(desk: Desk, site: Site): RestForm[] {
-  return [createForm(desk, site), incidentForm(desk), workLogForm(desk, site.listsNotes)];
+  return [createForm(desk, site), incidentForm(desk, site), workLogForm(desk, site)];
 }
 
 function elementsOf(regular: readonly string[], irregular: Readonly<Record<string, string>> = {}): Map<string, string> {
@@ -61,8 +61,16 @@ function createForm(desk: Desk, site: Site): RestForm {
   };
 }
 
-function incidentForm(desk: Desk): RestForm {
-  const kept = ['Request_ID', 'Entry_ID', 'Incident_Number', 'Submit_Date', 'Reported_Date', 'Last_Resolved_Date'];
+function incidentForm(desk: Desk, site: Site): RestForm {
+  const kept = [
+    'Request_ID',
+    'Entry_ID',
+    'Incident_Number',
+    'Submit_Date',
+    'Reported_Date',
+    'Last_Resolved_Date',
+    'Last_Modified_By',
+  ];
   return {
     name: 'HPD:IncidentInterface',
     role: 'incident',
@@ -75,28 +83,29 @@ function incidentForm(desk: Desk): RestForm {
       if (!incident) throw noSuchEntry();
       const fixed = kept.find((element) => element in values);
       if (fixed) throw new Refusal(330, `The field cannot be written; ${formName(fixed)}`);
-      change(desk, find(desk, incident.number), values);
+      change(desk, find(desk, incident.number), values, site.user());
     },
   };
 }
 
-function incidentEntry({ entryId, fields, createdAt, resolvedAt }: StoredIncident): Fields {
+function incidentEntry({ entryId, fields, createdAt, resolvedAt, modifiedBy }: StoredIncident): Fields {
   return {
     ...fields,
     Request_ID: `${entryId}|${entryId}`,
     Entry_ID: entryId,
+    Last_Modified_By: modifiedBy,
     Submit_Date: dateTime(createdAt),
     Reported_Date: dateTime(createdAt),
     Last_Resolved_Date: resolvedAt === undefined ? null : dateTime(resolvedAt),
   };
 }
 
-function workLogForm(desk: Desk, readable: boolean): RestForm {
+function workLogForm(desk: Desk, site: Site): RestForm {
   let written = 0;
   return {
     name: 'HPD:WorkLog',
     role: 'workLog',
-    elements: elementsOf(['Incident_Number'], {
+    elements: elementsOf(['Incident_Number', 'Work_Log_ID', 'Submitter', 'Submit_Date'], {
       Description: 'Work_Info_Summary',
       'Detailed Description': 'Work_Info_Notes',
       'Work Log Type': 'Work_Info_Type',
@@ -106,12 +115,16 @@ function workLogForm(desk: Desk, readable: boolean): RestForm {
       'View Access': 'Work_Info_View_Access',
     }),
     list(qualification, page) {
-      if (!readable) throw new Refusal(353, 'The account may not read the form; HPD:WorkLog');
+      if (!site.listsNotes) throw new Refusal(353, 'The account may not read the form; HPD:WorkLog');
       return searchNotes(desk, qualification, page).map(({ number, note }) => ({
         Incident_Number: number,
         Work_Info_Summary: note.summary,
         Work_Info_Notes: note.text,
         Work_Info_Date: dateTime(note.at),
+        Work_Info_View_Access: note.access,
+        Work_Log_ID: note.id,
+        Submitter: note.author,
+        Submit_Date: dateTime(note.at),
       }));
     },
     add({ Incident_Number, ...note }) {
@@ -122,7 +135,7 @@ function workLogForm(desk: Desk, readable: boolean): RestForm {
         Work_Info_Locked: 'No',
         Work_Info_View_Access: 'Internal',
       };
-      change(desk, find(desk, Incident_Number ?? ''), { ...defaults, ...note });
+      change(desk, find(desk, Incident_Number ?? ''), { ...defaults, ...note }, site.user());
       return {
         ...note,
         Incident_Number: Incident_Number ?? null,

@@ -20,15 +20,16 @@ export const OPERATIONS: Readonly<Record<Operation, (desk: Desk, input: Fields, 
       Submit_Date: dateTime(createdAt),
     })),
 
-  modify(desk, { Action, Incident_Number, ...values }) {
+  modify(desk, { Action, Incident_Number, ...values }, user) {
     requireAction(Action, 'MODIFY');
     if (!values.Work_Info_Summary) throw new Refusal(326, 'A work note needs a value in this field; Work_Info_Summary');
-    change(desk, find(desk, Incident_Number ?? ''), values);
+    change(desk, find(desk, Incident_Number ?? ''), values, user);
     return [];
   },
 
   notes: (desk, input) =>
     atLeastOne(searchNotes(desk, input.Qualification ?? '', pageIn(input))).map(({ number, note }) => ({
+      WorkInfoInstanceID: note.id,
       WorkInfoSummary: note.summary,
       WorkInfoNotes: note.text,
       ParentID: number,

@@ -84,7 +84,7 @@ const INCIDENT_OPERATIONS: readonly OperationSpec[] = [
     name: 'HelpDesk_GetWorkInfoList',
     kind: 'notes',
     input: LIST_INPUT,
-    output: required('WorkInfoSummary', 'WorkInfoNotes', 'ParentID', 'WorkInfoSubmitDate'),
+    output: required('WorkInfoInstanceID', 'WorkInfoSummary', 'WorkInfoNotes', 'ParentID', 'WorkInfoSubmitDate'),
     entryPath: ['ListWOQuery', 'getListValues'],
   },
 ];

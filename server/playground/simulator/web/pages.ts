@@ -66,6 +66,7 @@ export function incidentDetails({ number, fields, notes, createdAt }: StoredInci
         </select></label
       >
       <label>Assignee <input name="assignee" value="${fields.Assignee}" /></label>
+      <label>Public work note <input name="note" maxlength="100" /></label>
       <label>Group <input name="group" value="${fields.Assigned_Group}" /></label>
       <button>Save</button>
     </form>

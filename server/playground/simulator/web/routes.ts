@@ -79,6 +79,8 @@ function save(desk: Desk, incident: StoredIncident, form: URLSearchParams): stri
       Assigned_Group: form.get('group')?.trim() ?? fields.Assigned_Group ?? null,
       ...(status !== fields.Status && paperwork(status, fields)),
     });
+    const note = form.get('note')?.trim();
+    if (note) desk.addNote(incident.number, note, '', 'Public');
     return undefined;
   } catch (error) {
     if (error instanceof Refusal) return error.message;
