@@ -63,9 +63,12 @@ export async function checkRemedy(
     );
     await findings.test('Work notes', async () => {
       const lists = (await remedy.hasNote(last?.externalid ?? 'INC000000000000', UNUSED_MARKER)) !== undefined;
-      return lists
-        ? 'They can be listed.'
-        : new Off('Remedy does not list them, so a work note whose reply is lost may repeat.');
+      if (lists) return 'They can be listed.';
+      const mayRepeat = 'Remedy does not list them, so a work note whose reply is lost may repeat.';
+      const wanted = rules !== undefined && rules.workNotes !== 'none';
+      return wanted
+        ? new Warning(`${mayRepeat} None reaches Zabbix, although updateZabbix asks for them.`)
+        : new Off(mayRepeat);
     });
   } finally {
     await Promise.all([remedy.close(), guard.settled()]);

@@ -23,6 +23,7 @@ import { prune, pruneIncidents } from '../store/prune.js';
 import { noteLastTicketId } from '../store/tickets.js';
 import { Announcements } from '../sync/announcements.js';
 import { compare } from '../sync/comparison.js';
+import { FirstReads } from '../sync/firstReads.js';
 import { syncIfDue } from '../sync/round.js';
 import { Teller } from '../sync/teller.js';
 import { parseDuration } from '../util/duration.js';
@@ -43,6 +44,8 @@ export async function startBridge(parts: Wiring): Promise<Bridge> {
   const intake = new Intake(parts, scanner, dispatcher);
   const feed = new Feed(parts);
   const announcements = new Announcements(parts);
+  const firstReads = new FirstReads(parts);
+  if (config.sync.readNew) dispatcher.on('recorded', (attempts) => firstReads.note(attempts));
   const api = ZabbixApi.of(config.zabbix);
   const teller = new Teller(parts, dispatcher, api);
   const router = new Router(parts, {
@@ -103,6 +106,7 @@ export async function startBridge(parts: Wiring): Promise<Bridge> {
     new Loop('Telling Zabbix', 250, log, () => teller.step()),
     feed.loop,
     announcements.loop,
+    firstReads.loop,
     new Loop('Adopting tickets', 10_000, log, () => database.exclusive(adoptTickets).then(soonIf)),
     new Loop('Pruning', Math.max(1000, Math.min(keepMs, 60_000)), log, async () => {
       if (await database.exclusive((tx) => prune(tx, keepMs))) return soonIf(true);

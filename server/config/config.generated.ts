@@ -256,7 +256,11 @@ export interface ConfigFile {
    */
   sync: {
     /**
-     * How often open incidents are read.
+     * Whether new incidents are read within seconds, up to 100 to a call, so that a problem's first message says what Remedy made of its incident.
+     */
+    readNew: boolean;
+    /**
+     * How often open incidents are read, and compared with Zabbix's problems.
      */
     interval: string;
   };

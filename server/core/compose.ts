@@ -2,6 +2,7 @@ import { cutText } from '../util/text.js';
 import type { FieldValue, FieldValues } from './incident.js';
 
 const SUMMARY_BYTES = 100;
+const REFERENCE = 'Zabbix reference: ';
 
 /** The fields of a create, as they are sent. */
 export function composeCreate(fields: FieldValues, marker: string | undefined, now: number): FieldValues {
@@ -21,6 +22,11 @@ export function composeReopen(fields: FieldValues, marker: string | undefined, n
   return { Status: { value: 'Assigned' }, ...composeNote(fields, marker, now) };
 }
 
+/** Whether a text ends as ours do. One that only quotes ours does not. */
+export function endsWithMarker(text: string): boolean {
+  return new RegExp(`(^|\\n)${REFERENCE}ZR-[0-9a-f]{20}$`).test(text.trimEnd().slice(-100));
+}
+
 function fitted(summary: FieldValue): FieldValue {
   return { ...summary, value: cutText(summary.value, SUMMARY_BYTES) };
 }
@@ -32,7 +38,7 @@ function withText(fields: FieldValues, summaryName: string, notesName: string, m
   const subject = given.trim() ? given : (/\S.*/.exec(notes)?.[0] ?? 'Zabbix event');
   const summary = fitted({ ...fields[summaryName], value: subject });
   const cutOff = summary.value !== subject && !notes.includes(subject);
-  const parts = [cutOff ? subject : '', notes, marker ? `Zabbix reference: ${marker}` : ''];
+  const parts = [cutOff ? subject : '', notes, marker ? REFERENCE + marker : ''];
   const value = parts.filter((part) => part !== '').join('\n\n');
   return { ...fields, [summaryName]: summary, [notesName]: { ...fields[notesName], value } };
 }

@@ -11,6 +11,20 @@ export interface Incident {
   readonly resolvedAt?: number;
 }
 
+/** A work note as it was just read from Remedy. */
+export interface WorkNote {
+  /** Its incident's. */
+  readonly number: string;
+  /** Tells it from that incident's other notes. */
+  readonly id: string;
+  /** Empty where Remedy does not say. */
+  readonly author: string;
+  readonly summary: string;
+  readonly text: string;
+  /** When it was written, by Remedy's clock, where the reply says. */
+  readonly at?: number;
+}
+
 /** A value to write to Remedy. */
 export interface FieldValue {
   readonly value: string;

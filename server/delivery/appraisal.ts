@@ -47,8 +47,8 @@ export class Appraisal {
   private readonly ofProblem: EventVariables;
 
   constructor(
-    private readonly rules: Rules,
-    private readonly event: PresentEvent,
+    readonly rules: Rules,
+    readonly event: PresentEvent,
   ) {
     const { kind, variables, links, asProblem } = event;
     const old = Number(variables['update.oldNseverity'] || NaN);

@@ -177,7 +177,7 @@ export class Dispatcher extends EventEmitter<{ recorded: [readonly Attempt[]] }>
       const starts = successes[side].map(({ job }) => job.startedAt);
       if (suspected && starts.length > 0) await overtakeSuspects(tx, side, Math.max(...starts));
     }
-    await recordAttempts(tx, attempts);
+    await recordAttempts(tx, attempts, this.parts.config.sync.readNew);
 
     const { remedy, log } = this.parts;
     const fault = suspected || attempts.some(({ outcome }) => outcome.setback) ? await sharedFault(tx) : undefined;

@@ -11,7 +11,7 @@ const PAGE_SIZE = 100;
 const MAX_MARKED = 100;
 const MARKERS = /ZR-[0-9a-f]{20}/g;
 /** Ends the search on a server that ignores where a page starts. */
-const MAX_NOTES = 10_000;
+export const MAX_NOTES = 10_000;
 
 type Searcher = Pick<Remedy, 'search'>;
 
@@ -28,7 +28,7 @@ export interface Listing<Entry> {
 }
 
 /** The first `limit` entries. A page is asked for only when the one before is used up. */
-async function* entriesOf<Entry>(listing: Listing<Entry>, limit: number): AsyncGenerator<Entry> {
+export async function* entriesOf<Entry>(listing: Listing<Entry>, limit: number): AsyncGenerator<Entry> {
   for (let start = 0, size = PAGE_SIZE; start < limit;) {
     const wanted = Math.min(size, limit - start);
     let page: Page<Entry> | undefined;
@@ -56,19 +56,25 @@ export async function listIncidents<Entry>(
   return found;
 }
 
-/** A hundred numbers to a search, or fewer where their qualification would not fit. */
-export async function searchByNumbers(
-  remedy: Searcher,
-  numbers: readonly string[],
-  fits: (qualification: string) => boolean = () => true,
-): Promise<Incident[]> {
-  const waiting = unique(numbers).map(byNumber);
-  const found: Incident[] = [];
-  while (waiting.length > 0) {
+/** Whether a qualification is short enough for the API. */
+export type Fits = (qualification: string) => boolean;
+
+export function anyNumberOf(numbers: readonly string[]): string {
+  return numbers.map(byNumber).join(' OR ');
+}
+
+/** A hundred numbers to a batch, or fewer where their qualification would not fit. */
+export function* batchesOf(numbers: readonly string[], fits: Fits = () => true): Generator<string[]> {
+  for (const waiting = unique(numbers); waiting.length > 0;) {
     let size = Math.min(PAGE_SIZE, waiting.length);
-    while (size > 1 && !fits(waiting.slice(0, size).join(' OR '))) size--;
-    found.push(...(await remedy.search(waiting.splice(0, size).join(' OR '), size)));
+    while (size > 1 && !fits(anyNumberOf(waiting.slice(0, size)))) size--;
+    yield waiting.splice(0, size);
   }
+}
+
+export async function searchByNumbers(remedy: Searcher, numbers: readonly string[], fits?: Fits): Promise<Incident[]> {
+  const found: Incident[] = [];
+  for (const batch of batchesOf(numbers, fits)) found.push(...(await remedy.search(anyNumberOf(batch), batch.length)));
   return found;
 }
 
@@ -148,6 +154,6 @@ export function noneIfNoEntry(error: unknown): undefined {
   throw error;
 }
 
-function toTime(text: string | null | undefined): number | undefined {
+export function toTime(text: string | null | undefined): number | undefined {
   return Date.parse(text ?? '') || undefined;
 }

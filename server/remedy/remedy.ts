@@ -1,5 +1,5 @@
 import type { DocumentCache } from '../core/documentCache.js';
-import type { FieldValues, Incident } from '../core/incident.js';
+import type { FieldValues, Incident, WorkNote } from '../core/incident.js';
 
 /** How to reach Remedy. */
 export interface RemedyConnection {
@@ -42,6 +42,13 @@ export interface Site {
   readonly listsNotes: boolean;
 }
 
+/** Which work notes are wanted. Those of our own account never are. */
+export interface NoteFilter {
+  /** By Remedy's clock. */
+  readonly since: number;
+  readonly publicOnly: boolean;
+}
+
 /** Runs at the last moment before a write is sent. What it throws stops the write and is passed on unchanged. */
 export type WriteGuard = () => void;
 
@@ -70,5 +77,7 @@ export interface Remedy {
   modify(incident: Incident, fields: FieldValues, guard: WriteGuard): Promise<void>;
   /** Whether a work note holds `marker`; `undefined` where the site cannot list work notes. */
   hasNote(number: string, marker: string): Promise<boolean | undefined>;
+  /** Others' work notes on these incidents, at one call for each hundred; `undefined` where the site cannot list them. */
+  notesOf(numbers: readonly string[], filter: NoteFilter): Promise<WorkNote[] | undefined>;
   close(): Promise<void>;
 }

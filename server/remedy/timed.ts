@@ -27,6 +27,7 @@ export function timed(remedy: Remedy, listener: CallListener): Remedy {
     findByMarker: (...args) => time('search', remedy.findByMarker(...args)),
     modify: (...args) => time('modify', remedy.modify(...args)),
     hasNote: (...args) => time('search', remedy.hasNote(...args)),
+    notesOf: (...args) => time('search', remedy.notesOf(...args)),
     close: () => remedy.close(),
   };
 }

@@ -43,7 +43,9 @@ const RECOVERED = byEnding(
   'Every Zabbix problem on this incident has recovered.',
   'Every Zabbix problem on this incident has recovered or is no longer monitored.',
 );
-const DETAILS = 'Status: [Status][assignee][group].[link]';
+const STANDING = 'Status: [Status][assignee][group].';
+const DETAILS = `${STANDING}[link]`;
+const CHANGED = 'Remedy incident [Incident_Number] has changed.';
 
 /** What applies where the user's rules say nothing, in the same form as theirs. */
 export const defaults = {
@@ -81,13 +83,19 @@ export const defaults = {
         labelled('assignee', ', assignee: ', '[Assignee]'),
         labelled('group', ', group: ', '[Assigned_Group]'),
         labelled('link', ' ', '[url]'),
+        labelled('editor', ' Last modified by: ', '[fields.Last Modified By]'),
       ],
       pattern: '[RL_STATUS]',
       conditions: [
         { equals: 'NEW', value: `Remedy incident [Incident_Number] was created. ${DETAILS}` },
         { equals: 'ATTACHED', value: `Attached to Remedy incident [Incident_Number]. ${DETAILS}` },
+        { pattern: '[watched]', notEmpty: true, value: `${CHANGED} [watched]. ${STANDING}[editor]` },
       ],
-      default: 'Remedy incident [Incident_Number] has changed. Status: [Status][assignee][group].',
+      default: `${CHANGED} ${STANDING}`,
+    },
+    workNoteMessage: {
+      expressions: [labelled('author', ' by ', '[note.author]'), labelled('text', '\n', '[note.text]')],
+      default: 'Work note on [Incident_Number][author]: [note.summary][text]',
     },
     acknowledge: 'false',
     severity: '',

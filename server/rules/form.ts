@@ -81,6 +81,9 @@ export interface UpdateZabbixForm {
   readonly acknowledge?: FieldForm;
   readonly severity?: FieldForm;
   readonly close?: FieldForm;
+  readonly watch?: readonly string[];
+  readonly workNotes?: 'none' | 'public' | 'all';
+  readonly workNoteMessage?: FieldForm;
 }
 
 export interface AutoResolveForm {

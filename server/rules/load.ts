@@ -42,7 +42,7 @@ export function loadRules(source?: { text: string; file: string }): Rules {
   };
   const resolve = form.autoResolve && compileAutoResolve(form.autoResolve, root.at('autoResolve'));
   const stillOpen = form.stillOpen && compileStillOpen(form.stillOpen, expressions, root.at('stillOpen'));
-  const updateZabbix = compileUpdateZabbix(form.updateZabbix ?? {}, root.at('updateZabbix'));
+  const towardsZabbix = compileUpdateZabbix(form.updateZabbix ?? {}, root.at('updateZabbix'));
 
   function evaluate(event: Variables): Evaluation {
     const lookup = expressions.over(lookupIn(event));
@@ -70,7 +70,7 @@ export function loadRules(source?: { text: string; file: string }): Rules {
     stillOpen,
     configuredFields: [...sections.create.configured, ...sections.update.configured, ...(resolve?.configured ?? [])],
     evaluate,
-    updateZabbix,
+    ...towardsZabbix,
     warnings: inOrder(warnings),
   };
 }

@@ -75,6 +75,10 @@ export interface Rules {
   readonly stillOpen?: StillOpen;
   readonly configuredFields: readonly ConfiguredField[];
   readonly warnings: readonly RuleWarning[];
+  /** The further fields whose changes are told, by their keys in `Incident.fields`. */
+  readonly watch: readonly string[];
+  /** Which of the agents' work notes are told. */
+  readonly workNotes: 'none' | 'public' | 'all';
   evaluate(event: Variables): Evaluation;
   updateZabbix(incident: Variables): ZabbixUpdate;
 }

@@ -1,5 +1,6 @@
 import { SEVERITIES } from '../core/event.js';
 import { Mistake, quoted } from '../java/mistake.js';
+import { unique } from '../util/collections.js';
 import { suggestion } from '../util/text.js';
 import { defaults } from './defaults.js';
 import { compileExpressions } from './expressions.js';
@@ -8,8 +9,12 @@ import type { UpdateZabbixForm } from './form.js';
 import { Place } from './place.js';
 import type { Rules } from './rules.js';
 import { type Lookup, lookupIn, Scope } from './scope.js';
+import { isIncidentField } from './variables.js';
 
-export function compileUpdateZabbix(form: UpdateZabbixForm, place: Place): Rules['updateZabbix'] {
+export function compileUpdateZabbix(
+  form: UpdateZabbixForm,
+  place: Place,
+): Pick<Rules, 'updateZabbix' | 'watch' | 'workNotes'> {
   const expressions = compileExpressions(form.expressions, Scope.incident, place.at('expressions'));
 
   function setting<T>(name: keyof typeof defaults.updateZabbix, read: (text: string) => T): (lookup: Lookup) => T {
@@ -22,16 +27,29 @@ export function compileUpdateZabbix(form: UpdateZabbixForm, place: Place): Rules
     };
   }
   const message = setting('message', (text) => text);
+  const workNoteMessage = setting('workNoteMessage', (text) => text);
   const acknowledge = setting('acknowledge', (text) => readSwitch('acknowledge', text));
   const severity = setting('severity', readSeverity);
   const close = setting('close', (text) => readSwitch('close', text));
 
-  return (incident) => {
+  const updateZabbix: Rules['updateZabbix'] = (incident) => {
     const lookup = expressions.over(lookupIn(incident));
+    if (incident.RL_STATUS === 'NOTE') return { message: workNoteMessage(lookup), acknowledge: false, close: false };
     const update = { message: message(lookup), acknowledge: acknowledge(lookup), close: close(lookup) };
     const level = severity(lookup);
     return level === undefined ? update : { ...update, severity: level };
   };
+  const watch = (form.watch ?? []).map((name, index) => watchedField(name, place.at('watch', index)));
+  return { updateZabbix, watch: unique(watch), workNotes: form.workNotes ?? 'none' };
+}
+
+function watchedField(written: string, place: Place): string {
+  const name = written.trim().replace(/^\[(.*)\]$/, '$1');
+  if (!isIncidentField(name)) {
+    const hint = suggestion(name, Scope.incident.names.filter(isIncidentField));
+    place.refuse(`${quoted(name)} is no stock field.${hint} A field of your site's own is fields.${name}.`);
+  }
+  return name.replace(/^fields\./, '');
 }
 
 function readSwitch(name: string, text: string): boolean {

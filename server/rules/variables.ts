@@ -48,7 +48,7 @@ const STOCK_FIELDS = words(`
 
 /** Every incident variable but `fields.<name>`, where any name goes. */
 export const incidentVariableNames: readonly string[] = [
-  ...words('url changed RL_STATUS problems.stopped'),
+  ...words('url changed watched RL_STATUS problems.stopped note.author note.summary note.text'),
   ...STOCK_FIELDS,
 ];
 
@@ -81,7 +81,7 @@ export const EVENT_DOMAINS: Domains = {
 /** For the places where an event has no incident to read. */
 export const NO_INCIDENT: Domains = Object.fromEntries(STOCK_FIELDS.map((name) => [INCIDENT + name, ['']]));
 
-export const INCIDENT_DOMAINS: Domains = { RL_STATUS: ['', ...words('NEW ATTACHED MODIFIED')] };
+export const INCIDENT_DOMAINS: Domains = { RL_STATUS: ['', ...words('NEW ATTACHED MODIFIED NOTE')] };
 
 export function isEventVariable(name: string): boolean {
   const ofIncident = name.startsWith(INCIDENT) && isIncidentField(name.slice(INCIDENT.length));

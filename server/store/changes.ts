@@ -1,6 +1,6 @@
 import type { EventVariables } from '../core/event.js';
 import type { Sql, Transaction } from '../database/database.js';
-import { insertRows } from '../database/insert.js';
+import { insertRows, upsertRows } from '../database/insert.js';
 import { asciiJson, ids, rowsIn, runIn } from '../database/values.js';
 import { indexBy } from '../util/collections.js';
 
@@ -8,9 +8,13 @@ import { indexBy } from '../util/collections.js';
 export interface NewChange {
   readonly eventid: string;
   readonly variables: EventVariables;
+  /** Not to be told for this long, unless its incident is read sooner. */
+  readonly holdMs?: number;
+  /** For subscribers alone: another message tells Zabbix of it. */
+  readonly told?: boolean;
 }
 
-export interface Change extends NewChange {
+export interface Change extends Pick<NewChange, 'eventid' | 'variables'> {
   readonly changeid: string;
   readonly createdAt: number;
   /** What we have sent to Zabbix, or were about to. */
@@ -28,6 +32,8 @@ interface Row {
 /** A message in Zabbix holds no more. */
 const VALUE_LENGTH = 2048;
 const CLOSES = 1;
+/** How long the message that an incident was created waits for a read of it. */
+export const HOLD_MS = 30_000;
 /** A change that is due later than this was put off by a clock that has been set back. */
 const LONGEST_WAIT_MS = 70_000;
 
@@ -42,13 +48,36 @@ function toChange({ changeid, eventid, payload, created, message }: Row): Change
   return { changeid, eventid, variables, createdAt: Number(created), message: message?.toString() };
 }
 
+function toPayload(variables: EventVariables): string {
+  const kept = Object.entries(variables).filter(([, value]) => value !== '');
+  return asciiJson(Object.fromEntries(kept.map(([name, value]) => [name, value.slice(0, VALUE_LENGTH)])));
+}
+
 export async function addChanges(tx: Transaction, changes: readonly NewChange[]): Promise<void> {
-  const rows = changes.map(({ eventid, variables }) => {
-    const kept = Object.entries(variables).filter(([, value]) => value !== '');
-    const payload = asciiJson(Object.fromEntries(kept.map(([name, value]) => [name, value.slice(0, VALUE_LENGTH)])));
-    return { eventid, payload, created: tx.now() };
+  const rows = changes.map(({ eventid, variables, holdMs, told = false }) => {
+    const due = told || holdMs ? tx.now() + (holdMs ?? 0) : 0;
+    return { eventid, payload: toPayload(variables), created: tx.now(), told: Number(told), due };
   });
   await insertRows(tx, 'remedy_change', rows);
+}
+
+/** The messages that these incidents were created, where they are still held and so nobody can be sending them. */
+export async function heldChanges(sql: Sql, numbers: readonly string[]): Promise<Map<string, Change>> {
+  const rows = await rowsIn<Row>(
+    sql,
+    `SELECT STRAIGHT_JOIN c.* FROM ticket t JOIN remedy_change c FORCE INDEX (remedy_change_2) ON c.eventid = t.eventid
+     WHERE t.externalid IN (?) AND t.new = 1 AND c.told = 0 AND c.message IS NULL AND c.due > ${sql.now() + 1000}`,
+    numbers,
+  );
+  return indexBy(rows.map(toChange), ({ variables }) => variables.Incident_Number ?? '');
+}
+
+/** Lets held changes be told, with the variables that they have now. */
+export async function releaseChanges(tx: Transaction, changes: readonly Change[]): Promise<void> {
+  const rows = changes.map(({ changeid, eventid, variables, createdAt }) => {
+    return { changeid: BigInt(changeid), eventid, payload: toPayload(variables), created: createdAt, due: 0 };
+  });
+  await upsertRows(tx, 'remedy_change', ['changeid'], rows);
 }
 
 export async function lastChangeId(sql: Sql): Promise<bigint> {

@@ -3,6 +3,7 @@ import type { Level } from '../core/level.js';
 import type { Sql, Transaction } from '../database/database.js';
 import { upsertRows } from '../database/insert.js';
 import { asciiJson } from '../database/values.js';
+import { unique } from '../util/collections.js';
 import { digest } from '../util/digest.js';
 
 type Kind = 'level' | 'field' | 'note';
@@ -31,7 +32,7 @@ export async function storedValues(
   details: readonly Detail[],
 ): Promise<(detail: Detail) => string | undefined> {
   const keyOf = ({ externalid, name }: Detail): string => `${name} ${externalid}`;
-  const stored = await readDetails(sql, kind, [...new Set(details.map(({ externalid }) => externalid))]);
+  const stored = await readDetails(sql, kind, unique(details.map(({ externalid }) => externalid)));
   const values = new Map(stored.map((detail) => [keyOf(detail), detail.value]));
   return (detail) => values.get(keyOf(detail));
 }

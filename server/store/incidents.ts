@@ -1,12 +1,12 @@
 import type { Observation } from '../core/delivery.js';
-import { DELETED, incidentVariables, isActive, isFinal, MISSING, RESOLVED } from '../core/incident.js';
+import { DELETED, isActive, isFinal, MISSING, RESOLVED } from '../core/incident.js';
 import type { Sql, Transaction } from '../database/database.js';
 import { insertNew, upsertRows } from '../database/insert.js';
-import { asStored, rowsIn } from '../database/values.js';
+import { rowsIn } from '../database/values.js';
 import { indexBy, unique } from '../util/collections.js';
 import { noteAbsent, notePresent, restoreKeys } from './absences.js';
-import { addChanges } from './changes.js';
-import { ticketsToTell, type NewTicket } from './tickets.js';
+import { announce } from './news.js';
+import type { NewTicket } from './tickets.js';
 
 /** What we last knew of an incident. */
 export interface KnownIncident {
@@ -39,7 +39,8 @@ export interface IncidentRow {
   since?: string | null;
 }
 
-interface Change {
+/** A read of an incident that we know. */
+export interface Read {
   readonly before: KnownIncident;
   readonly now: Observation;
 }
@@ -110,7 +111,11 @@ export async function registerIncidents(
 }
 
 /** Stores what was read of incidents that we keep track of, unless a later read is stored already, and queues any change for their events. */
-export async function observeIncidents(tx: Transaction, observed: readonly Observation[]): Promise<void> {
+export async function observeIncidents(
+  tx: Transaction,
+  observed: readonly Observation[],
+  watch: readonly string[] = [],
+): Promise<void> {
   const reads = observed.filter(({ at }) => at > 0).sort((a, b) => a.at - b.at);
   const latest = indexBy(reads, ({ number }) => number);
   const known = await knownIncidents(tx, [...latest.keys()]);
@@ -127,13 +132,13 @@ export async function observeIncidents(tx: Transaction, observed: readonly Obser
     ...{ imported: Number(before.imported), created: before.createdAt },
   }));
   await upsertRows(tx, 'remedy_incident', ['externalid'], rows, ['imported', 'created']);
-  await announce(tx, news);
+  await announce(tx, news, watch);
   await trackAbsences(tx, fresh);
 }
 
-async function trackAbsences(tx: Transaction, reads: readonly Change[]): Promise<void> {
-  const numbersOf = (some: readonly Change[]): string[] => some.map(({ now }) => now.number);
-  const isAbsent = ({ now }: Change): boolean => now.status === MISSING || now.status === DELETED;
+async function trackAbsences(tx: Transaction, reads: readonly Read[]): Promise<void> {
+  const numbersOf = (some: readonly Read[]): string[] => some.map(({ now }) => now.number);
+  const isAbsent = ({ now }: Read): boolean => now.status === MISSING || now.status === DELETED;
   const seen = reads.filter((read) => !isAbsent(read));
   await noteAbsent(tx, numbersOf(reads.filter((read) => isAbsent(read) && !isFinal(read.before.status))));
   await notePresent(tx, numbersOf(seen.filter(({ before }) => before.absentSince !== undefined)));
@@ -148,24 +153,4 @@ function phaseSince(before: KnownIncident, now: Observation): number | undefined
   const unchanged =
     now.status === DELETED || (isActive(now.status) && (isActive(before.status) || before.status === DELETED));
   return unchanged ? before.phaseSince : now.at;
-}
-
-const NAME_LENGTH = 255;
-const WATCHED = { Status: 'status', Assignee: 'assignee', Assigned_Group: 'group' } as const;
-
-async function announce(tx: Transaction, news: readonly Change[]): Promise<void> {
-  const changes = new Map<string, Record<string, string>>();
-  // The first read of an adopted incident shows how it stands, not that it has changed.
-  for (const { before, now } of news.filter(({ before }) => before.status !== '')) {
-    const changed = Object.entries(WATCHED)
-      .filter(([, key]) => asStored(before[key], NAME_LENGTH) !== asStored(now[key], NAME_LENGTH))
-      .map(([name]) => name);
-    if (changed.length === 0) continue;
-    changes.set(now.number, { ...incidentVariables(now), changed: changed.join(', '), RL_STATUS: 'MODIFIED' });
-  }
-  const tickets = await ticketsToTell(tx, [...changes.keys()]);
-  await addChanges(
-    tx,
-    tickets.map(({ eventid, externalid }) => ({ eventid, variables: changes.get(externalid) ?? {} })),
-  );
 }

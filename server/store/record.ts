@@ -4,7 +4,7 @@ import type { Transaction } from '../database/database.js';
 import { upsertRows } from '../database/insert.js';
 import { ids, rowsIn, runIn } from '../database/values.js';
 import { groupBy, indexBy } from '../util/collections.js';
-import { addChanges } from './changes.js';
+import { addChanges, HOLD_MS } from './changes.js';
 import { storeLevels } from './details.js';
 import { enqueue, pack } from './enqueue.js';
 import { noteFindings } from './findings.js';
@@ -42,13 +42,16 @@ export async function recordIntents(tx: Transaction, intents: readonly Intent[])
   }
 }
 
-/** Stores how attempts ended, with the tickets that they made, and lets the next in each lane go. */
-export async function recordAttempts(tx: Transaction, attempts: readonly Attempt[]): Promise<void> {
+/**
+ * Stores how attempts ended, with the tickets that they made, and lets the next in each lane go. With `readsNew`, the
+ * message that an incident was created waits for a read of it.
+ */
+export async function recordAttempts(tx: Transaction, attempts: readonly Attempt[], readsNew: boolean): Promise<void> {
   if (attempts.length === 0) return;
   const idsOf = (some: readonly Attempt[]): string[] => some.map(({ delivery }) => delivery.deliveryid);
   await updateDeliveries(tx, attempts);
   await recordTroubles(tx, attempts);
-  await recordEffects(tx, attempts);
+  await recordEffects(tx, attempts, readsNew);
 
   await releaseLanes(tx, idsOf(attempts), idsOf(attempts.filter(({ outcome }) => outcome.state !== 'again')));
   await markUnreported(tx, idsOf(attempts.filter(({ outcome }) => outcome.reason !== undefined)));
@@ -82,7 +85,7 @@ async function updateDeliveries(tx: Transaction, attempts: readonly Attempt[]): 
   await upsertRows(tx, 'remedy_delivery', ['deliveryid'], rows, ['marker', ...Object.keys(unchanged)]);
 }
 
-async function recordEffects(tx: Transaction, attempts: readonly Attempt[]): Promise<void> {
+async function recordEffects(tx: Transaction, attempts: readonly Attempt[], readsNew: boolean): Promise<void> {
   const done = attempts.flatMap(({ delivery, outcome }) =>
     outcome.state === 'done' ? [{ delivery, ...outcome }] : [],
   );
@@ -93,10 +96,10 @@ async function recordEffects(tx: Transaction, attempts: readonly Attempt[]): Pro
 
   await registerIncidents(tx, tickets, observed);
   await observeIncidents(tx, observed);
-  await announceTickets(tx, await addTickets(tx, tickets), observed);
+  const states = indexBy(observed, ({ number }) => number);
+  await announceTickets(tx, await addTickets(tx, tickets), states, readsNew);
   await storeKeys(tx, tickets);
   // A note on a resolved incident has lifted nothing.
-  const states = indexBy(observed, ({ number }) => number);
   await storeLevels(
     tx,
     tickets.filter(({ number }) => states.get(number)?.status !== RESOLVED),
@@ -116,9 +119,9 @@ async function recordEffects(tx: Transaction, attempts: readonly Attempt[]): Pro
 async function announceTickets(
   tx: Transaction,
   tickets: readonly NewTicket[],
-  observed: readonly Observation[],
+  states: ReadonlyMap<string, Observation>,
+  readsNew: boolean,
 ): Promise<void> {
-  const states = indexBy(observed, ({ number }) => number);
   // A work note that was found by its marker comes without a read of its incident.
   const known = await knownIncidents(
     tx,
@@ -133,7 +136,9 @@ async function announceTickets(
       fields: {},
       ...known.get(number),
     };
-    return { eventid, variables: { ...incidentVariables(incident), RL_STATUS: created ? 'NEW' : 'ATTACHED' } };
+    const variables = { ...incidentVariables(incident), RL_STATUS: created ? 'NEW' : 'ATTACHED' };
+    const isUnread = states.get(number)?.at === 0;
+    return { eventid, variables, holdMs: created && readsNew && isUnread ? HOLD_MS : undefined };
   });
   await addChanges(tx, changes);
 }

@@ -2,6 +2,7 @@ import type { Uses } from '../delivery/parts.js';
 import { knownIncidents } from '../store/incidents.js';
 import { Loop } from '../util/loop.js';
 import { refresh, settleAbsent } from './refresh.js';
+import { bringNotes } from './workNotes.js';
 
 /** A Remedy filter can call before its own change is committed, so each incident is read again this much later. */
 const SECOND_READ_MS = 3000;
@@ -12,7 +13,7 @@ export class Announcements {
   private readonly fresh = new Set<string>();
   private readonly again = new Map<string, number>();
 
-  constructor(private readonly parts: Uses<'database' | 'log' | 'remedy'>) {
+  constructor(private readonly parts: Uses<'database' | 'log' | 'remedy' | 'rules'>) {
     this.loop = new Loop('Reading announced incidents', 1000, parts.log, () => this.read());
   }
 
@@ -36,6 +37,8 @@ export class Announcements {
     this.fresh.clear();
     const { database, remedy } = this.parts;
     const use = remedy.as('delivery');
-    await settleAbsent(database, use, (await refresh(database, use, numbers)).absent);
+    const { observed, absent } = await refresh(this.parts, use, numbers);
+    await bringNotes(this.parts, use, observed);
+    await settleAbsent(database, use, absent);
   }
 }

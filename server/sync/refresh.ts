@@ -1,5 +1,6 @@
 import type { Observation } from '../core/delivery.js';
 import type { Database } from '../database/database.js';
+import type { Uses } from '../delivery/parts.js';
 import { judgeAbsent, observation } from '../delivery/sight.js';
 import type { UseRemedy } from '../remedy/client.js';
 import { readMany, type Reading } from '../remedy/readMany.js';
@@ -11,7 +12,7 @@ const STORED_AT_ONCE = 100;
 
 /** Reads a batch of incidents and stores how they stand, which queues any change for Zabbix. The absent are left open. */
 export async function refresh(
-  database: Database,
+  { database, rules }: Uses<'database' | 'rules'>,
   use: UseRemedy,
   numbers: readonly string[],
 ): Promise<Reading & { observed: Observation[] }> {
@@ -20,7 +21,7 @@ export async function refresh(
   const observed = reading.seen.map((incident) => observation(incident, at));
   if (observed.length > 0) {
     await database.exclusive(async (tx) => {
-      await observeIncidents(tx, observed);
+      await observeIncidents(tx, observed, rules.watch);
       await overtakeSuspects(tx, 'read', at);
     });
   }

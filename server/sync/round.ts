@@ -9,6 +9,7 @@ import { parseDuration } from '../util/duration.js';
 import { queueResolutions } from './autoResolve.js';
 import { whileOnDuty } from './duty.js';
 import { refresh, settleAbsent } from './refresh.js';
+import { advanceNotes, bringNotes } from './workNotes.js';
 
 const STARTED = 'sync:started';
 /** When the last round that read everything began: no change before that time can be unknown to us. */
@@ -47,10 +48,12 @@ async function round(
 
   const use = parts.remedy.as('background');
   const absent: string[] = [];
-  let [count, complete] = [0, true];
+  const wantsNotes = parts.rules.workNotes !== 'none';
+  let [count, complete, allNotes] = [0, true, true];
   for await (const numbers of batches(database)) {
     if (!stillOnDuty()) return POLL_MS;
-    const reading = await refresh(database, use, numbers);
+    const reading = await refresh(parts, use, numbers);
+    if (!(await bringNotes(parts, use, reading.observed))) allNotes = false;
     if (await queueResolutions(parts, reading.observed)) dispatcher.wake();
     absent.push(...reading.absent);
     count += numbers.length;
@@ -64,7 +67,10 @@ async function round(
     complete = false;
   }
   await settleAbsent(database, use, absent);
-  if (complete) await database.exclusive((tx) => writeState(tx, SYNCED, String(started)));
+  await database.exclusive(async (tx) => {
+    if (complete) await writeState(tx, SYNCED, String(started));
+    if (!wantsNotes || (complete && allNotes)) await advanceNotes(tx, started, wantsNotes);
+  });
   log.debug('A sync round has ended', { incidents: count, ms: database.now() - started });
   return 0;
 }

@@ -147,5 +147,6 @@ export class Teller {
 }
 
 function plainMessage({ variables }: Change): string {
+  if (variables.RL_STATUS === 'NOTE') return `Remedy incident ${variables.Incident_Number} has a new work note.`;
   return `Remedy incident ${variables.Incident_Number} is ${variables.Status}.`;
 }

@@ -42,7 +42,11 @@ const RULES = [RESOLVING, `${RESOLVING}key: '[triggerid]'\nroute: [{attach: Same
 
 export const FAULT_WORLD = {
   rules: RULES[0],
-  config: { remedy: { timeout: '2s' }, sync: { interval: '5s' }, delivery: { settle: '6s', maxBackoff: '2s' } },
+  config: {
+    remedy: { timeout: '2s' },
+    sync: { interval: '5s', readNew: true },
+    delivery: { settle: '6s', maxBackoff: '2s' },
+  },
 };
 
 /** Runs two bridges through a storm while things break, and returns what is wrong in Remedy afterwards. */

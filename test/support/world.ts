@@ -105,8 +105,8 @@ export class World {
       zabbix: { database: sandbox.databaseUrl, url: sandbox.url, token: sandbox.token },
       listen: { media: `127.0.0.1:${media}`, http: `127.0.0.1:${http}`, token: BRIDGE_TOKEN },
       remedy: { api, url, username, password, company: 'Example Ltd', networkGroup: 'Network devices' },
-      // No round comes between a test's calls unless the test asks for rounds.
-      sync: { interval: '1d' },
+      // No read comes between a test's calls unless the test asks for them.
+      sync: { interval: '1d', readNew: false },
       rules: this.options.rules === undefined ? undefined : 'rules.yaml',
     };
     for (const [section, value] of [...Object.entries(this.options.config ?? {}), ...Object.entries(changes)]) {

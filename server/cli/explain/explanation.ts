@@ -10,6 +10,7 @@ import type { Evaluation, Variables } from '../../rules/rules.js';
 import { INCIDENT, isEventVariable } from '../../rules/variables.js';
 import { messageOf } from '../../util/errors.js';
 import { printTable } from '../output.js';
+import { laterSteps } from './later.js';
 
 export interface TriedRoute {
   readonly name: string;
@@ -25,6 +26,8 @@ export interface Explanation {
   /** `fail` is a delivery that would be kept as failed. */
   readonly decision: { readonly action: string; readonly reason: string; readonly incident?: string };
   readonly fields: Readonly<Record<string, string>>;
+  /** For a problem that gets an incident: what would happen later, by occasion. */
+  readonly later?: Readonly<Record<string, string>>;
 }
 
 export function recordInto(routes: TriedRoute[]): NonNullable<Explorer['tried']> {
@@ -46,6 +49,7 @@ export function explanation({ plan, appraisal, found }: Preview, routes: TriedRo
     routes,
     decision: { action, reason: reason + describeLift(writing?.lifted ?? {}), incident: number },
     fields: Object.fromEntries(Object.entries(sent).map(([name, { value }]) => [name, value])),
+    later: writing && appraisal.belongs ? laterSteps(appraisal.rules, appraisal.event.variables) : undefined,
   };
 }
 
@@ -72,7 +76,7 @@ function shown(variables: Variables): Variables {
   return Object.fromEntries(Object.entries(variables).filter(worthShowing));
 }
 
-export function printExplanation({ variables, key, routes, decision, fields }: Explanation): void {
+export function printExplanation({ variables, key, routes, decision, fields, later = {} }: Explanation): void {
   const pairs = (values: Variables): string[][] =>
     Object.entries(values).map(([name, value]) => [name, JSON.stringify(value)]);
   const section = (header: string[], rows: string[][]): void => {
@@ -88,4 +92,5 @@ export function printExplanation({ variables, key, routes, decision, fields }: E
   );
   section(['DECISION', 'REASON'], [[decision.action, decision.reason]]);
   section(['FIELD', 'VALUE'], pairs(fields));
+  section(['IF LATER', 'THEN'], Object.entries(later));
 }

@@ -63,7 +63,9 @@ export class Feed {
     }
     if (news.length === 0) return;
 
-    const wanted = news.filter(({ eventid }) => subscription.eventids?.has(eventid) ?? true);
+    const wanted = news.filter(
+      ({ eventid, variables }) => variables.RL_STATUS !== 'NOTE' && (subscription.eventids?.has(eventid) ?? true),
+    );
     const problemOf = await problemsFor(
       database,
       user,

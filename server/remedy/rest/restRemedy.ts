@@ -1,4 +1,4 @@
-import type { FieldValues, Incident } from '../../core/incident.js';
+import type { FieldValues, Incident, WorkNote } from '../../core/incident.js';
 import { byNumber } from '../../core/qualification.js';
 import { messageOf } from '../../util/errors.js';
 import { requireValidFields } from '../fieldCheck.js';
@@ -12,9 +12,10 @@ import {
   someNote,
   toIncident,
 } from '../reading.js';
-import type { AdapterServices, Remedy, RemedyConnection, Site, WriteGuard } from '../remedy.js';
+import type { AdapterServices, NoteFilter, Remedy, RemedyConnection, Site, WriteGuard } from '../remedy.js';
 import { isRefusal, RemedyError } from '../remedyError.js';
 import { warningOnce } from '../warnings.js';
+import { listNotes, type NoteEntry } from '../workNotes.js';
 import { catalogWithNote, changedValues, noteValues, withoutNote } from './changes.js';
 import { EntryApi, fitsInUrl } from './entryApi.js';
 import { type FormSite, KeptForm } from './keptForm.js';
@@ -24,6 +25,10 @@ import type { Values } from './replies.js';
 const NUMBER = 'Incident Number';
 const NOTES = 'Detailed Decription';
 const NOTE_TEXTS = ['Description', 'Detailed Description'];
+const NOTE_PARTS: Record<keyof NoteEntry, string> = {
+  ...{ number: NUMBER, id: 'Work Log ID', author: 'Submitter', date: 'Submit Date', access: 'View Access' },
+  ...{ summary: 'Description', text: 'Detailed Description' },
+};
 /** The account may not read a field, or the form. */
 const NO_ACCESS = new Set<number | undefined>([333, 353]);
 
@@ -139,14 +144,21 @@ export class RestRemedy implements Remedy {
   }
 
   async hasNote(number: string, marker: string): Promise<boolean | undefined> {
-    const notes = this.listing(this.workLog.name, byNumber(number), NOTE_TEXTS);
     const found = await someNote(
-      { ...notes, page: (start, size) => notes.page(start, size).catch(forGoodIfNoAccess) },
+      this.notes(byNumber(number), NOTE_TEXTS),
       (note) => NOTE_TEXTS.some((name) => note[name]?.includes(marker)),
       this.warnOnce,
     );
     this.listsNotes = found !== undefined;
     return found;
+  }
+
+  notesOf(numbers: readonly string[], filter: NoteFilter): Promise<WorkNote[] | undefined> {
+    const listing = (qualification: string): Listing<Values> => this.notes(qualification, Object.values(NOTE_PARTS));
+    const read = (entry: Values): NoteEntry =>
+      Object.fromEntries(Object.entries(NOTE_PARTS).map(([part, field]) => [part, entry[field]]));
+    const { username } = this.connection;
+    return listNotes({ username, fits: fitsInUrl, listing, read, warn: this.warnOnce }, numbers, filter);
   }
 
   async close(): Promise<void> {
@@ -169,6 +181,11 @@ export class RestRemedy implements Remedy {
       pageable: true,
       page: async (offset, limit) => this.api.list(form, { qualification, offset, limit, fields }, 'search'),
     };
+  }
+
+  private notes(qualification: string, fields: readonly string[]): Listing<Values> {
+    const notes = this.listing(this.workLog.name, qualification, fields);
+    return { ...notes, page: (start, size) => notes.page(start, size).catch(forGoodIfNoAccess) };
   }
 
   private toIncident(entry: Values): Incident {

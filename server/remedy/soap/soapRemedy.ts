@@ -1,4 +1,4 @@
-import type { FieldValues, Incident } from '../../core/incident.js';
+import type { FieldValues, Incident, WorkNote } from '../../core/incident.js';
 import { byNumber } from '../../core/qualification.js';
 import { Kept } from '../kept.js';
 import {
@@ -11,8 +11,9 @@ import {
   someNote,
   toIncident,
 } from '../reading.js';
-import type { AdapterServices, Remedy, RemedyConnection, Site, WriteGuard } from '../remedy.js';
+import type { AdapterServices, NoteFilter, Remedy, RemedyConnection, Site, WriteGuard } from '../remedy.js';
 import { warningOnce } from '../warnings.js';
+import { listNotes, type NoteEntry } from '../workNotes.js';
 import { readEntries, readValues } from './envelope.js';
 import { MidTier } from './midTier.js';
 import {
@@ -125,6 +126,17 @@ export class SoapRemedy implements Remedy {
     return someNote(this.listing(name, notes, byNumber(number)), marked, this.warnOnce);
   }
 
+  async notesOf(numbers: readonly string[], filter: NoteFilter): Promise<WorkNote[] | undefined> {
+    const { name, notes } = await this.incidents.current();
+    if (!notes) return undefined;
+    const listing = (qualification: string): Listing<XmlElement> => this.listing(name, notes, qualification);
+    return listNotes(
+      { username: this.connection.username, listing, read: readNote, warn: this.warnOnce },
+      numbers,
+      filter,
+    );
+  }
+
   async close(): Promise<void> {
     await this.opened?.close();
   }
@@ -142,4 +154,17 @@ export class SoapRemedy implements Remedy {
       },
     };
   }
+}
+
+/** No stock service has the author. A site can add it. */
+function readNote(entry: XmlElement): NoteEntry {
+  const values = readValues(entry);
+  return {
+    number: values.IncidentNumber ?? values.ParentID,
+    id: values.WorkInfoInstanceID,
+    author: Object.entries(values).find(([name]) => name.endsWith('Submitter'))?.[1],
+    summary: values.WorkInfoSummary,
+    text: values.WorkInfoNotes,
+    date: values.WorkInfoSubmitDate,
+  };
 }

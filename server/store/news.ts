@@ -1,0 +1,107 @@
+// Turns what Remedy shows into changes for the problems.
+import type { EventVariables } from '../core/event.js';
+import { incidentVariables, type Incident, type WorkNote } from '../core/incident.js';
+import type { Transaction } from '../database/database.js';
+import { asStored } from '../database/values.js';
+import { groupBy, indexBy, unique } from '../util/collections.js';
+import { digest } from '../util/digest.js';
+import { addChanges, heldChanges, releaseChanges, type NewChange } from './changes.js';
+import { storeDetails, storedValues } from './details.js';
+import type { Read } from './incidents.js';
+import { ticketsToTell } from './tickets.js';
+
+type News = Omit<NewChange, 'eventid'> & { readonly number: string };
+
+const NAME_LENGTH = 255;
+const ALWAYS_WATCHED = { Status: 'status', Assignee: 'assignee', Assigned_Group: 'group' } as const;
+/** Remedy's routing leaves a new incident in one of these. Any other status is an agent's doing. */
+const ROUTED = ['New', 'Assigned'];
+
+/** Queues what has changed in status, assignee, group, or a field in `watch`. */
+export async function announce(tx: Transaction, reads: readonly Read[], watch: readonly string[]): Promise<void> {
+  const inFirstMessage = await completeFirstMessages(tx, reads);
+  const further = await changedFields(tx, reads, watch);
+  // The first read of an adopted incident shows how it stands, not that it has changed.
+  const news = reads
+    .filter(({ before }) => before.status !== '')
+    .flatMap(({ before, now }): News[] => {
+      const usual = Object.entries(ALWAYS_WATCHED)
+        .filter(([, key]) => asStored(before[key], NAME_LENGTH) !== asStored(now[key], NAME_LENGTH))
+        .map(([name]) => name);
+      const watched = (further.get(now.number) ?? []).map(({ field }) => field);
+      if (usual.length + watched.length === 0) return [];
+      const variables = {
+        ...{ ...incidentVariables(now), RL_STATUS: 'MODIFIED', changed: [...usual, ...watched].join(', ') },
+        watched: watched.map((name) => `${name}: ${now.fields[name] || 'none'}`).join(', '),
+      };
+      return [{ number: now.number, variables, told: inFirstMessage.has(now.number) }];
+    });
+  await tell(tx, news);
+}
+
+/** Lets go of the messages that waited for these reads. Returns the incidents whose message says what was read. */
+async function completeFirstMessages(tx: Transaction, reads: readonly Read[]): Promise<Set<string>> {
+  const first = reads.filter(({ before }) => before.checkedAt === 0 && before.status !== '');
+  const held = await heldChanges(
+    tx,
+    first.map(({ now }) => now.number),
+  );
+  const waited = first.flatMap(({ before, now }) => {
+    const change = held.get(now.number);
+    const asMade = now.status === before.status || ROUTED.includes(now.status);
+    const variables = { ...change?.variables, ...(asMade && incidentVariables(now)) };
+    return change ? [{ ...change, variables, number: now.number, asMade }] : [];
+  });
+  await releaseChanges(tx, waited);
+  return new Set(waited.filter(({ asMade }) => asMade).map(({ number }) => number));
+}
+
+/** Stores the watched fields, and returns those that had another value before, by incident. */
+async function changedFields(
+  tx: Transaction,
+  reads: readonly Read[],
+  watch: readonly string[],
+): Promise<Map<string, { field: string }[]>> {
+  const details = reads.flatMap(({ now: { number: externalid, fields } }) =>
+    watch
+      .filter((field) => fields[field] !== undefined && !(field in ALWAYS_WATCHED))
+      .map((field) => ({ externalid, field, name: digest(field), value: digest(fields[field] ?? '') })),
+  );
+  const stored = await storedValues(tx, 'field', details);
+  const differing = details.filter((detail) => stored(detail) !== detail.value);
+  await storeDetails(tx, 'field', differing);
+  return groupBy(differing.filter(stored), ({ externalid }) => externalid);
+}
+
+/** Queues those of these work notes that have not been queued before, in their order. */
+export async function announceNotes(
+  tx: Transaction,
+  notes: readonly WorkNote[],
+  incidents: ReadonlyMap<string, Incident>,
+): Promise<void> {
+  const details = notes.map((note) => ({ externalid: note.number, name: digest(note.id), value: '', note }));
+  const stored = await storedValues(tx, 'note', details);
+  const distinct = indexBy(details, ({ name, externalid }) => `${name} ${externalid}`);
+  const fresh = [...distinct.values()].filter((detail) => stored(detail) === undefined);
+  await storeDetails(tx, 'note', fresh);
+  await tell(
+    tx,
+    fresh.map(({ note }) => ({ number: note.number, variables: noteVariables(note, incidents.get(note.number)) })),
+  );
+}
+
+function noteVariables({ number, author, summary, text }: WorkNote, incident?: Incident): EventVariables {
+  return {
+    ...{ ...(incident && incidentVariables(incident)), Incident_Number: number, RL_STATUS: 'NOTE' },
+    ...{ 'note.author': author, 'note.summary': summary, 'note.text': text },
+  };
+}
+
+async function tell(tx: Transaction, news: readonly News[]): Promise<void> {
+  const tickets = await ticketsToTell(tx, unique(news.map(({ number }) => number)));
+  const ticketsOf = groupBy(tickets, ({ externalid }) => externalid);
+  await addChanges(
+    tx,
+    news.flatMap((each) => (ticketsOf.get(each.number) ?? []).map(({ eventid }) => ({ ...each, eventid }))),
+  );
+}

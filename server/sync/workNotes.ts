@@ -1,0 +1,44 @@
+import type { Incident } from '../core/incident.js';
+import type { Sql, Transaction } from '../database/database.js';
+import type { Uses } from '../delivery/parts.js';
+import type { UseRemedy } from '../remedy/client.js';
+import { RemedyError } from '../remedy/remedyError.js';
+import { announceNotes } from '../store/news.js';
+import { readState, writeState } from '../store/state.js';
+import { indexBy } from '../util/collections.js';
+
+/** Notes from this time on are looked for. Older ones have been brought, or are from before the rules asked for any. */
+const SINCE = 'notes:since';
+/** How far Remedy's clock may be behind ours, and how late a note may turn up. */
+const OVERLAP_MS = 600_000;
+
+/** Queues the agents' new work notes on these incidents, if the rules ask for that. Returns false if some may be left. */
+export async function bringNotes(
+  { database, log, rules }: Uses<'database' | 'log' | 'rules'>,
+  use: UseRemedy,
+  incidents: readonly Incident[],
+): Promise<boolean> {
+  if (rules.workNotes === 'none' || incidents.length === 0) return true;
+  const filter = { since: await notesSince(database), publicOnly: rules.workNotes === 'public' };
+  const byNumber = indexBy(incidents, ({ number }) => number);
+  try {
+    const notes = await use((remedy) => remedy.notesOf([...byNumber.keys()], filter));
+    if (notes?.length) await database.exclusive((tx) => announceNotes(tx, notes, byNumber));
+    return notes !== undefined;
+  } catch (error) {
+    if (!(error instanceof RemedyError)) throw error;
+    log.warn(`Cannot read agents' work notes for now: ${error.message}`);
+    return false;
+  }
+}
+
+/** For the end of a round that began at `started` and has left no note behind, or was not to bring any. */
+export async function advanceNotes(tx: Transaction, started: number, wanted: boolean): Promise<void> {
+  const since = wanted ? Math.max(await notesSince(tx), started - OVERLAP_MS) : started;
+  await writeState(tx, SINCE, String(since));
+}
+
+async function notesSince(sql: Sql): Promise<number> {
+  // A time in the future is from a clock that has been set back.
+  return Math.min(Number((await readState(sql, SINCE)) ?? sql.now() - OVERLAP_MS), sql.now());
+}
