@@ -22,7 +22,7 @@ import { pullBackFutureTimes } from '../store/futureTimes.js';
 import { prune, pruneIncidents } from '../store/prune.js';
 import { noteLastTicketId } from '../store/tickets.js';
 import { Announcements } from '../sync/announcements.js';
-import { compare } from '../sync/comparison.js';
+import { Comparison } from '../sync/comparison.js';
 import { FirstReads } from '../sync/firstReads.js';
 import { syncIfDue } from '../sync/round.js';
 import { Teller } from '../sync/teller.js';
@@ -46,6 +46,7 @@ export async function startBridge(parts: Wiring): Promise<Bridge> {
   const announcements = new Announcements(parts);
   const firstReads = new FirstReads(parts);
   if (config.sync.readNew) dispatcher.on('recorded', (attempts) => firstReads.note(attempts));
+  const comparison = new Comparison(parts, () => dispatcher.wake());
   const api = ZabbixApi.of(config.zabbix);
   const teller = new Teller(parts, dispatcher, api);
   const router = new Router(parts, {
@@ -69,7 +70,7 @@ export async function startBridge(parts: Wiring): Promise<Bridge> {
     { router, budget: new Budget(), log },
     {
       'GET /healthz': { answer: () => 'ok\n' },
-      'GET /metrics': { answer: createMetrics(parts, dispatcher, scanner) },
+      'GET /metrics': { answer: createMetrics(parts, dispatcher, scanner, comparison) },
       'POST /media': { answer: (body) => router.answer(body) },
       'POST /alert': { tokens, answer: async (body) => acceptAlert(parts, intake, await parseRequest(body)) },
       'POST /changed': {
@@ -93,16 +94,7 @@ export async function startBridge(parts: Wiring): Promise<Bridge> {
     new Loop('Reporting to alerts', 500, log, () => reportToAlerts(database)),
     new Loop('Noting ticket IDs', 500, log, async () => void (await database.unlessLocked(noteLastTicketId))),
     new Loop('Sync', 1000, log, () => syncIfDue(parts, dispatcher)),
-    new Loop(
-      'Comparing problems with incidents',
-      Math.max(1000, parseDuration(config.sync.interval)),
-      log,
-      async () => {
-        const queued = await compare(parts);
-        if (queued > 0) dispatcher.wake();
-        return soonIf(queued > 0);
-      },
-    ),
+    comparison.loop,
     new Loop('Telling Zabbix', 250, log, () => teller.step()),
     feed.loop,
     announcements.loop,

@@ -2,7 +2,7 @@
 // makes it: what it queues has a marker that follows from the problem, so nothing is queued twice.
 import type { NewDelivery } from '../core/delivery.js';
 import { RENEWAL, type EventVariables } from '../core/event.js';
-import type { Sql } from '../database/database.js';
+import type { Database, Sql } from '../database/database.js';
 import { newDelivery, stopMarker, withMessage } from '../delivery/newDelivery.js';
 import type { Uses } from '../delivery/parts.js';
 import { textOfProblem } from '../delivery/present.js';
@@ -21,6 +21,8 @@ import {
 import { forgetFindings, noteFindings, spentFindings } from '../store/findings.js';
 import type { EventRef } from '../store/tickets.js';
 import { chunks, groupBy } from '../util/collections.js';
+import { parseDuration } from '../util/duration.js';
+import { Loop } from '../util/loop.js';
 import { HOST_ID, readEvents, readVariables } from '../zabbix/events.js';
 import { isMonitored, whyUnmonitored } from '../zabbix/monitoring.js';
 
@@ -30,18 +32,38 @@ const BATCH = 200;
 /** Zabbix's own alert, if one comes, has the site's wording. */
 const TIME_FOR_ALERT_MS = 10_000;
 
-/** Queues what the comparison calls for, and returns how many deliveries that were. */
-export async function compare(parts: Parts): Promise<number> {
-  const { database } = parts;
+export class Comparison {
+  readonly loop: Loop;
+  /** As of the last comparison. */
+  unattended: readonly Unattended[] = [];
+
+  constructor(
+    private readonly parts: Parts & Uses<'config' | 'log'>,
+    private readonly onQueued: () => void,
+  ) {
+    const intervalMs = Math.max(1000, parseDuration(parts.config.sync.interval));
+    this.loop = new Loop('Comparing problems with incidents', intervalMs, parts.log, () => this.compare());
+  }
+
+  private async compare(): Promise<number | undefined> {
+    const { parts } = this;
+    await forgetWhatIsOver(parts.database);
+    this.unattended = await unattendedProblems(parts.database, isMonitored);
+    const queued = (await tellOfStops(parts)) + (await tellOfRecoveries(parts)) + (await renew(parts, this.unattended));
+    if (queued === 0) return undefined;
+    this.onQueued();
+    return 1000;
+  }
+}
+
+async function forgetWhatIsOver(database: Database): Promise<void> {
   const spent = groupBy(await spentFindings(database, BATCH), ({ finding }) => finding);
   const back = await resumed(database, isMonitored, BATCH);
-  if (spent.size + back.length > 0) {
-    await database.exclusive(async (tx) => {
-      for (const [finding, events] of spent) await forgetFindings(tx, finding, events);
-      await forgetFindings(tx, 'stopped', back);
-    });
-  }
-  return (await tellOfStops(parts)) + (await tellOfRecoveries(parts)) + (await renew(parts));
+  if (spent.size + back.length === 0) return;
+  await database.exclusive(async (tx) => {
+    for (const [finding, events] of spent) await forgetFindings(tx, finding, events);
+    await forgetFindings(tx, 'stopped', back);
+  });
 }
 
 async function tellOfStops(parts: Parts): Promise<number> {
@@ -82,11 +104,11 @@ async function tellOfRecoveries(parts: Parts): Promise<number> {
   return deliveries.length;
 }
 
-async function renew(parts: Parts): Promise<number> {
+async function renew(parts: Parts, unattended: readonly Unattended[]): Promise<number> {
   const { database, rules } = parts;
   if (!rules.stillOpen) return 0;
   const { afterMs } = rules.stillOpen;
-  const ripe = (await unattendedProblems(database, isMonitored)).filter(
+  const ripe = unattended.filter(
     ({ cause, since }) => cause === 'incident_ended' && database.clock.endOf(afterMs, since) <= database.now(),
   );
   let count = 0;

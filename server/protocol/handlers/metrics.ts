@@ -4,12 +4,12 @@ import type { AlertScanner } from '../../delivery/alertScanner.js';
 import type { Dispatcher } from '../../delivery/dispatcher.js';
 import type { Uses } from '../../delivery/parts.js';
 import { PASSING_OVER } from '../../delivery/takeAlerts.js';
-import { CAUSES, unattendedProblems } from '../../store/comparison.js';
+import { CAUSES } from '../../store/comparison.js';
 import { readFigures } from '../../store/figures.js';
 import { readState } from '../../store/state.js';
+import type { Comparison } from '../../sync/comparison.js';
 import { SYNCED } from '../../sync/round.js';
 import { within } from '../../util/wait.js';
-import { isMonitored } from '../../zabbix/monitoring.js';
 
 const OUTCOMES = ['create', 'reopen', 'note', 'attach', 'suppress', 'resolve', 'nothing', 'failed', 'retry', 'unknown'];
 const FAILURE_KINDS = ['transient', 'permanent', 'unknown'];
@@ -28,6 +28,7 @@ export function createMetrics(
   { database, remedy }: Uses<'database' | 'remedy'>,
   dispatcher: Dispatcher,
   scanner: AlertScanner,
+  comparison: Comparison,
 ): () => Promise<string> {
   const registry = new Registry();
   const named = (name: string, help: string): { name: string; help: string; registers: Registry[] } => {
@@ -91,8 +92,6 @@ export function createMetrics(
     failed.set(figures.failed);
     untold.set(figures.untold);
     missing.set(figures.missing);
-    const problems = await unattendedProblems(database, isMonitored);
-    for (const cause of CAUSES) unattended.set({ cause }, problems.filter((problem) => problem.cause === cause).length);
     lag.set((database.now() - Number((await readState(database, SYNCED)) ?? started)) / 1000);
     return true;
   };
@@ -109,6 +108,9 @@ export function createMetrics(
     remedy.probeIfIdle();
     databaseUp.set(Number((await within(DATABASE_MS, reading)) ?? false));
     remedyUp.set(Number(!remedy.linkFault));
+    for (const cause of CAUSES) {
+      unattended.set({ cause }, comparison.unattended.filter((problem) => problem.cause === cause).length);
+    }
     return registry.metrics();
   };
 }
