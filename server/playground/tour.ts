@@ -1,9 +1,11 @@
 import type { Config } from '../config/config.js';
+import { SEVERITIES } from '../core/event.js';
 import { exchange } from '../protocol/tcpClient.js';
 import { parseAddress } from '../util/address.js';
 import { UserError } from '../util/errors.js';
 import { waitFor } from '../util/wait.js';
 import type { ZabbixApi } from '../zabbix/api.js';
+import { BITS } from '../zabbix/updates.js';
 import type { TrapperTrigger } from './sandbox/monitored.js';
 import type { Sandbox } from './sandbox/sandbox.js';
 import type { Simulator } from './simulator/simulator.js';
@@ -47,12 +49,28 @@ export async function tour({ config, sandbox, simulator, api, trigger }: Scene):
   const { data } = JSON.parse(reply) as { data?: { externalid: string; status: string }[] };
   if (data?.[0]?.externalid !== number || data[0].status !== 'Assigned') throw new UserError('That reply is wrong.');
 
+  const messageWith = (text: string): Promise<string> =>
+    waitFor('the message in Zabbix', async () => {
+      const asked = { output: ['eventid'], eventids: [eventid], selectAcknowledges: ['message'] };
+      const [problem] = await api.call<{ acknowledges: { message: string }[] }[]>('problem.get', asked);
+      return problem?.acknowledges.find(({ message }) => message.includes(text))?.message;
+    });
+
   step('An agent takes the incident, and the problem in Zabbix says so.');
   desk.edit(number, { Status: 'In Progress', Assignee: 'Database on-call' });
-  const message = await waitFor('the message in Zabbix', async () => {
-    const asked = { output: ['eventid'], eventids: [eventid], selectAcknowledges: ['message'] };
-    const [problem] = await api.call<{ acknowledges: { message: string }[] }[]>('problem.get', asked);
-    return problem?.acknowledges.find(({ message }) => message.includes('Database on-call'))?.message;
+  result(await messageWith('Database on-call'));
+
+  step('An operator raises the problem from Warning to Disaster.');
+  const before = fields.Urgency;
+  await api.call('event.acknowledge', {
+    eventids: [eventid],
+    action: BITS.severity,
+    severity: SEVERITIES.indexOf('disaster'),
   });
-  result(message);
+  await waitFor('the higher urgency', () => fields.Urgency !== before);
+  result(`The urgency of ${number} rose from ${before} to ${fields.Urgency}`);
+
+  step('The agent writes a public work note, and a rule brings it to the problem.');
+  desk.addNote(number, 'Old archive logs are being removed', '', 'Public');
+  result(await messageWith('archive logs'));
 }

@@ -17,6 +17,7 @@ describe('the demo', () => {
       expect((await fetch(zabbix)).status).to.equal(200);
 
       expect(demo.stdout).to.include('has changed. Status: In Progress, assignee: Database on-call');
+      expect(demo.stdout).to.match(/rose from 3-Medium to 2-High[^]*Work note on INC\d+: Old archive logs/);
 
       expect(await demo.stop('SIGINT')).to.equal(0);
       expect(existsSync(file)).to.equal(false);

@@ -4,6 +4,7 @@ import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { stringify } from 'yaml';
 import { loadConfig, type Config } from '../../config/config.js';
+import { WARNING } from '../../core/event.js';
 import { Database } from '../../database/database.js';
 import { TrapperTrigger } from '../../playground/sandbox/monitored.js';
 import { freePort } from '../../playground/sandbox/ports.js';
@@ -25,6 +26,7 @@ import { wireParts } from '../wiring.js';
 
 const HOST = 'db1';
 const GROUP = 'Linux servers';
+const RULES = { updateZabbix: { workNotes: 'public', watch: ['Priority'] } };
 
 /** Everything that the demo runs: Zabbix, the simulator and a bridge between them. */
 export class Stage {
@@ -42,6 +44,7 @@ export class Stage {
 
     const file = join(sandbox.dir, 'zabbix-remedy.yaml');
     await writeFile(file, stringify(await configuration(sandbox, simulator)), { mode: 0o600 });
+    await writeFile(join(sandbox.dir, 'rules.yaml'), stringify(RULES));
     const config = loadConfig(file);
     await install(config, { frontendDir: sandbox.frontendDir, hostGroup: [GROUP], loginId: 'noc' });
     const trigger = await monitorHost(sandbox, api, config);
@@ -82,6 +85,7 @@ async function configuration(sandbox: Sandbox, { url, username, password }: Simu
     },
     remedy: { url, username, password, company: 'Example Ltd', networkGroup: 'Network devices' },
     sync: { interval: '2s' },
+    rules: 'rules.yaml',
   };
 }
 
@@ -91,6 +95,6 @@ async function monitorHost(sandbox: Sandbox, api: ZabbixApi, config: Config): Pr
   await api.call('user.update', { userid: '1', medias: [{ mediatypeid, sendto: 'admin' }] });
   const groups = await api.call<object[]>('hostgroup.get', { output: ['groupid'], filter: { name: GROUP } });
   const { hostids } = await api.call<{ hostids: string[] }>('host.create', { host: HOST, groups });
-  const trigger = { description: 'Disk /var is almost full', priority: 4, manual_close: 1 };
+  const trigger = { description: 'Disk /var is almost full', priority: WARNING, manual_close: 1 };
   return TrapperTrigger.create(sandbox, api, { hostid: hostids[0] ?? '', host: HOST, key: 'disk', trigger });
 }
