@@ -1,11 +1,14 @@
+import { readdirSync } from 'node:fs';
 import { expect } from 'chai';
+import { unique } from '../../server/util/collections.js';
+import { packagePath, packageText } from '../../server/util/packageFiles.js';
 import { codeBlocks } from '../support/docs.js';
 import { deliver, raise, useRules } from '../support/rules.js';
 import { waitFor } from '../support/wait.js';
 import { useWorld } from '../support/world.js';
 
 describe('the cookbook', () => {
-  const world = useWorld({ upTo: 'bridge', rules: '' });
+  const world = useWorld({ upTo: 'bridge', rules: '', config: { delivery: { maxBackoff: '1s' } } });
   const recipes = codeBlocks('docs/cookbook.md', 'yaml');
   const tests: Record<string, () => Promise<void>> = {
     'From warning to high on one filesystem': async () => {
@@ -22,12 +25,69 @@ describe('the cookbook', () => {
       expect(fields.Urgency).to.equal('1-Critical');
     },
 
+    // Field case 57.
+    'One incident for each service of a trap': async () => {
+      const tags = [{ tag: 'svc', value: '{{ITEM.VALUE}.regsub("^(\\w+)", \\1)}' }];
+      const trap = await world.zabbix.trigger({ type: 1, correlation_mode: 1, correlation_tag: 'svc', tags });
+      const expression = `find(/${trap.host}/${trap.key},#1,"like","down")=1`;
+      await world.zabbix.call('trigger.update', { triggerid: trap.triggerid, expression });
+      const down = async (service: string) => {
+        const eventid = await trap.raise(`${service} down`);
+        return { eventid, ...(await world.alert(eventid)) };
+      };
+      const [payroll, webshop] = [await down('payroll'), await down('webshop')];
+      expect([payroll.action, webshop.action]).to.deep.equal(['create', 'create']);
+      expect(await down('payroll')).to.include({ action: 'attach', incident: payroll.incident });
+
+      await trap.raise('payroll up');
+      expect(await world.alert(payroll.eventid, { kind: 'recovery' })).to.include({
+        action: 'note',
+        incident: payroll.incident,
+      });
+      expect(world.desk.get(webshop.incident)!.notes).to.be.empty;
+      expect(await down('webshop')).to.include({ action: 'attach', incident: webshop.incident });
+
+      world.desk.edit(payroll.incident, { Status: 'Resolved', Assignee: 'On-call' });
+      expect(await down('payroll')).to.include({ action: 'reopen', incident: payroll.incident });
+      world.desk.edit(webshop.incident, { Status: 'Closed' });
+      expect(await down('webshop')).to.include({ action: 'create' });
+    },
+
+    // Field case 62.
     'Routing to a group by tag': async () => {
-      const groups = [];
-      for (const team of ['dba', 'network', 'other']) {
-        groups.push(world.desk.get((await deliver(world, { team })).incident)!.fields.Assigned_Group);
+      await world.zabbix.host('oracle', { tags: [{ tag: 'team', value: 'linux' }] });
+      await world.zabbix.host('core', { groups: ['Linux servers', 'Network devices/Core'] });
+      await world.zabbix.host('spare', { groups: ['Network devices (spare)'] });
+      const fields = [];
+      for (const [tags, host] of [
+        [{ team: 'dba' }, 'oracle'],
+        [{}, 'core'],
+        [{ security: '' }],
+        [{ team: 'dba-eu' }, 'spare'],
+      ] as const) {
+        fields.push(world.desk.get((await deliver(world, tags, { host })).incident)!.fields);
       }
-      expect(groups).to.deep.equal(['Database Support', 'Network Operations', 'Control Center']);
+      expect(fields.map(({ Assigned_Group }) => Assigned_Group)).to.deep.equal([
+        'Database Support',
+        'Network Operations',
+        'Security Operations',
+        'Control Center',
+      ]);
+      expect([fields[1].ServiceCI, fields[3].ServiceCI]).to.deep.equal(['Networks & Telecomms', 'Server & Storage']);
+    },
+
+    'Skipping what has recovered meanwhile': async () => {
+      const [brief, lasting] = [await world.zabbix.trigger(), await world.zabbix.trigger()];
+      const [gone, open] = [await brief.raise(), await lasting.raise()];
+      await world.remedy.down();
+      await world.alert(open);
+      await world.alert(gone);
+      await brief.recover();
+      await world.alert(gone, { kind: 'recovery' });
+      await world.remedy.up();
+      await world.drained();
+      expect((await world.deliveries(gone)).map(({ action }) => action)).to.deep.equal(['suppress', 'suppress']);
+      expect(await world.tickets(open)).to.have.length(1);
     },
 
     'Symptoms onto their cause': async () => {
@@ -73,8 +133,11 @@ describe('the cookbook', () => {
     },
   };
 
-  it('has a test for each recipe', () =>
-    expect(Object.keys(tests)).to.have.members(recipes.map(({ heading }) => heading)));
+  it('has a test for each recipe, here or with the behaviour that it shows', () => {
+    const others = readdirSync(packagePath('test/e2e')).map((file) => packageText(`test/e2e/${file}`));
+    const elsewhere = [...others.join('').matchAll(/\brecipe\((['"])(.+?)\1/g)].map(([, , name]) => name);
+    expect(unique([...Object.keys(tests), ...elsewhere])).to.have.members(recipes.map(({ heading }) => heading));
+  });
   for (const [name, test] of Object.entries(tests)) {
     it(name, () => useRules(world, recipes.find(({ heading }) => heading === name)!.code).then(test));
   }

@@ -1,5 +1,6 @@
 import { expect } from 'chai';
 import { cli } from '../support/cli.js';
+import { finding } from '../support/halfWell.js';
 import { deliver, raise, reload, useRules } from '../support/rules.js';
 import { useWorld } from '../support/world.js';
 
@@ -89,5 +90,20 @@ describe('writing rules', () => {
     expect(lab.stdout).to.match(/suppress +Suppressed by the rule "Lab"/);
     expect(lab.stderr).to.include('Did you mean "title"');
     expect(await explain({ host: {} })).to.include({ code: 1, stdout: '' });
+  });
+
+  it('warns of a slip in the log, explain and check, and fails check where it suppresses all (field case 65)', async () => {
+    const { eventid } = await deliver(world);
+    await useRules(world, "\nkey: '{HOST.NAME}'");
+    const warning = /rules\.yaml:2: \{HOST.NAME\} is a Zabbix macro/;
+    expect(world.bridge.stderr).to.match(warning);
+    const explained = await world.cli('explain', '--event', eventid);
+    expect([explained.code, warning.test(explained.stderr)]).to.deep.equal([0, true]);
+    expect(await finding(world, 'Rules'))
+      .to.match(/^warning: /)
+      .and.match(warning);
+
+    await useRules(world, 'route:\n- suppress: Maintenance\n  conditions: [{pattern: tags.maint, notEmpty: true}]');
+    expect(await finding(world, 'Rules')).to.match(/^failed: .*rules\.yaml:2: .*suppresses every event/);
   });
 });

@@ -20,3 +20,9 @@ export function commandLines(page: string) {
 export function wordsOf(line: string) {
   return [...line.replace(/ +[#>] .*/, '').matchAll(/"([^"]*)"|\S+/g)].map(([word, quoted]) => quoted ?? word);
 }
+
+/** The rules of a recipe in the cookbook, with its waiting times cut to `wait`. */
+export function recipe(name: string, wait = '1s') {
+  const { code } = codeBlocks('docs/cookbook.md', 'yaml').find(({ heading }) => heading === name)!;
+  return code.replace(/after: \w+/, `after: ${wait}`);
+}

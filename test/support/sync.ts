@@ -16,3 +16,8 @@ export function told(world: World, timeoutMs?: number) {
   const untold = async () => (await world.zabbix.rows('SELECT 1 FROM remedy_change WHERE told = 0 LIMIT 1')).length;
   return waitFor('the changes to be told', async () => (await untold()) === 0, timeoutMs);
 }
+
+/** The messages on a problem, oldest first. */
+export async function messagesOf(world: World, eventid: string): Promise<string[]> {
+  return (await world.zabbix.updates(eventid)).map(({ message }) => message);
+}

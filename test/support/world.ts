@@ -130,8 +130,8 @@ export class World {
     return result.stdout;
   }
 
-  async addAction() {
-    const alerting = { mediaType: 'Remedy Service', hostGroups: [GROUP], minSeverity: 0, loginId: 'noc' };
+  async addAction(minSeverity = 0) {
+    const alerting = { mediaType: 'Remedy Service', hostGroups: [GROUP], minSeverity, loginId: 'noc' };
     for (const change of await alertingChanges(this.zabbix.api, alerting)) await change.apply();
   }
 
