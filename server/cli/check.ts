@@ -30,7 +30,7 @@ function printFinding({ name, status, detail }: Finding): void {
   console.log(`${label.padEnd(9)}${name.padEnd(16)}${printable(detail.replaceAll('\n', ' '))}`);
 }
 
-async function check(findings: Findings, file: string): Promise<void> {
+export async function check(findings: Findings, file: string): Promise<void> {
   const loaded: { config?: Config; database?: Database; rules?: Rules } = {};
   await findings.test('Configuration', () => {
     loaded.config = loadConfig(file);

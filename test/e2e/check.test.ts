@@ -1,15 +1,15 @@
-import { startRelay } from '../support/relay.js';
-import { USUAL_DATABASE } from '../support/sites.js';
-import { ZabbixApi } from '../../server/zabbix/api.js';
-import { moduleChanges } from '../../server/setup/module.js';
-import { loadConfig } from '../../server/config/config.js';
-import { join } from 'node:path';
 import { mkdirSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect } from 'chai';
+import { loadConfig } from '../../server/config/config.js';
 import { freePort } from '../../server/playground/sandbox/ports.js';
 import { startSimulator } from '../../server/playground/simulator/simulator.js';
+import { moduleChanges } from '../../server/setup/module.js';
+import { ZabbixApi } from '../../server/zabbix/api.js';
 import { makeCertificates } from '../support/certificates.js';
 import { cli } from '../support/cli.js';
+import { startRelay } from '../support/relay.js';
+import { USUAL_DATABASE } from '../support/sites.js';
 import { every } from '../support/trouble.js';
 import { waitFor } from '../support/wait.js';
 import { BRIDGE_TOKEN, useWorld } from '../support/world.js';
@@ -19,11 +19,9 @@ describe('check', () => {
 
   /** The findings by name, for the usual configuration with these changes. */
   async function check(changes: Record<string, any> = {}) {
-    const { file } = await world.configure(changes, world.setup);
-    const { code, stdout } = await cli(['check', '--json', '--config', file]);
-    const findings: any[] = JSON.parse(stdout);
+    const findings = await world.check(await world.configure(changes, world.setup));
     const failed = findings.filter(({ status }) => status === 'failed');
-    expect(code).to.equal(failed.length > 0 ? 1 : 0);
+    const stdout = JSON.stringify(findings);
     const line = (name: string) =>
       findings.filter((finding) => finding.name === name).map(({ status, detail }) => `${status}: ${detail}`)[0];
     return { line, stdout, failed: failed.map(({ name }) => name) };
@@ -41,7 +39,16 @@ describe('check', () => {
     for (const name of ['Grants', 'Actions', 'Module', 'Bridge', 'Fields', 'Work notes'])
       expect(line(name)).to.match(/^ok/);
     expect(JSON.stringify(world.desk.all())).to.equal(before);
-    expect((await world.cli('check')).stdout).to.match(/^ok +Zabbix version +7\.0$/m);
+  });
+
+  it('prints its findings, and exits with 1 only for a failure', async () => {
+    const passed = await world.cli('check');
+    expect(passed.code).to.equal(0);
+    expect(passed.stdout).to.match(/^ok +Zabbix version +7\.0$/m);
+    const { file } = await world.configure({ zabbix: { token: 'hunter2' } }, world.setup);
+    const { code, stdout, stderr } = await cli(['check', '--json', '--config', file]);
+    expect(JSON.parse(stdout).find(({ status }: any) => status === 'failed')).to.include({ name: 'Zabbix API' });
+    expect([code, (stdout + stderr).includes('hunter2')]).to.deep.equal([1, false]);
   });
 
   it('says what is off without a token, and passes', async () => {
@@ -72,7 +79,7 @@ describe('check', () => {
   for (const [name, changes, fix] of mistakes) {
     it(`fails at ${name} alone, with "${fix}"`, async () => {
       const { line, failed, stdout } = await check(await changes());
-      expect(failed).to.deep.equal([name]);
+      expect(failed, stdout).to.deep.equal([name]);
       expect(line(name)).to.include(fix);
       expect(stdout).to.not.include('hunter2');
     });

@@ -43,7 +43,6 @@ export function metricBecomes(world: World, name: string, value: number) {
 
 /** One line of `check`, as `status: detail`. */
 export async function finding(world: World, name: string) {
-  const findings: any[] = JSON.parse((await world.cli('check', '--json')).stdout);
-  const { status, detail } = findings.find((each) => each.name === name) ?? {};
+  const { status, detail } = (await world.check()).find((each) => each.name === name) ?? {};
   return `${status}: ${detail}`;
 }

@@ -1,11 +1,17 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { stringify } from 'yaml';
+import { Findings } from '../../server/check/finding.js';
+import { check } from '../../server/cli/check.js';
+import { withDatabase } from '../../server/cli/wiring.js';
+import { loadConfig } from '../../server/config/config.js';
 import { freePort } from '../../server/playground/sandbox/ports.js';
 import { availableVersions, type DatabaseName, type ZabbixVersion } from '../../server/playground/sandbox/sandbox.js';
 import { startSimulator, type Simulator, type SimulatorOptions } from '../../server/playground/simulator/simulator.js';
 import { exchange } from '../../server/protocol/tcpClient.js';
 import { alertingChanges } from '../../server/setup/alerting.js';
+import { mediaTypeChanges } from '../../server/setup/mediaType.js';
+import { tableChanges } from '../../server/setup/tables.js';
 import { cli, startCli, type Program } from './cli.js';
 import { NEWEST_PATCH, USUAL_DATABASE } from './sites.js';
 import { waitFor } from './wait.js';
@@ -62,7 +68,7 @@ export class World {
     if (rules !== undefined) this.write('rules.yaml', rules);
     this.setup = await this.configure();
     if (upTo === 'zabbix') return this;
-    await this.install();
+    await this.installQuickly();
     const { mediatypeid } = await this.zabbix.mediaType();
     await this.zabbix.call('user.update', { userid: '1', medias: [{ mediatypeid, sendto: 'admin' }] });
     if (upTo === 'action') await this.addAction();
@@ -128,6 +134,25 @@ export class World {
     const result = await this.cli('install', ...args);
     if (result.code !== 0) throw new Error(result.stderr);
     return result.stdout;
+  }
+
+  /** What a plain `install` does, without the second that a new process takes. */
+  private installQuickly() {
+    const config = loadConfig(this.setup.file);
+    return withDatabase(config, async (database) => {
+      const changes = [
+        ...(await tableChanges(database)),
+        ...(await mediaTypeChanges(config, database, this.zabbix.api)),
+      ];
+      for (const change of changes) await change.apply();
+    });
+  }
+
+  /** The findings of `check`, likewise. */
+  async check(setup = this.setup) {
+    const findings = new Findings(() => undefined);
+    await check(findings, setup.file);
+    return findings.all;
   }
 
   async addAction(minSeverity = 0) {
