@@ -1,21 +1,26 @@
 // The wider matrix: npm run matrix -- [run...]
 import { spawnSync } from 'node:child_process';
-import { delimiter, join } from 'node:path';
+import { readdirSync } from 'node:fs';
+import { basename, delimiter, join } from 'node:path';
 import { cached } from '../server/playground/sandbox/cache.js';
 import { run } from '../server/playground/sandbox/processes.js';
+import { packagePath, packageText } from '../server/util/packageFiles.js';
 
 const NODE_LTS = 24;
 /** The tests in which the database or Zabbix's patch can make a difference. */
 const MAIN = [
   'access',
   'attachment',
+  'comparison',
   'databaseAccess',
+  'fromRemedy',
   'install',
   'lifecycle',
   'mediaProtocol',
   'moduleDialog',
   'sessions',
   'severalBridges',
+  'severity',
   'sync',
 ];
 /** Those with SQL of their own that `npm test` runs on MariaDB alone. */
@@ -35,6 +40,10 @@ const REST = [
   'storm',
   'whoseAlerts',
 ];
+/** Those of which `npm test` runs one variant. */
+const WITH_VARIANTS = readdirSync(packagePath('test/e2e'))
+  .filter((file) => packageText(`test/e2e/${file}`).includes(' of oneOf('))
+  .map((file) => basename(file, '.test.ts'));
 const e2e = (names: string[]) => names.map((name) => `test/e2e/${name}.test.ts`);
 
 const RUNS: Record<string, () => Promise<{ env: Record<string, string>; files: string[] }>> = {
@@ -47,6 +56,7 @@ const RUNS: Record<string, () => Promise<{ env: Record<string, string>; files: s
     },
     files: ['test/unit/**/*.test.ts', ...e2e(MAIN), 'test/integration/remedy/**/*.test.ts'],
   }),
+  variants: async () => ({ env: { TEST_VARIANTS: 'other' }, files: e2e(WITH_VARIANTS) }),
   postgresql: async () => ({ env: { TEST_DATABASE: 'postgresql' }, files: e2e(REST) }),
 };
 

@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { delivery, fault, finding, metricBecomes, problems } from '../support/halfWell.js';
 import { deliver, useRules } from '../support/rules.js';
-import { APIS } from '../support/sites.js';
+import { APIS, oneOf } from '../support/sites.js';
 import { syncRounds, told } from '../support/sync.js';
 import { waitFor } from '../support/wait.js';
 import { useWorld } from '../support/world.js';
@@ -10,7 +10,7 @@ const rules = 'key: "[host]"\nroute: [{attach: Host, toSourceKey: "[host]"}]\n';
 const config = { sync: { interval: '500ms' }, delivery: { retryFor: '3s', maxBackoff: '1s', keep: '1s' } };
 const DAY_MS = 86_400_000;
 
-for (const { api, database, name: site } of APIS) {
+for (const { api, database, name: site } of oneOf(APIS, 0)) {
   describe(`incidents that cannot be seen, over ${site}`, () => {
     const world = useWorld({ api, database, upTo: 'bridge', rules, config });
     const messages = async (eventid: string) => (await world.zabbix.updates(eventid)).map(({ message }) => message);

@@ -1,12 +1,12 @@
 import { expect } from 'chai';
 import { delivery, finding, metric, problems } from '../support/halfWell.js';
-import { APIS } from '../support/sites.js';
+import { APIS, oneOf } from '../support/sites.js';
 import { waitFor } from '../support/wait.js';
 import { useWorld } from '../support/world.js';
 
 const config = { remedy: { password: undefined }, sync: { interval: '500ms' }, delivery: { maxBackoff: '1s' } };
 
-for (const { api, database, name: site } of APIS) {
+for (const { api, database, name: site } of oneOf(APIS, 1)) {
   describe(`a password that is changed in Remedy, over ${site}`, () => {
     const world = useWorld({ api, database, upTo: 'bridge', config, simulator: { lockAfter: 3 } });
     const changePassword = (password: string) => {

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'chai';
 import { fault } from '../support/halfWell.js';
 import { useRules } from '../support/rules.js';
-import { APIS } from '../support/sites.js';
+import { APIS, oneOf } from '../support/sites.js';
 import { syncRounds } from '../support/sync.js';
 import { waitFor } from '../support/wait.js';
 import { useWorld } from '../support/world.js';
@@ -12,7 +12,7 @@ const BY_HAND = { Assignee: 'On-call', Status_Reason: 'No Further Action Require
 /** Remedy's and Zabbix's times count in whole seconds. */
 const nextSecond = () => sleep(1010 - (Date.now() % 1000));
 
-for (const { api, database, name: site } of APIS) {
+for (const { api, database, name: site } of oneOf(APIS, 0)) {
   describe(`an agent's decision, over ${site}`, () => {
     const config = { sync: { interval: '500ms' }, delivery: { maxBackoff: '1s' } };
     const world = useWorld({ api, database, upTo: 'bridge', rules: PER_HOST, config });

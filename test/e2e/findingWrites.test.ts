@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { alerted, delivery, fault, finding, incidentsFor, problems } from '../support/halfWell.js';
-import { APIS } from '../support/sites.js';
+import { APIS, oneOf } from '../support/sites.js';
 import { every, first } from '../support/trouble.js';
 import { waitFor } from '../support/wait.js';
 import { useWorld } from '../support/world.js';
@@ -8,7 +8,7 @@ import { useWorld } from '../support/world.js';
 const config = { delivery: { settle: '2s', maxBackoff: '1s' } };
 const LOST = { type: 'loseReply' } as const;
 
-for (const { api, database, name: site } of APIS) {
+for (const { api, database, name: site } of oneOf(APIS, 1)) {
   describe(`finding a write again, over ${site}`, () => {
     let skewMs = 0;
     const world = useWorld({ api, database, upTo: 'bridge', config, simulator: { now: () => Date.now() + skewMs } });

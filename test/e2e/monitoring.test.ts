@@ -1,10 +1,10 @@
 import { expect } from 'chai';
-import { VERSIONS } from '../support/sites.js';
+import { oneOf, VERSIONS } from '../support/sites.js';
 import { every } from '../support/trouble.js';
 import { waitFor } from '../support/wait.js';
 import { useWorld } from '../support/world.js';
 
-for (const { version, database, name: site } of VERSIONS) {
+for (const { version, database, name: site } of oneOf(VERSIONS, 1)) {
   describe(`monitoring the bridge with ${site}`, () => {
     const world = useWorld({ version, database, upTo: 'bridge', config: { delivery: { maxBackoff: '1s' } } });
     const alerted = async () => world.alert(await (await world.zabbix.trigger()).raise());

@@ -1,9 +1,9 @@
 import { expect } from 'chai';
-import { SITES } from '../support/sites.js';
+import { oneOf, SITES } from '../support/sites.js';
 import { waitFor } from '../support/wait.js';
 import { useWorld } from '../support/world.js';
 
-for (const { version, database, name: site } of SITES) {
+for (const { version, database, name: site } of oneOf(SITES, 1)) {
   describe(`each alert takes effect once on ${site}`, () => {
     const world = useWorld({ version, database, upTo: 'bridge' });
 

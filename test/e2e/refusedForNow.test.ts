@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import type { Trouble } from '../../server/playground/simulator/simulator.js';
 import { alerted, delivery, fault, incidentsFor, metric, metricBecomes, problems } from '../support/halfWell.js';
-import { APIS } from '../support/sites.js';
+import { APIS, oneOf } from '../support/sites.js';
 import { every, first } from '../support/trouble.js';
 import { waitFor } from '../support/wait.js';
 import { useWorld } from '../support/world.js';
@@ -11,7 +11,7 @@ const config = {
   delivery: { retryFor: '5s', maxBackoff: '1s', settle: '1s' },
 };
 
-for (const { api, database, name: site } of APIS) {
+for (const { api, database, name: site } of oneOf(APIS, 0)) {
   describe(`a Remedy that refuses for now, over ${site}`, () => {
     const world = useWorld({ api, database, upTo: 'bridge', config });
     const states = async (eventids: string[]) =>

@@ -1,8 +1,8 @@
 import { expect } from 'chai';
-import { SITES } from '../support/sites.js';
+import { oneOf, SITES } from '../support/sites.js';
 import { useWorld } from '../support/world.js';
 
-for (const { version, database, name: site } of SITES) {
+for (const { version, database, name: site } of oneOf(SITES, 1)) {
   describe(`sessions and permissions on ${site}`, () => {
     const world = useWorld({ version, database, upTo: 'bridge' });
     let eventid: string;

@@ -1,9 +1,15 @@
-// What the tests run on. `npm run matrix` sets the two variables.
+// What the tests run on. `npm run matrix` sets the variables.
 import { availableVersions, type DatabaseName, type ZabbixVersion } from '../../server/playground/sandbox/sandbox.js';
 import { systemName } from '../../server/playground/sandbox/system.js';
 
 const chosen = process.env.TEST_DATABASE as DatabaseName | undefined;
 export const NEWEST_PATCH = process.env.TEST_ZABBIX === 'newest';
+
+/** Of variants that differ little, `npm test` runs one, and `npm run matrix -- variants` the others. */
+export function oneOf<Variant>(variants: Variant[], usual: number) {
+  const isUsual = (at: number) => at === Math.min(usual, variants.length - 1);
+  return variants.filter((_variant, at) => isUsual(at) !== (process.env.TEST_VARIANTS === 'other'));
+}
 
 const TITLES = { mariadb: 'MariaDB', postgresql: 'PostgreSQL', mysql: 'MySQL' };
 
