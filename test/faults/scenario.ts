@@ -45,7 +45,7 @@ export const FAULT_WORLD = {
   config: {
     remedy: { timeout: '2s' },
     sync: { interval: '5s', readNew: true },
-    delivery: { settle: '6s', maxBackoff: '2s' },
+    delivery: { wait: '3s', settle: '6s', maxBackoff: '2s' },
   },
 };
 

@@ -111,6 +111,8 @@ export class World {
       zabbix: { database: sandbox.databaseUrl, url: sandbox.url, token: sandbox.token },
       listen: { media: `127.0.0.1:${media}`, http: `127.0.0.1:${http}`, token: BRIDGE_TOKEN },
       remedy: { api, url, username, password, company: 'Example Ltd', networkGroup: 'Network devices' },
+      // On a busy machine too, an alert's reply has its result.
+      delivery: { wait: '8s' },
       // No read comes between a test's calls unless the test asks for them.
       sync: { interval: '1d', readNew: false },
       rules: this.options.rules === undefined ? undefined : 'rules.yaml',
