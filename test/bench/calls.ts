@@ -1,3 +1,4 @@
+import { told } from '../support/sync.js';
 import { waitFor } from '../support/wait.js';
 import { inWorld, LONG_MS, type Result } from './support.js';
 
@@ -19,6 +20,7 @@ export function calls(): Promise<Result[]> {
           storm
             .send(value)
             .then(() => waitFor('the wave', done, LONG_MS))
+            .then(() => told(world, LONG_MS))
             .then(() => world.drained()),
         )) / PROBLEMS
       );
@@ -32,8 +34,8 @@ export function calls(): Promise<Result[]> {
     return [
       {
         measure: 'Remedy calls for a create, a note, a reopen',
-        ...{ figures: `${create}, ${note}, ${reopen}`, target: '1, 2, 2' },
-        met: create === 1 && note === 2 && reopen === 2,
+        ...{ figures: `${create}, ${note}, ${reopen}`, target: '1 and its share of a read of many, 2, 2' },
+        met: create <= 1.1 && note === 2 && reopen === 2,
       },
       {
         measure: 'Remedy calls for media.query of 100 events',

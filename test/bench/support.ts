@@ -17,7 +17,9 @@ export interface Result {
 export const LONG_MS = 1_800_000;
 
 export async function inWorld<T>(options: WorldOptions, work: (world: World) => Promise<T>) {
-  const world = new World(options);
+  // The tests' worlds leave this read out. A site has it.
+  const sync = { readNew: true, ...options.config?.sync };
+  const world = new World({ ...options, config: { ...options.config, sync } });
   try {
     return await work(await world.start());
   } finally {
