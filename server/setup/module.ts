@@ -88,13 +88,16 @@ export async function manifestVersion(api: ZabbixApi): Promise<ManifestVersion> 
  * over HTTP which module is installed.
  */
 export function moduleAssetsDir(version: ManifestVersion): string {
-  const files = Object.entries(readTree(packagePath('mediatype/module'))).filter(([path]) => !path.endsWith('.d.ts'));
-  return `assets/${digest(String(version), ...files.flat()).slice(0, 12)}`;
+  return `assets/${digest(String(version), ...shippedFiles().flat()).slice(0, 12)}`;
+}
+
+function shippedFiles(): [path: string, text: string][] {
+  return Object.entries(readTree(packagePath('mediatype/module'))).filter(([path]) => !path.endsWith('.d.ts'));
 }
 
 function moduleFiles(version: ManifestVersion): Files {
-  const { 'manifest.json': manifest = '', ...source } = readTree(packagePath('mediatype/module'));
-  const shipped = Object.entries(source).filter(([path]) => !path.endsWith('.d.ts'));
+  const shipped = shippedFiles();
+  const manifest = Object.fromEntries(shipped)['manifest.json'] ?? '';
   const assets = moduleAssetsDir(version);
   const completed = {
     manifest_version: version,
