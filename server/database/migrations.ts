@@ -19,7 +19,15 @@ function migrations({ migrationsFolder }: Dialect): Migration[] {
   const files = readdirSync(packagePath(migrationsFolder)).filter((file) => /^\d+_.*\.sql$/.test(file));
   return files
     .sort()
-    .map((file) => ({ version: parseInt(file, 10), file, text: packageText(`${migrationsFolder}/${file}`) }));
+    .map((file) => ({
+      version: parseInt(file, 10),
+      file,
+      text: withoutComments(packageText(`${migrationsFolder}/${file}`)),
+    }));
+}
+
+function withoutComments(sql: string): string {
+  return sql.replace(/^\s*--.*$/gm, '');
 }
 
 export function ownTables(dialect: Dialect): { name: string; firstColumn: string }[] {
@@ -62,7 +70,7 @@ export async function requireMigrated(sql: Sql): Promise<void> {
 export async function migrate(database: Database): Promise<void> {
   await database.run(versionsTable(database.dialect));
   for (const { version, text } of await pendingMigrations(database)) {
-    const statements = text.replace(/^\s*--.*$/gm, '').split(/;\s*$/m);
+    const statements = text.split(/;\s*$/m);
     for (const statement of statements) if (statement.trim()) await database.run(statement);
     await insertNew(database, 'remedy_migration', ['version'], [{ version }]);
   }
