@@ -19,3 +19,6 @@ CREATE TABLE IF NOT EXISTS remedy_finding (
   since     BIGINT          NOT NULL,
   PRIMARY KEY (finding, eventid, triggerid)
 ) ENGINE=InnoDB;
+
+-- The search for rises in severity starts after this update of a problem. Earlier ones are history.
+INSERT IGNORE INTO remedy_state (name, value) SELECT 'acknowledgeid', COALESCE(MAX(acknowledgeid), 0) FROM acknowledges;

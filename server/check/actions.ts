@@ -1,5 +1,6 @@
 import type { Sql } from '../database/database.js';
 import { UserError } from '../util/errors.js';
+import { canJudge, CONDITION } from '../zabbix/actionFilter.js';
 import type { ZabbixApi } from '../zabbix/api.js';
 import { schemaVersion, ZABBIX_7_0 } from '../zabbix/databaseFacts.js';
 import { groupsClosedTo, triggersPartlyClosedTo } from '../zabbix/recipients.js';
@@ -93,6 +94,13 @@ export async function checkActions(api: ZabbixApi, sql: Sql, mediatypeids: reado
   const hints = byAllMedia.map(
     ({ name }) => `"${name}" reaches Remedy because it sends by all media; if that is not meant, name its media type.`,
   );
+  for (const { name, filter } of ours) {
+    const types = filter.conditions.map(({ conditiontype }) => Number(conditiontype));
+    if (!types.includes(CONDITION.severity) || canJudge(types)) continue;
+    hints.push(
+      `A problem that "${name}" leaves out for its severity gets no incident when it is raised: the bridge cannot judge that action's other conditions.`,
+    );
+  }
   if (gaps.length > 0) throw new UserError([...gaps, ...hints].join(' '));
   return [`${ours.map(({ name }) => `"${name}"`).join(', ')}: problem, recovery and update.`, ...hints].join(' ');
 }

@@ -3,6 +3,7 @@ import { Dispatcher } from '../delivery/dispatcher.js';
 import { Intake } from '../delivery/intake.js';
 import type { Wiring } from '../delivery/parts.js';
 import { reportToAlerts } from '../delivery/reporter.js';
+import { takeRises } from '../delivery/takeRises.js';
 import { Budget } from '../protocol/budget.js';
 import { acknowledge } from '../protocol/handlers/acknowledge.js';
 import { retry, status } from '../protocol/handlers/administration.js';
@@ -93,6 +94,9 @@ export async function startBridge(parts: Wiring): Promise<Bridge> {
     }),
     new Loop('Reporting to alerts', 500, log, () => reportToAlerts(database)),
     new Loop('Noting ticket IDs', 500, log, async () => void (await database.unlessLocked(noteLastTicketId))),
+    new Loop('Looking for rises in severity', 2000, log, async () => {
+      if (await takeRises(parts)) dispatcher.wake();
+    }),
     new Loop('Sync', 1000, log, () => syncIfDue(parts, dispatcher)),
     comparison.loop,
     new Loop('Telling Zabbix', 250, log, () => teller.step()),

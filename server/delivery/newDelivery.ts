@@ -44,3 +44,8 @@ export function stopMarker(
 ): string {
   return markerOf(instance, 'stopped', eventid, triggerid);
 }
+
+/** A problem as the subjects of the media type's own messages name it. */
+export function nameOf({ 'host.name': host, title, eventid }: EventVariables): string {
+  return [host, title].filter(Boolean).join(': ') || `event ${eventid}`;
+}

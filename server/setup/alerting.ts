@@ -1,6 +1,7 @@
+import { randomBytes } from 'node:crypto';
 import { UserError } from '../util/errors.js';
 import { suggestion } from '../util/text.js';
-import { randomBytes } from 'node:crypto';
+import { CONDITION, OPERATOR } from '../zabbix/actionFilter.js';
 import type { ZabbixApi } from '../zabbix/api.js';
 import type { Change } from './change.js';
 import { findMediaType } from './mediaType.js';
@@ -17,8 +18,6 @@ type HostGroup = Readonly<Record<'groupid' | 'name', string>>;
 
 export const ALERTING_NAMES = { userGroup: 'Remedy bridge', user: 'remedy-bridge', action: 'Send problems to Remedy' };
 
-const CONDITION = { hostGroup: 0, severity: 4, tagValue: 26 };
-const OPERATOR = { equals: 0, notEquals: 1, atLeast: 5 };
 const READ = 2;
 const NO_FRONTEND = 3;
 const USER_ROLE = 1;

@@ -3,7 +3,7 @@
 import type { NewDelivery } from '../core/delivery.js';
 import { RENEWAL, type EventVariables } from '../core/event.js';
 import type { Database, Sql } from '../database/database.js';
-import { newDelivery, stopMarker, withMessage } from '../delivery/newDelivery.js';
+import { nameOf, newDelivery, stopMarker, withMessage } from '../delivery/newDelivery.js';
 import type { Uses } from '../delivery/parts.js';
 import { textOfProblem } from '../delivery/present.js';
 import { submit } from '../delivery/submit.js';
@@ -156,8 +156,4 @@ async function currentVariables(sql: Sql, problem: EventRef): Promise<EventVaria
 async function lastKnownVariables(sql: Sql, problem: EventRef): Promise<EventVariables> {
   const stored = Object.entries((await storedVariables(sql, problem)) ?? (await currentVariables(sql, problem)));
   return Object.fromEntries(stored.filter(([name]) => !name.startsWith('update.') && name !== RENEWAL));
-}
-
-function nameOf({ 'host.name': host, title, eventid }: EventVariables): string {
-  return [host, title].filter(Boolean).join(': ') || `event ${eventid}`;
 }

@@ -13,3 +13,6 @@ CREATE TABLE IF NOT EXISTS remedy_finding (
   since     BIGINT NOT NULL,
   PRIMARY KEY (finding, eventid, triggerid)
 );
+
+INSERT INTO remedy_state (name, value) SELECT 'acknowledgeid', COALESCE(MAX(acknowledgeid), 0) FROM acknowledges
+ON CONFLICT DO NOTHING;

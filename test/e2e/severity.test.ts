@@ -1,4 +1,5 @@
 import { expect } from 'chai';
+import { ALERTING_NAMES } from '../../server/setup/alerting.js';
 import { recipe } from '../support/docs.js';
 import { fault } from '../support/halfWell.js';
 import { raise, useRules } from '../support/rules.js';
@@ -6,6 +7,7 @@ import { SITES } from '../support/sites.js';
 import { first } from '../support/trouble.js';
 import { waitFor } from '../support/wait.js';
 import { useWorld } from '../support/world.js';
+import { GROUP } from '../support/zabbix.js';
 
 const [INFORMATION, WARNING, HIGH, DISASTER] = [1, 2, 4, 5];
 const PER_HOST = 'key: "[host]"\nroute: [{attach: Host, toSourceKey: "[host]"}]\n';
@@ -71,14 +73,51 @@ for (const [at, { version, database, name: site }] of SITES.entries()) {
       const trigger = await world.zabbix.trigger({ host: 'risen', description: 'Fan is slow', priority: INFORMATION });
       const eventid = await trigger.raise();
       world.remedy.trouble = first('create', { type: 'loseReply' });
+      await change(eventid, WARNING);
       await change(eventid, DISASTER);
       const [incident, ...more] = world.desk.all().filter(({ fields }) => fields.HPD_CI === 'risen');
       expect([await world.incidentOf(eventid), more]).to.deep.equal([incident, []]);
       expect(incident.fields).to.include({ Summary: 'risen: Fan is slow', Urgency: '2-High', Login_ID: 'noc' });
       await trigger.recover();
-      expect((await waitFor('the recovery', () => incident.notes[0])).summary).to.equal(
+      expect((await waitFor('the recovery', () => incident.notes[1])).summary).to.equal(
         'Recovered: risen: Fan is slow',
       );
+    });
+
+    it("takes a rise for which there is no alert only where the action's other conditions hold, as Zabbix judges them", async () => {
+      const { zabbix } = world;
+      const [{ actionid }] = await zabbix.call('action.get', { filter: { name: ALERTING_NAMES.action } });
+      await zabbix.host('inside', { groups: [`${GROUP}/Web`] });
+      await zabbix.host('outside', { groups: ['Elsewhere'] });
+      await world.install();
+      const conditions = [
+        { formulaid: 'A', conditiontype: 4, operator: 5, value: String(WARNING) },
+        { formulaid: 'B', conditiontype: 0, operator: 0, value: await zabbix.groupId(GROUP) },
+        { formulaid: 'C', conditiontype: 26, operator: 3, value2: 'env', value: 'test' },
+        { formulaid: 'D', conditiontype: 25, operator: 0, value: 'vip' },
+      ];
+      await zabbix.call('action.update', {
+        actionid,
+        filter: { evaltype: 3, formula: 'A and (B and C or D)', conditions },
+      });
+      const kinds = [
+        ['inside', {}],
+        ['inside', { env: 'pretest' }],
+        ['outside', {}],
+        ['outside', { vip: '' }],
+      ] as const;
+      // Each has a twin that Zabbix itself judges.
+      const twins = [];
+      for (const [host, tags] of kinds) {
+        twins.push([await raise(world, tags, { host, priority: INFORMATION }), await raise(world, tags, { host })]);
+      }
+      for (const [low] of twins.slice(0, -1))
+        await zabbix.call('event.acknowledge', { eventids: low, action: 8, severity: HIGH });
+      await change(twins[3][0], HIGH);
+      await world.incidentOf(twins[3][1]);
+      await world.drained();
+      const counts = await Promise.all(twins.flat().map(async (eventid) => (await world.tickets(eventid)).length));
+      expect(counts).to.deep.equal([1, 1, 0, 0, 0, 0, 1, 1]);
     });
 
     if (at < SITES.length - 1) return;
@@ -109,8 +148,15 @@ for (const [at, { version, database, name: site }] of SITES.entries()) {
       await useRules(world, 'followSeverity: false');
       const { eventid, incident } = await ticketed({ priority: WARNING });
       const quiet = await raise(world, {}, { priority: INFORMATION });
-      const deliveries = await Promise.all([change(eventid, DISASTER), change(quiet, DISASTER)]);
-      expect(deliveries.map(({ action }) => action)).to.deep.equal(['note', 'nothing']);
+      await world.zabbix.call('event.acknowledge', { eventids: quiet, action: 8, severity: DISASTER });
+      const [{ acknowledgeid }] = await world.zabbix.updates(quiet);
+      expect((await change(eventid, DISASTER)).action).to.equal('note');
+      const cursor = "SELECT value FROM remedy_state WHERE name = 'acknowledgeid'";
+      await waitFor(
+        'the look at it',
+        async () => Number((await world.zabbix.rows(cursor))[0].value) >= Number(acknowledgeid),
+      );
+      expect(await world.deliveries(quiet)).to.be.empty;
       expect(incident.fields.Urgency).to.equal('3-Medium');
     });
   });

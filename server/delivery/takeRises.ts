@@ -1,0 +1,46 @@
+import type { NewDelivery } from '../core/delivery.js';
+import { SEVERITIES } from '../core/event.js';
+import { readState, writeState } from '../store/state.js';
+import { readEvents, readVariables } from '../zabbix/events.js';
+import { missedRecipient, risesAfter, type Rise } from '../zabbix/rises.js';
+import { readAcknowledgements, updateVariables } from '../zabbix/updates.js';
+import { nameOf, newDelivery } from './newDelivery.js';
+import type { Uses } from './parts.js';
+import { submit } from './submit.js';
+
+type Parts = Uses<'database' | 'instance' | 'rules' | 'settings'>;
+
+/** The last update of a problem that has been looked at. */
+const CURSOR = 'acknowledgeid';
+const BATCH = 1000;
+
+/** Queues the rises in severity for which Zabbix makes no alert. Returns whether there were any. */
+export async function takeRises(parts: Parts): Promise<boolean> {
+  const { database, rules } = parts;
+  const { rises, last } = await risesAfter(database, BigInt((await readState(database, CURSOR)) ?? 0), BATCH);
+  if (last === undefined) return false;
+  const deliveries: NewDelivery[] = [];
+  for (const rise of rules.followsSeverity ? rises : []) {
+    const delivery = await deliveryOf(parts, rise);
+    if (delivery) deliveries.push(delivery);
+  }
+  await submit(parts, deliveries);
+  await database.exclusive((tx) => writeState(tx, CURSOR, last));
+  return deliveries.length > 0;
+}
+
+/** It has the identity of that update's alert, in case another action makes one. */
+async function deliveryOf({ database, instance, settings }: Parts, rise: Rise): Promise<NewDelivery | undefined> {
+  const { acknowledgeid, eventid } = rise;
+  const sendto = await missedRecipient(database, rise, settings.mediatypeids);
+  if (sendto === undefined) return undefined;
+  const event = (await readVariables(database, [...(await readEvents(database, [eventid])).values()])).get(eventid);
+  const update = (await readAcknowledgements(database, [acknowledgeid])).get(acknowledgeid);
+  if (!event || !update) return undefined;
+  const change = `${update.operator} raised the problem from ${SEVERITIES[update.old_severity]} to ${SEVERITIES[rise.severity]}.`;
+  const text = {
+    ...({ kind: 'update', sendto, acknowledgeid, subject: `Updated: ${nameOf(event)}` } as const),
+    message: [change, update.message, `Zabbix event: ${eventid}`].filter(Boolean).join('\n'),
+  };
+  return newDelivery(instance, { ...event, ...updateVariables(update) }, text, [acknowledgeid]);
+}
