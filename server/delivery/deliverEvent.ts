@@ -5,7 +5,7 @@ import { describeLift } from '../core/level.js';
 import { plan, type AttachRoute, type Explorer, type Judge, type Plan } from '../core/plan.js';
 import { markerFields } from '../remedy/markerWays.js';
 import type { Remedy } from '../remedy/remedy.js';
-import { isRefusal } from '../remedy/remedyError.js';
+import { isDenial, isRefusal } from '../remedy/remedyError.js';
 import { applyRules } from '../rules/apply.js';
 import { deliveriesBefore } from '../store/candidates.js';
 import { ownUpdates } from '../store/changes.js';
@@ -85,9 +85,10 @@ export class EventDelivery implements Explorer, Writer {
     job.incident = number;
     if (job.mayBeRepeat && (await hasForgottenNote(job, number)))
       return { action: 'note', number, reason: noteWasFound(number) };
-    return job.remedy((remedy) =>
-      this.readAndWrite(remedy, number, { judge, told: told === number, lifting: this.belongs }),
-    );
+    // Where Remedy keeps turning this write down and takes others, the lift may be why.
+    const isTurnedDown = job.delivery.uncertain?.refused && job.delivery.trouble?.standing === 'own';
+    const visit = { judge, told: told === number, lifting: this.belongs && !isTurnedDown };
+    return job.remedy((remedy) => this.readAndWrite(remedy, number, visit));
   }
 
   private async readAndWrite(remedy: Remedy, number: string, visit: Visit): Promise<Plan | undefined> {
@@ -109,8 +110,8 @@ export class EventDelivery implements Explorer, Writer {
     try {
       await job.modify(remedy, incident, compose(fields, job.delivery.marker, database.now()));
     } catch (error) {
-      if (!isRefusal(error) || Object.keys(lifted).length === 0) throw error;
-      // A site's workflow may keep impact and urgency to its agents.
+      if (!(isRefusal(error) || isDenial(error)) || Object.keys(lifted).length === 0) throw error;
+      // A site may keep impact and urgency to its agents.
       const without = await this.readAndWrite(remedy, number, { ...visit, lifting: false });
       return without && { ...without, reason: `${without.reason}; its impact and urgency stay: ${error.message}` };
     }

@@ -38,3 +38,10 @@ export class RemedyError extends Error {
 export function isRefusal(error: unknown): error is RemedyError {
   return error instanceof RemedyError && error.failure.kind === 'permanent';
 }
+
+/** The account may not write or read a field, an entry or a form. */
+const NO_ACCESS = new Set<number | undefined>([330, 331, 332, 333, 353]);
+
+export function isDenial(error: unknown): error is RemedyError {
+  return error instanceof RemedyError && NO_ACCESS.has(error.failure.number);
+}

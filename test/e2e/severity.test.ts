@@ -133,7 +133,7 @@ for (const [at, { version, database, name: site }] of SITES.entries()) {
       await useRules(world, recipe('Saying what the operator did'));
       const { eventid, incident } = await ticketed({ priority: WARNING, manual_close: 1 });
       world.remedy.trouble = ({ operation, text }) =>
-        operation === 'modify' && text.includes('2-High') ? fault(1291099, 'Not yours to set') : undefined;
+        operation === 'modify' && text.includes('2-High') ? fault(330, 'Not yours to set') : undefined;
       expect((await change(eventid, HIGH)).reason).to.match(/impact and urgency stay: .*Not yours to set/);
       await update(eventid, { action: 2 });
       await update(eventid, { action: 1 });

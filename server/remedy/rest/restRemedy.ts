@@ -13,7 +13,7 @@ import {
   toIncident,
 } from '../reading.js';
 import type { AdapterServices, NoteFilter, Remedy, RemedyConnection, Site, WriteGuard } from '../remedy.js';
-import { isRefusal, RemedyError } from '../remedyError.js';
+import { isDenial, isRefusal, RemedyError } from '../remedyError.js';
 import { warningOnce } from '../warnings.js';
 import { listNotes, type NoteEntry } from '../workNotes.js';
 import { catalogWithNote, changedValues, noteValues, withoutNote } from './changes.js';
@@ -29,8 +29,6 @@ const NOTE_PARTS: Record<keyof NoteEntry, string> = {
   ...{ number: NUMBER, id: 'Work Log ID', author: 'Submitter', date: 'Submit Date', access: 'View Access' },
   ...{ summary: 'Description', text: 'Detailed Description' },
 };
-/** The account may not read a field, or the form. */
-const NO_ACCESS = new Set<number | undefined>([333, 353]);
 
 export class RestRemedy implements Remedy {
   private readonly creating: KeptForm;
@@ -194,6 +192,6 @@ export class RestRemedy implements Remedy {
 }
 
 function forGoodIfNoAccess(error: unknown): never {
-  if (!(error instanceof RemedyError) || !NO_ACCESS.has(error.failure.number)) throw error;
+  if (!isDenial(error)) throw error;
   throw new RemedyError(error.message, { ...error.failure, kind: 'permanent' });
 }
