@@ -22,3 +22,8 @@ CREATE TABLE IF NOT EXISTS remedy_finding (
 
 -- The search for rises in severity starts after this update of a problem. Earlier ones are history.
 INSERT IGNORE INTO remedy_state (name, value) SELECT 'acknowledgeid', COALESCE(MAX(acknowledgeid), 0) FROM acknowledges;
+
+-- An agent may have lowered an incident that is open already, so only a problem that is worse than its own lifts it.
+INSERT IGNORE INTO remedy_detail (externalid, kind, name, value)
+SELECT i.externalid, 'level', 'upgrade', CONCAT('{"severity":', MAX(e.severity), '}') FROM remedy_incident i
+JOIN ticket t ON t.externalid = i.externalid JOIN events e ON e.eventid = t.eventid WHERE i.live = 1 GROUP BY i.externalid;

@@ -23,7 +23,9 @@ export function lift(incident: Incident, level: Level, { earlier, catalog }: Sca
     if (!value || current === undefined || catalog?.has(name) === false || allowed?.includes(value) === false) continue;
     const isAbove = (other: string | null | undefined): boolean =>
       !other || rank(value, allowed) < rank(other, allowed);
-    const isNews = earlier.every((before) => level.severity > before.severity || isAbove(before[name]));
+    const exceeds = (before: Level): boolean =>
+      level.severity > before.severity || (before[name] !== undefined && isAbove(before[name]));
+    const isNews = earlier.every(exceeds);
     if (isNews && isAbove(current)) lifted[name] = { value };
   }
   return lifted;

@@ -83,9 +83,14 @@ export class Appraisal {
   bond(): Bond {
     return {
       key: storedKey(this.evaluation.key, this.rules.keyLength),
-      level: this.belongs && this.rules.followsSeverity ? this.level() : undefined,
+      level: this.belongs ? this.level() : undefined,
       risen: this.kind !== this.event.kind,
     };
+  }
+
+  /** Whether this action brings the problem's severity to the incident anew, rather than telling of it again. */
+  bringsLevel(action: Action, number: string | undefined): boolean {
+    return this.belongs && (action === 'reopen' || this.rose || number !== this.event.links.linked);
   }
 
   creation(): Writing {
@@ -103,8 +108,8 @@ export class Appraisal {
       ...Object.fromEntries(current.map(([name, value]) => [INCIDENT + name, value])),
     });
     const own = evaluation.fields('update');
-    const comes = action === 'reopen' || (isActive(incident.status) && (this.rose || !isLinked));
-    const level = scale && comes && this.belongs && this.rules.followsSeverity ? this.level() : undefined;
+    const takesLift = action === 'reopen' || isActive(incident.status);
+    const level = scale && takesLift && this.bringsLevel(action, incident.number) ? this.level() : undefined;
     // An operator's word counts although an agent has lowered what earlier problems called for.
     const lifts = scale && level ? lift(incident, level, this.rose ? { ...scale, earlier: [] } : scale) : {};
     const lifted = Object.fromEntries(Object.entries(lifts).filter(([name]) => !(name in own)));
@@ -117,6 +122,7 @@ export class Appraisal {
 
   /** A rule for new incidents that fails on this event is no reason to lose a work note. */
   private level(): Level | undefined {
+    if (!this.rules.followsSeverity) return undefined;
     const fields = attempt(() => this.creating().fields('create', LEVEL_FIELDS));
     if (fields instanceof RuleError) return undefined;
     return { severity: this.severity, Impact: fields.Impact?.value, Urgency: fields.Urgency?.value };

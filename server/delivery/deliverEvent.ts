@@ -67,8 +67,13 @@ export class EventDelivery implements Explorer, Writer {
     if (action === 'suppress') return { ...done, suppressedBy: kind === 'problem' ? suppressedBy : undefined };
     if (action === 'create') return { ...done, number: await this.create(), ticket: { ...bond, created: true } };
     if (action === 'nothing') return done;
+    const level = this.appraisal.bringsLevel(action, number) ? bond.level : undefined;
     // A mere comment must not tie a problem to its trigger's last incident: the routes are still to have their say.
-    return { ...done, number, ticket: action === 'attach' || this.belongs ? { ...bond, created: false } : undefined };
+    return {
+      ...done,
+      number,
+      ticket: action === 'attach' || this.belongs ? { ...bond, level, created: false } : undefined,
+    };
   }
 
   async *find(route: AttachRoute): AsyncGenerator<string> {

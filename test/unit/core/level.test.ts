@@ -48,6 +48,13 @@ describe("lifting an incident's urgency", () => {
       earlier: [{ severity: 4, Urgency: '2-High' }],
       lifts: true,
     },
+    {
+      name: 'a lowering from before an upgrade',
+      now: '4-Low',
+      wanted: '2-High',
+      earlier: [{ severity: 4 }],
+      lifts: false,
+    },
   ];
   for (const { name, now, wanted, allowed, earlier = [], lifts } of table) {
     it(`${lifts ? 'lifts' : 'leaves it'} for ${name}`, () => {
