@@ -95,7 +95,11 @@ export class Appraisal {
 
   creation(): Writing {
     const evaluation = this.creating();
-    return { evaluation, fields: evaluation.fields('create'), lifted: {} };
+    const fields = evaluation.fields('create');
+    if (this.kind === this.event.kind || !this.event.asProblem) return { evaluation, fields, lifted: {} };
+    // The problem's own message still names the old severity.
+    const value = [fields.Notes?.value, this.event.variables.message].filter(Boolean).join('\n\n');
+    return { evaluation, fields: { ...fields, Notes: { ...fields.Notes, value } }, lifted: {} };
   }
 
   /** A value that the rules set under `update` goes before a lift. */

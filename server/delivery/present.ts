@@ -29,7 +29,7 @@ export async function presentEvent(parts: Parts, stored: PresentEvent, thorough 
   };
   if (!changedSeverity || kind !== 'update') return { kind, links, variables };
   const { subject, message } = await textOfProblem(parts, variables);
-  return { kind, links, variables, asProblem: { subject, message: `${message}\n\n${known.message ?? ''}` } };
+  return { kind, links, variables, asProblem: { subject, message } };
 }
 
 /** As its own alert told of the problem. If the action's conditions left it out, it has none. */

@@ -78,6 +78,7 @@ for (const [at, { version, database, name: site }] of SITES.entries()) {
       const [incident, ...more] = world.desk.all().filter(({ fields }) => fields.HPD_CI === 'risen');
       expect([await world.incidentOf(eventid), more]).to.deep.equal([incident, []]);
       expect(incident.fields).to.include({ Summary: 'risen: Fan is slow', Urgency: '2-High', Login_ID: 'noc' });
+      expect(incident.fields.Notes).to.match(/^Fan is slow\n[^]*raised the problem from information to warning/);
       await trigger.recover();
       expect((await waitFor('the recovery', () => incident.notes[1])).summary).to.equal(
         'Recovered: risen: Fan is slow',
