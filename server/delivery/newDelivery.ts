@@ -1,6 +1,7 @@
 import { laneOf, markerOf, PRIORITY, type NewDelivery } from '../core/delivery.js';
 import type { EventKind, EventVariables } from '../core/event.js';
 import type { Qualifier } from '../core/route.js';
+import type { Stop } from '../zabbix/monitoring.js';
 
 export interface Message {
   readonly kind: EventKind;
@@ -41,8 +42,9 @@ export function laneOfQualifier({ type, value }: Qualifier): string {
 export function stopMarker(
   instance: string,
   { eventid, triggerid }: Pick<NewDelivery, 'eventid' | 'triggerid'>,
+  { deleted }: Stop,
 ): string {
-  return markerOf(instance, 'stopped', eventid, triggerid);
+  return markerOf(instance, deleted ? 'deleted' : 'disabled', eventid, triggerid);
 }
 
 /** A problem as the subjects of the media type's own messages name it. */

@@ -103,7 +103,7 @@ export async function takeAlerts(
   });
   for (const [at, delivery] of deliveries.entries()) {
     const stopped = delivery.kind === 'cancelled' && (await whyUnmonitored(database, delivery.triggerid));
-    if (stopped) deliveries[at] = { ...delivery, marker: stopMarker(instance, delivery) };
+    if (stopped) deliveries[at] = { ...delivery, marker: stopMarker(instance, delivery, stopped) };
   }
   return [...(await submit(parts, deliveries)).values()].map(({ deliveryid }) => deliveryid);
 }

@@ -74,8 +74,12 @@ export async function notToRenew(sql: Sql, problems: readonly EventRef[]): Promi
 export function newlyStopped(sql: Sql, isMonitored: IsMonitored, limit: number): Promise<EventRef[]> {
   const hasDelivery = (kind: string): string =>
     `EXISTS (SELECT 1 FROM remedy_delivery d WHERE d.eventid = t.eventid AND d.kind = '${kind}')`;
-  // The housekeeper drops a deleted trigger's events. Then only our queue shows whether one had recovered.
-  const unrecovered = `CASE WHEN e.eventid IS NULL THEN ${hasDelivery('problem')} AND NOT ${hasDelivery('recovery')}
+  // The housekeeper drops a deleted trigger's events. Then only our queue shows whether one had recovered. Once that is
+  // pruned too, an incident of which Zabbix knows nothing more is told for its last problem.
+  const isLastOfOrphan = `NOT EXISTS (SELECT 1 FROM ticket o LEFT JOIN triggers g ON g.triggerid = o.triggerid
+    WHERE o.externalid = t.externalid AND (o.ticketid > t.ticketid OR g.triggerid IS NOT NULL))`;
+  const unrecovered = `CASE WHEN e.eventid IS NULL
+    THEN NOT ${hasDelivery('recovery')} AND (${hasDelivery('problem')} OR ${isLastOfOrphan})
     ELSE e.value = 1 AND NOT EXISTS (SELECT 1 FROM event_recovery r WHERE r.eventid = t.eventid) END`;
   return sql.rows(
     `SELECT DISTINCT t.eventid, t.triggerid FROM remedy_incident i FORCE INDEX (remedy_incident_1)

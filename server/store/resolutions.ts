@@ -27,9 +27,11 @@ export async function recoveredIncidents(
   numbers: readonly string[],
   orStopped: boolean,
 ): Promise<Map<string, Recovered>> {
+  // A deleted trigger's problem leaves the table `problem` before the comparison may have seen that.
+  const open = 'COUNT(CASE WHEN e.value = 1 AND er.eventid IS NULL AND f.eventid IS NULL THEN 1 END)';
   const over = orStopped
-    ? 'COUNT(CASE WHEN f.eventid IS NULL THEN p.eventid END) = 0 AND COUNT(r.eventid) + COUNT(f.eventid) > 0'
-    : 'COUNT(p.eventid) + COUNT(f.eventid) = 0 AND COUNT(r.eventid) > 0';
+    ? `${open} = 0 AND COUNT(r.eventid) + COUNT(f.eventid) > 0`
+    : `${open} + COUNT(f.eventid) = 0 AND COUNT(r.eventid) > 0`;
   const found = await rowsIn<Omit<Recovered, 'stopped'> & { stopped_at: string | null }>(
     sql,
     `SELECT t.externalid, MAX(t.eventid) AS eventid, MAX(COALESCE(r.eventid, f.eventid)) AS r_eventid,
@@ -37,7 +39,6 @@ export async function recoveredIncidents(
        COALESCE(MAX(e.clock), 0) AS started, MAX(t.clock) AS clock FROM ticket t
      LEFT JOIN events e ON e.eventid = t.eventid
      LEFT JOIN event_recovery er ON er.eventid = t.eventid LEFT JOIN events r ON r.eventid = er.r_eventid
-     LEFT JOIN problem p ON p.eventid = t.eventid AND p.r_eventid IS NULL
      LEFT JOIN ${findingOf('stopped')} AND r.eventid IS NULL
      WHERE t.externalid IN (?) AND ${NOT_REUSED} GROUP BY t.externalid HAVING ${over}`,
     numbers,

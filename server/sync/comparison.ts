@@ -72,14 +72,14 @@ async function tellOfStops(parts: Parts): Promise<number> {
   const deliveries: NewDelivery[] = [];
   for (const problem of stopped) {
     const event = await lastKnownVariables(database, problem);
-    const why = await whyUnmonitored(database, problem.triggerid, event[HOST_ID]);
-    if (why === undefined) continue;
+    const stop = await whyUnmonitored(database, problem.triggerid, event[HOST_ID]);
+    if (!stop) continue;
     const text = {
       subject: `Monitoring has stopped: ${nameOf(event)}`,
-      message: `Zabbix will report no recovery of this problem, because ${why}.\nZabbix event: ${problem.eventid}`,
+      message: `Zabbix will report nothing more of this problem, because ${stop.why}.\nZabbix event: ${problem.eventid}`,
     };
     const delivery = newDelivery(instance, event, { ...text, kind: 'cancelled', sendto: event.sendto ?? '' }, []);
-    deliveries.push({ ...delivery, marker: stopMarker(instance, problem) });
+    deliveries.push({ ...delivery, marker: stopMarker(instance, problem, stop) });
   }
   await submit(parts, deliveries);
   if (deliveries.length > 0) await database.exclusive((tx) => noteFindings(tx, 'stopped', deliveries));

@@ -10,21 +10,28 @@ export function isMonitored(triggerid: string): string {
     AND NOT EXISTS (SELECT 1 FROM ${ITEMS} WHERE fn.triggerid = ${triggerid} AND (it.status <> 0 OR h.status <> 0)))`;
 }
 
-/** Why the trigger is not monitored, as said of one of its problems, which was on the host with this ID. */
-export async function whyUnmonitored(sql: Sql, triggerid: string, hostid?: string): Promise<string | undefined> {
+export interface Stop {
+  /** As said of one of the trigger's problems. */
+  readonly why: string;
+  readonly deleted: boolean;
+}
+
+/** Why the trigger is not monitored. It was on the host with this ID. */
+export async function whyUnmonitored(sql: Sql, triggerid: string, hostid?: string): Promise<Stop | undefined> {
   const parts = await sql.rows<{ own: number; item: number | null; host: number | null }>(
     `SELECT tr.status AS own, it.status AS item, h.status AS host
      FROM triggers tr LEFT JOIN functions fn ON fn.triggerid = tr.triggerid
      LEFT JOIN items it ON it.itemid = fn.itemid LEFT JOIN hosts h ON h.hostid = it.hostid WHERE tr.triggerid = ?`,
     ids([triggerid]),
   );
-  if (parts.some(({ host }) => host)) return 'its host was disabled';
-  if (parts.some(({ own }) => own)) return 'its trigger was disabled';
-  if (parts.some(({ item }) => item)) return "its trigger's item was disabled";
+  if (parts.some(({ host }) => host)) return { why: 'its host was disabled', deleted: false };
+  if (parts.some(({ own }) => own)) return { why: 'its trigger was disabled', deleted: false };
+  if (parts.some(({ item }) => item)) return { why: "its trigger's item was disabled", deleted: false };
   if (parts.length > 0) return undefined;
-  if (!hostid) return 'its trigger or its host was deleted';
+  if (!hostid) return { why: 'its trigger or its host was deleted', deleted: true };
   const hosts = await sql.rows('SELECT 1 FROM hosts WHERE hostid = ?', ids([hostid]));
-  return hosts.length > 0 ? 'its trigger was deleted, by hand or by discovery' : 'its host was deleted';
+  const why = hosts.length > 0 ? 'its trigger was deleted, by hand or by discovery' : 'its host was deleted';
+  return { why, deleted: true };
 }
 
 /** The problem's severity now, if it is open and monitored. */

@@ -70,6 +70,16 @@ for (const { version, database, name: site } of SITES) {
       await settled();
       expect(gone.incident.fields.Resolution).to.include('no longer monitored');
       expect(back.incident.fields.Status).to.equal('New');
+
+      // As if it had been deleted long ago, while no bridge ran.
+      await world.bridge.stop();
+      await world.zabbix.call('trigger.delete', [back.trigger.triggerid]);
+      for (const table of ['problem', 'events'])
+        await world.zabbix.rows(`DELETE FROM ${table} WHERE eventid = ?`, [back.eventid]);
+      await world.zabbix.rows("DELETE FROM remedy_delivery WHERE kind = 'problem'");
+      await world.startBridge();
+      await waitFor('its resolution', () => back.incident.fields.Status === 'Resolved');
+      expect(back.incident.notes[1].text).to.include('its trigger was deleted');
     });
 
     it('counts and lists open problems whose incident has ended or whose delivery failed (field case 61)', async () => {
