@@ -1,5 +1,5 @@
 // What the rules make of one event. A delivery, its preview and `explain` all go by this.
-import type { Action } from '../core/decision.js';
+import type { Action, Candidate } from '../core/decision.js';
 import { announcesProblem, type Bond, type Links } from '../core/delivery.js';
 import { RENEWAL, WARNING, type EventKind, type EventVariables } from '../core/event.js';
 import { incidentVariables, isActive, withOwnFields, type FieldValues, type Incident } from '../core/incident.js';
@@ -10,6 +10,7 @@ import { applyEach } from '../rules/apply.js';
 import { attempt } from '../rules/expressions.js';
 import { RuleError } from '../rules/ruleError.js';
 import type { Evaluation, Rules } from '../rules/rules.js';
+import { endedIncident } from '../rules/stillOpen.js';
 import { INCIDENT } from '../rules/variables.js';
 
 /** An event as it stands when its delivery runs. */
@@ -59,7 +60,10 @@ export class Appraisal {
     const callsForIncident = this.rose && this.severity >= WARNING && (old < WARNING || !isLinked);
     this.kind = kind === 'update' && callsForIncident ? 'problem' : kind;
     this.ofProblem = this.rose && kind === 'update' ? { ...variables, ...asProblem, state: 'problem' } : variables;
-    this.evaluation = rules.evaluate({ RL_STATUS: this.rlStatus(isLinked), ...this.ofProblem });
+    this.evaluation = rules.evaluate({
+      RL_STATUS: this.rlStatus(isLinked && !(RENEWAL in variables)),
+      ...this.ofProblem,
+    });
   }
 
   get reopenMs(): number {
@@ -86,6 +90,15 @@ export class Appraisal {
       level: this.belongs ? this.level() : undefined,
       risen: this.kind !== this.event.kind,
     };
+  }
+
+  /** For a delivery of `stillOpen`: why its problem's incident, as it is now, no longer calls for it. */
+  whyNotRenew({ number, status }: Candidate): string | undefined {
+    const { variables, links } = this.event;
+    if (!(RENEWAL in variables) || number !== links.linked) return undefined;
+    if (isActive(status)) return `${number} is ${status} again`;
+    const spared = this.rules.stillOpen?.spares({ ...variables, ...endedIncident(number, status) });
+    return spared && `stillOpen spares it: ${spared}`;
   }
 
   /** Whether this action brings the problem's severity to the incident anew, rather than telling of it again. */

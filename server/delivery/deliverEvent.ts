@@ -106,6 +106,8 @@ export class EventDelivery implements Explorer, Writer {
       endedAt: () => this.endedAt(),
       observed: job.observed,
     });
+    const needless = RENEWAL in this.event.variables && (await applyRules(() => appraisal.whyNotRenew(candidate)));
+    if (needless) return { action: 'nothing', reason: needless };
     const decided = visit.judge(candidate);
     if (!incident || !decided || decided.action === 'nothing' || decided.action === 'create') return decided;
     if (visit.told && decided.action === 'note') return { ...decided, reason: `${number} has this update already` };

@@ -9,6 +9,7 @@ import { textOfProblem } from '../delivery/present.js';
 import { submit } from '../delivery/submit.js';
 import { applyRules } from '../rules/apply.js';
 import { RuleError } from '../rules/ruleError.js';
+import { endedIncident } from '../rules/stillOpen.js';
 import {
   newlyStopped,
   notToRenew,
@@ -135,9 +136,10 @@ async function renewal(parts: Parts, problem: Unattended): Promise<NewDelivery |
   const text = { kind: 'problem', sendto, subject, message: `${news}\n\n${message}` } as const;
   const variables = {
     ...(await settings.complete(withMessage(event, text))),
-    ...{ 'problem.open': 'true', 'incident.Incident_Number': problem.externalid, 'incident.Status': problem.status },
+    ...endedIncident(problem.externalid, problem.status),
+    'problem.open': 'true',
   };
-  // Where a rule fails on this event, an incident too many does less harm than an outage that nobody works on.
+  // The delivery meets the same error in the rules, and fails in the open.
   const spared = await applyRules(() => stillOpen?.spares(variables)).catch((error: unknown) => {
     if (!(error instanceof RuleError)) throw error;
   });

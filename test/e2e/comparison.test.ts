@@ -10,7 +10,13 @@ import { useWorld } from '../support/world.js';
 
 for (const { version, database, name: site } of SITES) {
   describe(`the comparison of problems with incidents on ${site}`, () => {
-    const world = useWorld({ version, database, upTo: 'bridge', rules: '', config: { sync: { interval: '1s' } } });
+    const world = useWorld({
+      version,
+      database,
+      upTo: 'bridge',
+      rules: '',
+      config: { sync: { interval: '1s' }, delivery: { maxBackoff: '1s' } },
+    });
     const alerted = async (properties: object = {}) => {
       const trigger = await world.zabbix.trigger(properties);
       const eventid = await trigger.raise();
@@ -109,6 +115,22 @@ for (const { version, database, name: site } of SITES) {
 
       for (const trigger of [closed.trigger, hidden.trigger, failing]) await trigger.recover();
       expect(await listed()).to.be.empty;
+    });
+
+    it('leaves an incident that an agent has cancelled or reopened by the time that Remedy can be reached', async () => {
+      const [cancelled, reopened] = [await alerted(), await alerted()];
+      for (const { incident } of [cancelled, reopened]) world.desk.edit(incident.number, { Status: 'Resolved' });
+      await metricBecomes(world, 'unattended_problems{cause="incident_ended"}', 2);
+      await world.remedy.down();
+      await useRules(world, recipe('Coming back to a problem that is still open'));
+      for (const { eventid } of [cancelled, reopened])
+        await waitFor('the delivery', async () => (await world.deliveries(eventid))[1]);
+      world.desk.edit(cancelled.incident.number, { Status: 'Cancelled' });
+      world.desk.edit(reopened.incident.number, { Status: 'Assigned' });
+      await world.remedy.up();
+      await world.drained();
+      expect([(await world.tickets(cancelled.eventid)).length, reopened.incident.notes]).to.deep.equal([1, []]);
+      await cancelled.trigger.recover();
     });
 
     it('reopens or creates once for a problem that is still open, if a rule asks', async () => {

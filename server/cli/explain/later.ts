@@ -1,4 +1,5 @@
 import type { Rules, Variables } from '../../rules/rules.js';
+import { endedIncident } from '../../rules/stillOpen.js';
 import { formatDuration } from '../../util/duration.js';
 
 /** What the rules would do after this delivery, by occasion. */
@@ -21,7 +22,7 @@ function whileStillOpen({ stillOpen }: Rules, event: Variables): string {
   const listed = 'It is listed as unattended';
   if (!stillOpen) return listed;
   const stepFor = (status: string): string => {
-    const spared = stillOpen.spares({ ...event, 'incident.Status': status });
+    const spared = stillOpen.spares({ ...event, ...endedIncident('', status) });
     if (spared !== undefined) return `nothing, as ${spared}`;
     return status === 'Resolved' && stillOpen.action === 'reopen' ? 'a reopen' : 'a new incident';
   };
