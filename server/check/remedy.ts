@@ -61,15 +61,7 @@ export async function checkRemedy(
     await findings.test('Marker search', () =>
       checkMarkerSearch(remedy, sql, markerWays(config.remedy, connection.username), last),
     );
-    await findings.test('Work notes', async () => {
-      const lists = (await remedy.hasNote(last?.externalid ?? 'INC000000000000', UNUSED_MARKER)) !== undefined;
-      if (lists) return 'They can be listed.';
-      const mayRepeat = 'Remedy does not list them, so a work note whose reply is lost may repeat.';
-      const wanted = rules !== undefined && rules.workNotes !== 'none';
-      return wanted
-        ? new Warning(`${mayRepeat} None reaches Zabbix, although updateZabbix asks for them.`)
-        : new Off(mayRepeat);
-    });
+    await findings.test('Work notes', () => checkNotes(remedy, last?.externalid ?? 'INC000000000000', rules));
   } finally {
     await Promise.all([remedy.close(), guard.settled()]);
   }
@@ -171,4 +163,20 @@ async function checkMarkerSearch(
     );
   }
   throw new UserError(`${refusals[0]} ${stakes}`);
+}
+
+async function checkNotes(remedy: Remedy, number: string, rules?: Rules): Promise<string | Off> {
+  const lists = (await remedy.hasNote(number, UNUSED_MARKER)) !== undefined;
+  const wanted = rules !== undefined && rules.workNotes !== 'none';
+  const filter = { since: Date.now(), publicOnly: rules?.workNotes === 'public' };
+  if (lists && wanted && !(await remedy.notesOf([number], filter))) {
+    return new Warning(
+      "Remedy refuses the search for agents' notes by date, submitter and access, so none reaches Zabbix.",
+    );
+  }
+  if (lists) return 'They can be listed.';
+  const mayRepeat = 'Remedy does not list them, so a work note whose reply is lost may repeat.';
+  return wanted
+    ? new Warning(`${mayRepeat} None reaches Zabbix, although updateZabbix asks for them.`)
+    : new Off(mayRepeat);
 }

@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { recipe } from '../support/docs.js';
-import { problems } from '../support/halfWell.js';
+import { fault, finding, problems } from '../support/halfWell.js';
 import { useRules } from '../support/rules.js';
 import { APIS } from '../support/sites.js';
 import { messagesOf, syncRounds, told } from '../support/sync.js';
@@ -78,6 +78,9 @@ for (const { api, database, name: site } of APIS) {
         'create: {Work_Info_Summary: First, Work_Info_Type: General Information, Work_Info_Source: Other, Work_Info_Locked: No, Work_Info_View_Access: Internal}\nupdateZabbix: {workNotes: all, workNoteMessage: "Desk: [note.summary]"}',
       );
       const { eventid, number } = await world.ticketed();
+      world.remedy.trouble = ({ text }) => (text.includes('Submit Date') ? fault(1587) : undefined);
+      expect(await finding(world, 'Work notes')).to.match(/^warning: Remedy refuses the search/);
+      world.remedy.trouble = undefined;
       world.desk.addNote(number, 'Among ourselves', '');
       world.desk.edit(number, { Status: 'Closed' });
       await waitFor('the note', async () => (await messagesOf(world, eventid)).some((text) => text.startsWith('Desk')));
