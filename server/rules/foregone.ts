@@ -5,7 +5,7 @@ import { suggestion } from '../util/text.js';
 import type { Comparison, Test } from './comparisons.js';
 import { domainOf, resultsOver } from './domains.js';
 import type { Scope } from './scope.js';
-import { isMistyped, missingBrackets } from './slips.js';
+import { isInCurlyQuotes, isMacro, missingBrackets } from './slips.js';
 import { parseTemplate, renderParts, soleVariable, variablesOf, type Part } from './template.js';
 
 export interface Foregone {
@@ -53,14 +53,17 @@ function byFixedText({ subject: { parts }, name, operand }: Test, scope: Scope):
     why: `Its pattern always has the text ${fixed.map(quoted).join(' and ')}. Leave that out, or compare with it.`,
   });
   if (typeof operand === 'boolean') return fixed.length > 0 ? aroundIt((name === 'notEmpty') === operand) : undefined;
-  if (name === 'matches') return undefined;
+  if (name === 'matches') return fixed.length > 0 && /^(\(\?s\))?\.[*+]$/.test(operand) ? aroundIt(true) : undefined;
 
   const negative = name === 'notEquals' || name === 'excludes';
   const operandParts = parseTemplate(operand, scope);
   if (JSON.stringify(operandParts) === JSON.stringify(parts)) {
     return { holds: !negative, why: 'It compares its pattern with itself.' };
   }
-  if (isMistyped(operand)) return { holds: negative, why: `No value will be ${quoted(operand)}.` };
+  // An event's own texts can hold a macro that Zabbix has left as it was.
+  const isFreeText = /^(tags\.|title$|subject$|message$)/.test(soleVariable(parts) ?? '');
+  if (isInCurlyQuotes(operand) || (isMacro(operand) && !isFreeText))
+    return { holds: negative, why: `No value will be ${quoted(operand)}.` };
   if (variablesOf(operandParts).length > 0) return undefined;
 
   const wanted = renderParts(operandParts, () => '');

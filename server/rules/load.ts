@@ -34,6 +34,10 @@ export function loadRules(source?: { text: string; file: string }): Rules {
     root.at('key').warn(`The key is ${quoted(key.constant)} for every event.${hint}`);
   }
   const routes = (form.route ?? []).map((route, index) => compileRoute(route, undecided, root.at('route', index)));
+  for (const [index, { createIfNotFound, toSourceKey, toSourceKeyPattern }] of (form.route ?? []).entries()) {
+    if (!createIfNotFound || (toSourceKey ?? toSourceKeyPattern) === undefined || key.constant !== '') continue;
+    root.at('route', index).warn('No event has a key, so this route creates an incident for each. Set "key".');
+  }
   const creating = scope.where({ ...NO_INCIDENT, action: ['create'] });
   const updating = scope.where({ action: ['reopen', 'note', 'attach'] });
   const sections = {

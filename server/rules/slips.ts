@@ -32,9 +32,12 @@ export function slipsIn(values: readonly Written[]): RuleWarning[] {
   );
 }
 
-/** Whether no event will have this as a whole value. */
-export function isMistyped(text: string): boolean {
-  return IN_CURLY_QUOTES.test(text) || MACRO.exec(text)?.[0] === text;
+export function isInCurlyQuotes(text: string): boolean {
+  return IN_CURLY_QUOTES.test(text);
+}
+
+export function isMacro(text: string): boolean {
+  return MACRO.exec(text)?.[0] === text;
 }
 
 /** ` Did you mean '[x]'?` where the words of a text are variables' names; otherwise nothing. */

@@ -10,6 +10,7 @@ describe('rules that cannot mean what was meant (field case 65)', () => {
   const takingAll: [string, RegExp][] = [
     [when('‘[tags.maint]’', 'notEmpty: true'), /:4: .*typographic.*Did you mean '\[tags.maint\]'/],
     [when('“[tags.maint]”', 'notEquals: no'), /:5: This condition always holds/],
+    [when('‘[tags.maint]’', "matches: '.+'"), /:5: This condition always holds/],
     [when('tags.maint', 'notEmpty: true'), /:4: .*always holds.*Did you mean '\[tags.maint\]'/],
     [when("'${host}'", 'notEquals: db1'), /:4: .*Did you mean '\[host\]'/],
     [when("'{EVENT.TAGS.maint}'", 'isEmpty: false'), /:4: .*Zabbix macro.*\[tags.maint\]/],
@@ -38,6 +39,8 @@ describe('rules that cannot mean what was meant (field case 65)', () => {
   }
 
   const milder: [string, RegExp][] = [
+    [when("'[tags.team]'", "notEquals: '{$TEAM}'"), /:5: .*Zabbix macro/],
+    ["route: [{attach: A, toSourceKey: '[host]', createIfNotFound: true}]", /:1: No event has a key/],
     [when('tags.maint', 'equals: yes'), /:4: This condition never holds/],
     [when("'[state]'", 'equals: Recovery'), /:5: .*never holds.*"recovery"/],
     [when("'[severity]'", "matches: 'High|Disaster'"), /:5: .*never holds/],
