@@ -69,9 +69,21 @@ export async function judge({ zabbix, desk }: World, history: History) {
         (move, at) => move.byAgent && isUndone(move, ownMoves[at + 1], { entries, endOf, unwritten }, history),
       ),
     };
-    for (const [kind, holds] of Object.entries(kinds)) if (holds) faults[kind].push(account);
+    for (const [kind, holds] of Object.entries(kinds)) {
+      if (holds) faults[kind].push(`${account}; ${await deliveriesOf(zabbix, own)}`);
+    }
   }
   return { events: events.length, faults };
+}
+
+/** For whoever has to find the cause. */
+async function deliveriesOf(zabbix: World['zabbix'], events: { problem: string }[]) {
+  const rows = await zabbix.rows(
+    `SELECT d.deliveryid, kind, d.eventid, r.alertid, created, due, attempts, reason FROM remedy_delivery d
+     LEFT JOIN remedy_alert r USING (deliveryid) WHERE d.eventid IN (?) AND kind <> 'update' ORDER BY d.deliveryid`,
+    [events.map(({ problem }) => BigInt(problem))],
+  );
+  return JSON.stringify(rows);
 }
 
 /** What the bridge has written of events, in order. */
