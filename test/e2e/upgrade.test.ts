@@ -39,7 +39,7 @@ for (const commit of RELEASES) {
       await told(world);
 
       relay.intercept = () => ({ status: 503 });
-      desk.edit(linkedTo.number, { Assignee: 'Untold' });
+      desk.edit(linkedTo.number, { Assignee: 'Untold', Urgency: '4-Low' });
       await waitFor('an untold change', () => stored('SELECT 1 FROM remedy_change WHERE told = 0'));
 
       remedy.trouble = ({ operation, text }) => {
@@ -102,6 +102,7 @@ for (const commit of RELEASES) {
             expect([await world.incidentOf(eventid)], host).to.deep.equal(incidentsOn(host));
           expect(incidentsOn(host)[0].notes, host).to.have.length(eventids.length - 1);
         }
+        expect(incidentsOn('linked')[0].fields.Urgency, "an agent's lowering").to.equal('4-Low');
         expect(await zabbix.alert(later)).to.include({ status: 1, retries: 0 });
         await told(world, 60_000);
         expect((await zabbix.updates(linked)).filter(({ message }) => message.includes('Untold'))).to.have.length(1);
