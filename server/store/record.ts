@@ -46,8 +46,9 @@ export async function recordIntents(tx: Transaction, intents: readonly Intent[])
  * Stores how attempts ended, with the tickets that they made, and lets the next in each lane go. With `readsNew`, the
  * message that an incident was created waits for a read of it.
  */
-export async function recordAttempts(tx: Transaction, attempts: readonly Attempt[], readsNew: boolean): Promise<void> {
-  if (attempts.length === 0) return;
+export async function recordAttempts(tx: Transaction, ended: readonly Attempt[], readsNew: boolean): Promise<void> {
+  if (ended.length === 0) return;
+  const attempts = await behindRetries(tx, ended);
   const idsOf = (some: readonly Attempt[]): string[] => some.map(({ delivery }) => delivery.deliveryid);
   await updateDeliveries(tx, attempts);
   await recordTroubles(tx, attempts);
@@ -55,6 +56,23 @@ export async function recordAttempts(tx: Transaction, attempts: readonly Attempt
 
   await releaseLanes(tx, idsOf(attempts), idsOf(attempts.filter(({ outcome }) => outcome.state !== 'again')));
   await markUnreported(tx, idsOf(attempts.filter(({ outcome }) => outcome.reason !== undefined)));
+}
+
+/** A recovery or update that found no incident goes again if its problem's failed delivery was retried while it ran. */
+async function behindRetries(tx: Transaction, attempts: readonly Attempt[]): Promise<Attempt[]> {
+  const foundNone = ({ delivery: { kind }, outcome }: Attempt): boolean =>
+    (kind === 'recovery' || kind === 'update') && outcome.state === 'done' && outcome.action === 'nothing';
+  const overtakers = await rowsIn<{ deliveryid: string }>(
+    tx,
+    `SELECT STRAIGHT_JOIN d.deliveryid FROM remedy_delivery d JOIN remedy_delivery p FORCE INDEX (remedy_delivery_3)
+       ON p.eventid = d.eventid AND p.triggerid = d.triggerid AND p.deliveryid < d.deliveryid
+     WHERE d.deliveryid IN (?) AND p.state = 'waiting' AND p.kind IN ('problem', 'manual', 'update')`,
+    ids(attempts.filter(foundNone).map(({ delivery }) => delivery.deliveryid)),
+  );
+  return attempts.map(({ delivery, outcome }) => {
+    const goesAgain = overtakers.some(({ deliveryid }) => deliveryid === delivery.deliveryid);
+    return { delivery, outcome: goesAgain ? { state: 'again', due: 0, observed: outcome.observed } : outcome };
+  });
 }
 
 export async function markUnreported(tx: Transaction, deliveryids: readonly string[]): Promise<void> {

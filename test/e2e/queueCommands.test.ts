@@ -1,10 +1,12 @@
 import { expect } from 'chai';
+import { delivery } from '../support/halfWell.js';
+import { useRules } from '../support/rules.js';
 import { every } from '../support/trouble.js';
 import { waitFor } from '../support/wait.js';
 import { useWorld } from '../support/world.js';
 
 describe('the queue commands', () => {
-  const world = useWorld({ upTo: 'bridge', config: { delivery: { keep: '1d' } } });
+  const world = useWorld({ upTo: 'bridge', rules: '', config: { delivery: { keep: '1d' } } });
   const list = async () => JSON.parse((await world.cli('queue', 'list', '--json')).stdout);
   const alerted = async () => {
     const eventid = await (await world.zabbix.trigger()).raise();
@@ -25,6 +27,26 @@ describe('the queue commands', () => {
     await world.drained();
     expect((await world.incidentOf(eventid)).notes).to.have.length(1);
     expect(await list()).to.be.empty;
+  });
+
+  it('bring along a recovery that is running at the moment of the retry', async () => {
+    await useRules(world, `route: [{attach: Desk, toQuery: "'HPD_CI' = \\"elsewhere\\""}]`);
+    world.remedy.trouble = every('create', { type: 'fault', number: 1291053, text: 'No such group' });
+    const eventid = await alerted();
+    const { deliveryid } = await delivery(world, eventid, ({ state }) => state === 'failed');
+    Object.assign(world.remedy, { trouble: undefined, latencyMs: 1000 });
+    const recovery = world.alert(eventid, { kind: 'recovery' });
+    await delivery(
+      world,
+      eventid,
+      ({ kind, state }) => kind === 'recovery' && state !== 'waiting' && state !== 'ready',
+    );
+    await world.ask({ request: 'media.retry', deliveryids: [deliveryid] });
+    world.remedy.latencyMs = 0;
+    await recovery;
+    await world.drained();
+    expect((await world.incidentOf(eventid)).notes).to.have.length(1);
+    await useRules(world, '');
   });
 
   it('drop a pending delivery, which lets the next in its lane go', async () => {
