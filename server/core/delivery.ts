@@ -69,6 +69,8 @@ export interface Delivery extends Work {
 /** An incident's state at the time `at`, which is 0 for a state that was not read. */
 export interface Observation extends Incident {
   readonly at: number;
+  /** Where we have just reopened it: when we sent that. */
+  readonly reopenedAt?: number;
 }
 
 /** What is stored when an event comes to belong to an incident. */

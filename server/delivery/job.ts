@@ -1,5 +1,5 @@
 import { PRIORITY, type Delivery, type Observation, type OpenWrite } from '../core/delivery.js';
-import { withStatus, type FieldValues, type Incident } from '../core/incident.js';
+import { isActive, withStatus, type FieldValues, type Incident } from '../core/incident.js';
 import type { Setback } from '../core/trouble.js';
 import type { Urgency } from '../remedy/gate.js';
 import type { Plea } from '../remedy/link.js';
@@ -102,7 +102,9 @@ export class Job {
       throw (await this.read(remedy, incident.number))?.status === incident.status ? error : new GiveWay();
     }
     const { Status } = fields;
-    if (Status) this.observed.push(observation(withStatus(incident, Status.value), this.parts.database.now()));
+    if (!Status) return;
+    const reopenedAt = !isActive(incident.status) && isActive(Status.value) ? this.sent?.at : undefined;
+    this.observed.push({ ...observation(withStatus(incident, Status.value), this.parts.database.now()), reopenedAt });
   }
 
   /** Stops a write once the lease has run out, as it has for a bridge that was frozen. */

@@ -89,7 +89,7 @@ async function wasReopened(job: Job, remedy: Remedy, { externalid, started, reco
   const reopenedByUs = await lastOwnReopening(database, externalid);
   if (known?.status === RESOLVED || (activeSince >= recovered * 1000 && activeSince > reopenedByUs)) return true;
   // It may have been resolved and reopened between two of our reads.
-  const resolvedSince = byDate(RESOLVED_DATE, '>', Math.max((started - 1) * 1000, activeSince, reopenedByUs));
+  const resolvedSince = byDate(RESOLVED_DATE, '>', Math.max((started - 1) * 1000, activeSince));
   return (await askHistory(remedy, externalid, resolvedSince, job.delivery.attempts)) ?? false;
 }
 

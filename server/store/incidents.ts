@@ -146,6 +146,7 @@ async function trackAbsences(tx: Transaction, reads: readonly Read[]): Promise<v
 }
 
 function phaseSince(before: KnownIncident, now: Observation): number | undefined {
+  if (now.reopenedAt !== undefined) return now.reopenedAt;
   if (now.status === RESOLVED && now.resolvedAt !== undefined) return now.resolvedAt;
   if (now.status === before.status)
     return before.phaseSince ?? (isActive(now.status) ? undefined : before.checkedAt || now.at);

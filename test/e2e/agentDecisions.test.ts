@@ -101,6 +101,35 @@ for (const { api, database, name: site } of oneOf(APIS, 0)) {
       expect(world.desk.get(number)!.fields.Status).to.equal('In Progress');
     });
 
+    it('to reopen stands against autoResolve where it comes before the bridge has recorded its own reopening', async () => {
+      await useRules(world, 'autoResolve: {after: 1s}');
+      const { trigger, number } = await world.ticketed();
+      const { fields } = world.desk.get(number)!;
+      world.desk.edit(number, { ...BY_HAND, Status: 'Resolved' });
+      await trigger.recover();
+      await nextSecond();
+      const eventid = await trigger.raise();
+      await trigger.recover();
+
+      let meanwhile: Promise<void> | undefined;
+      const resolveAndReopen = async () => {
+        await waitFor("the bridge's reopening", () => fields.Status === 'Assigned');
+        await nextSecond();
+        for (const Status of ['Resolved', 'In Progress']) world.desk.edit(number, { Status });
+        await nextSecond();
+      };
+      world.remedy.latencyMs = 300;
+      world.remedy.trouble = ({ operation }) =>
+        void (operation === 'modify' && (meanwhile ??= world.zabbix.db.exclusive(resolveAndReopen)));
+      await world.alert(eventid);
+      await waitFor('the write', () => meanwhile !== undefined);
+      await meanwhile;
+      world.remedy.latencyMs = 0;
+      await syncRounds(world, 6);
+      await world.drained();
+      expect(fields.Status).to.equal('In Progress');
+    });
+
     for (const seen of [true, false]) {
       it(`to reopen stands against autoResolve, ${seen ? 'seen' : 'unseen'} by sync (field case 34)`, async () => {
         await useRules(world, 'autoResolve: {after: 1s}');

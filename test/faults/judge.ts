@@ -66,7 +66,10 @@ export async function judge({ zabbix, desk }: World, history: History) {
       disordered:
         written.length === inOrder.length && written.join() !== inOrder.join() && !history.retried.has(trigger),
       undone: ownMoves.some(
-        (move, at) => move.byAgent && isUndone(move, ownMoves[at + 1], { entries, endOf, unwritten }, history),
+        (move, at) =>
+          move.byAgent &&
+          !followsInSameSecond(ownMoves, at) &&
+          isUndone(move, ownMoves[at + 1], { entries, endOf, unwritten }, history),
       ),
     };
     for (const [kind, holds] of Object.entries(kinds)) {
@@ -96,6 +99,13 @@ function entriesOf({ number, fields, notes, createdAt }: StoredIncident): Entry[
         : [];
     },
   );
+}
+
+/** An agent's reopening can go unnoticed if the resolution before it came in the same second as the bridge's reopening. */
+function followsInSameSecond(moves: Move[], at: number) {
+  const [ours, resolution] = [moves[at - 2], moves[at - 1]];
+  const second = (move: Move) => Math.floor(move.at / SECOND_MS);
+  return ours?.to === 'Assigned' && !ours.byAgent && resolution.byAgent && second(ours) === second(resolution);
 }
 
 /** Whether the bridge made the `next` move, or a new incident, without a problem that had not ended by the agent's move. */
