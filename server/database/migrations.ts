@@ -17,13 +17,11 @@ function versionsTable({ tableOptions }: Dialect): string {
 
 function migrations({ migrationsFolder }: Dialect): Migration[] {
   const files = readdirSync(packagePath(migrationsFolder)).filter((file) => /^\d+_.*\.sql$/.test(file));
-  return files
-    .sort()
-    .map((file) => ({
-      version: parseInt(file, 10),
-      file,
-      text: withoutComments(packageText(`${migrationsFolder}/${file}`)),
-    }));
+  return files.sort().map((file) => ({
+    version: parseInt(file, 10),
+    file,
+    text: withoutComments(packageText(`${migrationsFolder}/${file}`)),
+  }));
 }
 
 function withoutComments(sql: string): string {
