@@ -65,7 +65,7 @@ export class Router {
 
   private async handle(request: JsonObject, timeoutMs: number, peer?: Peer): Promise<object> {
     const { database } = this.parts;
-    const deadline = performance.now() + timeoutMs - Math.min(500, timeoutMs / 4);
+    const deadline = performance.now() + timeoutMs - Math.min(2000, timeoutMs / 4);
     const name = typeof request.request === 'string' ? request.request : undefined;
     const handler = name !== undefined && Object.hasOwn(this.handlers, name) ? this.handlers[name] : undefined;
     if (!name || !handler) {

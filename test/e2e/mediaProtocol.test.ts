@@ -84,8 +84,8 @@ for (const { database, name: site } of DATABASES) {
 
     it('says per entry what is unfinished at the time limit, and delivers it all the same', async () => {
       const eventid = await (await world.zabbix.trigger()).raise();
-      await world.restartBridge({ protocol: { timeout: '3s' } });
-      world.remedy.latencyMs = 4000;
+      await world.restartBridge({ protocol: { timeout: '7s' } });
+      world.remedy.trouble = ({ operation }) => void (world.remedy.latencyMs = operation === 'create' ? 7000 : 0);
       const entry = await world.acknowledge(eventid);
       expect(entry).to.include({ externalid: '', new: false, queued: true });
       expect(entry.error).to.include('Queued');
