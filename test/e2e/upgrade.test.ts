@@ -14,7 +14,7 @@ import { useWorld } from '../support/world.js';
 /** Each released format. What a later one stores beyond the first is to be added to `leaveWorkBehind`. */
 const RELEASES = ['4c65db0'];
 const rules = 'key: "[host]"\nroute: [{attach: Host, toSourceKey: "[host]"}]\n';
-const config = { sync: { interval: '1s' }, delivery: { maxBackoff: '1s' } };
+const config = { sync: { interval: '1s', readNew: undefined }, delivery: { maxBackoff: '1s' } };
 
 for (const commit of RELEASES) {
   describe(`an upgrade from ${commit}`, () => {
