@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { ZabbixApi } from '../../server/zabbix/api.js';
-import { VERSIONS } from '../support/sites.js';
+import { oneOf, VERSIONS } from '../support/sites.js';
 import { waitFor } from '../support/wait.js';
 import { useWorld } from '../support/world.js';
 
@@ -21,7 +21,7 @@ const filter = fc.record({
   tag: fc.oneof(tag, fc.constant({ tag: '', value: '' })),
 });
 
-for (const { version, database, name: site } of VERSIONS) {
+for (const { version, database, name: site } of oneOf(VERSIONS, 1)) {
   describe(`who may see and update an event on ${site}`, () => {
     const world = useWorld({ version, database, upTo: 'bridge' });
 

@@ -2,13 +2,13 @@ import { expect } from 'chai';
 import { recipe } from '../support/docs.js';
 import { fault, metricBecomes } from '../support/halfWell.js';
 import { useRules } from '../support/rules.js';
-import { SITES } from '../support/sites.js';
+import { oneOf, SITES } from '../support/sites.js';
 import { syncRounds } from '../support/sync.js';
 import { every } from '../support/trouble.js';
 import { waitFor } from '../support/wait.js';
 import { useWorld } from '../support/world.js';
 
-for (const { version, database, name: site } of SITES) {
+for (const { version, database, name: site } of oneOf(SITES, 0)) {
   describe(`the comparison of problems with incidents on ${site}`, () => {
     const world = useWorld({
       version,

@@ -3,7 +3,7 @@ import { freePort } from '../../server/playground/sandbox/ports.js';
 import { exchange } from '../../server/protocol/tcpClient.js';
 import { packageText } from '../../server/util/packageFiles.js';
 import { startRelay } from '../support/relay.js';
-import { SITES } from '../support/sites.js';
+import { oneOf, SITES } from '../support/sites.js';
 import { waitFor } from '../support/wait.js';
 import { runWebhook } from '../support/webhook.js';
 import { BRIDGE_TOKEN, useWorld } from '../support/world.js';
@@ -11,7 +11,7 @@ import { BRIDGE_TOKEN, useWorld } from '../support/world.js';
 const SECRET = 'p<&"w\'d';
 const ON_MEDIA_TYPE = { url: undefined, username: undefined, password: undefined, company: undefined };
 
-for (const { version, database, name: site } of SITES) {
+for (const { version, database, name: site } of oneOf(SITES, 0)) {
   describe(`the media type on ${site}`, () => {
     const world = useWorld({
       version,

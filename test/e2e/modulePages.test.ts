@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { eventPage, openDialog, problemList, textOf, useBrowser } from '../support/browser.js';
-import { VERSIONS } from '../support/sites.js';
+import { oneOf, VERSIONS } from '../support/sites.js';
 import { every } from '../support/trouble.js';
 import { useWorld } from '../support/world.js';
 
@@ -8,7 +8,7 @@ const MARKUP = '<img src=x onerror=alert(1)>';
 const TICKETS = 'zabbix.php?action=remedy.tickets';
 const RULES = 'key: "[tags.rack]"\nroute: [{attach: Rack, toSourceKey: "[tags.rack]"}]';
 
-for (const { version, database, name: site } of VERSIONS) {
+for (const { version, database, name: site } of oneOf(VERSIONS, 1)) {
   describe(`the module's pages on ${site}`, () => {
     const world = useWorld({ version, database, upTo: 'bridge', rules: RULES });
     const browse = useBrowser(world);

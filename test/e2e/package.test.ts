@@ -7,6 +7,7 @@ import { debianTool } from '../../server/playground/sandbox/tools.js';
 import { packagePath } from '../../server/util/packageFiles.js';
 import { Program, run } from '../support/cli.js';
 import { codeBlocks } from '../support/docs.js';
+import { oneOf } from '../support/sites.js';
 import { COLD_START_MS, useWorld } from '../support/world.js';
 
 /** What `npm test` sets would steer the npm that these tests start. */
@@ -61,7 +62,7 @@ describe('the package', function () {
       return join(dir, 'opt/node_modules/.bin');
     },
   };
-  for (const [way, install] of Object.entries(ways)) {
+  for (const [way, install] of oneOf(Object.entries(ways), 0)) {
     describe(`installed from ${way}`, () => {
       const world = useWorld({ upTo: 'zabbix' });
       let env: Record<string, string>;

@@ -3,7 +3,7 @@ import { ALERTING_NAMES } from '../../server/setup/alerting.js';
 import { recipe } from '../support/docs.js';
 import { fault } from '../support/halfWell.js';
 import { raise, useRules } from '../support/rules.js';
-import { SITES } from '../support/sites.js';
+import { oneOf, SITES } from '../support/sites.js';
 import { first } from '../support/trouble.js';
 import { waitFor } from '../support/wait.js';
 import { useWorld } from '../support/world.js';
@@ -12,8 +12,8 @@ import { GROUP } from '../support/zabbix.js';
 const [INFORMATION, WARNING, HIGH, DISASTER] = [1, 2, 4, 5];
 const PER_HOST = 'key: "[host]"\nroute: [{attach: Host, toSourceKey: "[host]"}]\n';
 
-for (const [at, { version, database, name: site }] of SITES.entries()) {
-  const api = at % 2 === 0 ? 'soap' : 'rest';
+for (const { version, database, name: site } of oneOf(SITES, 1)) {
+  const api = database === 'postgresql' ? 'rest' : 'soap';
   describe(`a problem's severity on ${site}, over ${api.toUpperCase()}`, () => {
     const config = { sync: { interval: '2s' }, delivery: { settle: '2s' } };
     const world = useWorld({ version, database, api, upTo: 'bridge', rules: '', config });
@@ -120,8 +120,6 @@ for (const [at, { version, database, name: site }] of SITES.entries()) {
       const counts = await Promise.all(twins.flat().map(async (eventid) => (await world.tickets(eventid)).length));
       expect(counts).to.deep.equal([1, 1, 0, 0, 0, 0, 1, 1]);
     });
-
-    if (at < SITES.length - 1) return;
 
     it('tries the routes again for a problem that was suppressed for its old severity', async () => {
       await useRules(world, 'route: [{suppress: Minor, conditions: [{pattern: "[severity]", equals: warning}]}]');

@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { MYSQL_KIND, site as siteOf } from '../support/sites.js';
+import { MYSQL_KIND, oneOf, site as siteOf } from '../support/sites.js';
 import { useWorld } from '../support/world.js';
 
 const FROM_MEDIA_TYPE = {
@@ -11,7 +11,9 @@ const FROM_MEDIA_TYPE = {
 };
 
 // The patch's table is written for MySQL.
-for (const { version, database, name: site } of (['6.0', '7.0'] as const).map((each) => siteOf(each, MYSQL_KIND))) {
+const PATCHED = (['6.0', '7.0'] as const).map((each) => siteOf(each, MYSQL_KIND));
+
+for (const { version, database, name: site } of oneOf(PATCHED, 0)) {
   describe(`installing over a patched ${site}`, () => {
     const world = useWorld({ version, database, upTo: 'zabbix', config: { remedy: FROM_MEDIA_TYPE } });
 

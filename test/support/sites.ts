@@ -6,9 +6,10 @@ const chosen = process.env.TEST_DATABASE as DatabaseName | undefined;
 export const NEWEST_PATCH = process.env.TEST_ZABBIX === 'newest';
 
 /** Of variants that differ little, `npm test` runs one, and `npm run matrix -- variants` the others. */
-export function oneOf<Variant>(variants: Variant[], usual: number) {
-  const isUsual = (at: number) => at === Math.min(usual, variants.length - 1);
-  return variants.filter((_variant, at) => isUsual(at) !== (process.env.TEST_VARIANTS === 'other'));
+export function oneOf<Variant extends object>(variants: Variant[], usual: number) {
+  const canRun = (variant: { version?: ZabbixVersion }) => availableVersions().includes(variant.version ?? '7.0');
+  const one = variants.slice(usual).find(canRun) ?? variants.at(-1);
+  return variants.filter((variant) => (variant === one) !== (process.env.TEST_VARIANTS === 'other'));
 }
 
 const TITLES = { mariadb: 'MariaDB', postgresql: 'PostgreSQL', mysql: 'MySQL' };
