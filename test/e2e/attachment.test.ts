@@ -132,6 +132,15 @@ route:
       expect(await world.alert(eventid, { kind: 'update' })).to.include({ action: 'note' });
     });
 
+    it("lets a query with createIfNotFound reopen an incident of ours, but not one of the service desk's", async () => {
+      await useRules(world, `route: [{attach: Own, toQuery: "'HPD_CI' = \\"[host]\\"", createIfNotFound: true}]`);
+      const theirs = world.desk.open({ HPD_CI: 'own', Status: 'Resolved' });
+      const first = await deliver(world, {}, { host: 'own' });
+      expect([first.action, theirs.fields.Status]).to.deep.equal(['create', 'Resolved']);
+      world.desk.edit(first.incident, { Status: 'Resolved', Assignee: 'On-call' });
+      expect(await deliver(world, {}, { host: 'own' })).to.include({ action: 'reopen', incident: first.incident });
+    });
+
     it('reopens within the window, and creates anew after it or when told never to', async () => {
       const again = async (reopen: string, minutesAgo: number) => {
         await useRules(world, `reopen: ${reopen}`);

@@ -157,5 +157,25 @@ for (const { version, database, name: site } of oneOf(SITES, 0)) {
       await settled();
       expect([resolved.incident.fields.Status, world.desk.all().length]).to.deep.equal(['Resolved', count]);
     });
+
+    it("adds no second note when Zabbix cancels the stopped problem's escalation", async () => {
+      const { zabbix } = world;
+      const { trigger, eventid, incident } = await alerted();
+      await disable(trigger);
+      await waitFor('the note', () => incident.notes[0]);
+      // Zabbix makes this alert only when the escalation's step is over, which takes a minute at least.
+      await world.addAction();
+      await zabbix.rows(
+        `INSERT INTO alerts (alertid, actionid, eventid, clock, mediatypeid, sendto, subject, message, status, error, esc_step, parameters)
+         VALUES (900000, (SELECT MAX(actionid) FROM actions), ?, ${Math.floor(Date.now() / 1000)}, ?, 'noc', 'Trouble', ?, 1, '', 1, '')`,
+        [eventid, (await zabbix.mediaType()).mediatypeid, "NOTE: Escalation canceled: trigger 'Trouble' disabled."],
+      );
+      await waitFor(
+        'its intake',
+        async () => (await zabbix.rows('SELECT 1 FROM remedy_alert WHERE deliveryid > 0'))[0],
+      );
+      await world.drained();
+      expect(incident.notes).to.have.length(1);
+    });
   });
 }

@@ -52,6 +52,9 @@ describeWithSamples("Remedy over REST: real servers' replies", () => {
 
     expect(await h.remedy.hasNote('INC00002', 'Assigned To')).to.equal(true);
     expect(await h.remedy.hasNote('INC00002', 'WLG00002')).to.equal(false);
+    const [note] = (await h.remedy.notesOf(['INC00002', 'INC00003'], { since: 0, publicOnly: false }))!;
+    expect(note).to.include({ number: 'INC00002', id: 'WLG00002', author: 'Remedy Application Service' });
+    expect(await h.remedy.notesOf(['INC00002'], { since: 0, publicOnly: true })).to.be.empty;
   });
 
   it('translates only to names that the real forms have', () => {
