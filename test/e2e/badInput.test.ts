@@ -75,7 +75,7 @@ describe('bad input', () => {
     const denied = await serve({
       zabbix: { database: world.zabbix.sandbox.databaseUrl.replace(/:\w+@/, ':hunter2@') },
     });
-    expect(denied.stderr).to.include('Access denied');
+    expect(denied.stderr).to.match(/Access denied|password authentication failed/);
     for (const { code, stderr } of [taken, typo, denied]) {
       expect(code).to.equal(1);
       expect(stderr).to.not.include('hunter2').and.not.include('    at ');
