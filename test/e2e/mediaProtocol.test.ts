@@ -84,8 +84,11 @@ for (const { database, name: site } of DATABASES) {
 
     it('says per entry what is unfinished at the time limit, and delivers it all the same', async () => {
       const eventid = await (await world.zabbix.trigger()).raise();
-      await world.restartBridge({ protocol: { timeout: '7s' } });
-      world.remedy.trouble = ({ operation }) => void (world.remedy.latencyMs = operation === 'create' ? 7000 : 0);
+      await world.restartBridge({ protocol: { timeout: '8s' } });
+      // A first call loads the WSDL, which stalls a bridge on a busy machine for seconds.
+      await world.alert(await (await world.zabbix.trigger()).raise());
+      await world.drained();
+      world.remedy.trouble = ({ operation }) => void (world.remedy.latencyMs = operation === 'create' ? 8000 : 0);
       const entry = await world.acknowledge(eventid);
       expect(entry).to.include({ externalid: '', new: false, queued: true });
       expect(entry.error).to.include('Queued');

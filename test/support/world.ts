@@ -193,7 +193,9 @@ export class World {
   }
 
   async acknowledge(eventid: string, { sid = this.zabbix.sandbox.token, ...entry }: any = {}) {
-    return (await this.ask({ request: 'media.acknowledge', sid, events: [{ eventid, ...entry }] })).data[0];
+    const { data, info } = await this.ask({ request: 'media.acknowledge', sid, events: [{ eventid, ...entry }] });
+    if (!data) throw new Error(info);
+    return data[0];
   }
 
   /** Posts what the webhook would. */
