@@ -103,12 +103,16 @@ describe('the package', function () {
         }
       });
 
-      it('ships a unit that systemd accepts without a remark', async () => {
+      it('ships a unit that systemd accepts without a remark', async function () {
         const units = join(realpathSync(join(bin, 'zabbix-remedy')), '../../systemd');
         const { code, stdout, stderr } = await run(await debianTool('systemd-analyze'), [
           'verify',
           join(units, readdirSync(units)[0]),
         ]);
+        if (stderr.includes("Failed to create directory '/run/systemd")) {
+          this.test!.title += ' (skipped: systemd does not run here, and only root can verify a unit without it)';
+          this.skip();
+        }
         expect({
           code,
           remarks: (stdout + stderr).split('\n').filter((line) => line.includes('zabbix-remedy')),
