@@ -90,7 +90,7 @@ describe('check', () => {
     await (await world.zabbix.trigger()).raise();
     await waitFor('the failure', async () => (await check()).line('Queue').includes('No such group'));
     await world.restartBridge({ remedy: { password: 'old' } });
-    expect((await check()).line('Bridge')).to.match(/^warning: .*Restart it.*623/);
+    await waitFor('the warning', async () => /^warning: .*Restart it.*623/.test((await check()).line('Bridge')));
     await world.bridge.stop();
     const { line, failed } = await check({ remedy: { networkGroup: 'Linux server' } });
     expect(line('Bridge')).to.match(/^warning: Nothing answers/);

@@ -72,9 +72,10 @@ describe('one thing that is stuck or slow', () => {
     await world.drained();
   });
 
+  // The benchmark has these at full size.
   const heavy = {
-    'a slow pattern': { pattern: '(.*) failed(?!!)', count: 20, message: `${'a'.repeat(2031)}\nx failed` },
-    'long Cyrillic texts': { pattern: '(.*) failed', count: 1000, message: 'ж'.repeat(8000) },
+    'a slow pattern': { pattern: '(.*) failed(?!!)', count: 8, message: `${'a'.repeat(2031)}\nx failed` },
+    'long Cyrillic texts': { pattern: '(.*) failed', count: 200, message: 'ж'.repeat(8000) },
   };
   for (const [name, { pattern, count, message }] of Object.entries(heavy)) {
     it(`stops neither /healthz nor the lease, where it is a request with ${name} (field case 45)`, async () => {

@@ -104,7 +104,8 @@ for (const { api, database, name: site } of oneOf(APIS, 0)) {
         const [healthy, alsoHealthy, ...disliked] = await problems(world, `wall-${name.length}`, 102);
         world.remedy.trouble = ({ text }) => (text.includes('/etc/passwd') ? rejection : undefined);
         await Promise.all(disliked.map((eventid) => world.alert(eventid, { message: '/etc/passwd has changed' })));
-        for (const eventid of disliked) await delivery(world, eventid, ({ attempts }) => attempts > 0);
+        for (const eventid of disliked)
+          await delivery(world, eventid, ({ reason }) => reason.includes('Request rejected'));
 
         // An answer with the number, rather than "queued", is what gives the problem its tags.
         expect(await world.alert(healthy)).to.include({ action: 'create' });
