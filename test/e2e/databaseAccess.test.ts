@@ -72,8 +72,9 @@ for (const { database: engine, name: site } of DATABASES) {
       });
       await trigger.recover();
       await waitFor('the resolution', () => incident.fields.Status === 'Resolved');
-      await told(world);
+      // The resolution is news for Zabbix only once its delivery is recorded.
       await world.drained();
+      await told(world);
       expect((await zabbix.updates(eventid)).map(({ message }) => message.includes('On-call'))).to.deep.equal([
         false,
         true,
