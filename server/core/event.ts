@@ -42,6 +42,9 @@ export function severityVariables(severity: number): EventVariables {
 /** Set where the delivery is that of `stillOpen`: `reopen` or `create`. */
 export const RENEWAL = `${INTERNAL}renewal`;
 
+/** For such a delivery: why it comes. It goes before the notes that are written, and the key and routes do not see it. */
+export const PREFACE = `${INTERNAL}preface`;
+
 export function isCancellation(message: string): boolean {
   return /^NOTE: Escalation cancell?ed:/.test(message);
 }

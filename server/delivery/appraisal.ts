@@ -1,7 +1,7 @@
 // What the rules make of one event. A delivery, its preview and `explain` all go by this.
 import type { Action, Candidate } from '../core/decision.js';
 import { announcesProblem, type Bond, type Links } from '../core/delivery.js';
-import { RENEWAL, WARNING, type EventKind, type EventVariables } from '../core/event.js';
+import { PREFACE, RENEWAL, WARNING, type EventKind, type EventVariables } from '../core/event.js';
 import { incidentVariables, isActive, withOwnFields, type FieldValues, type Incident } from '../core/incident.js';
 import { storedKey } from '../core/key.js';
 import { LEVEL_FIELDS, lift, type Level, type Scale } from '../core/level.js';
@@ -108,7 +108,7 @@ export class Appraisal {
 
   creation(): Writing {
     const evaluation = this.creating();
-    const fields = evaluation.fields('create');
+    const fields = this.withPreface(evaluation.fields('create'), 'Notes');
     if (this.kind === this.event.kind || !this.event.asProblem) return { evaluation, fields, lifted: {} };
     // The problem's own message still names the old severity.
     const value = [fields.Notes?.value, this.event.variables.message].filter(Boolean).join('\n\n');
@@ -124,13 +124,20 @@ export class Appraisal {
       ...{ RL_STATUS: this.rlStatus(isLinked), ...variables, action },
       ...Object.fromEntries(current.map(([name, value]) => [INCIDENT + name, value])),
     });
-    const own = evaluation.fields('update');
+    const own = this.withPreface(evaluation.fields('update'), 'Work_Info_Notes');
     const takesLift = action === 'reopen' || isActive(incident.status);
     const level = scale && takesLift && this.bringsLevel(action, incident.number) ? this.level() : undefined;
     // An operator's word counts although an agent has lowered what earlier problems called for.
     const lifts = scale && level ? lift(incident, level, this.rose ? { ...scale, earlier: [] } : scale) : {};
     const lifted = Object.fromEntries(Object.entries(lifts).filter(([name]) => !(name in own)));
     return { evaluation, fields: { ...own, ...lifted }, lifted };
+  }
+
+  private withPreface(fields: FieldValues, notes: string): FieldValues {
+    const preface = this.event.variables[PREFACE];
+    if (preface === undefined) return fields;
+    const value = [preface, fields[notes]?.value].filter(Boolean).join('\n\n');
+    return { ...fields, [notes]: { ...fields[notes], value } };
   }
 
   private creating(): Evaluation {

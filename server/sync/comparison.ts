@@ -1,7 +1,7 @@
 // The standing comparison of Zabbix's problems with the incidents. It calls neither Remedy nor Zabbix's API. Every bridge
 // makes it: what it queues has a marker that follows from the problem, so nothing is queued twice.
 import type { NewDelivery } from '../core/delivery.js';
-import { RENEWAL, type EventVariables } from '../core/event.js';
+import { PREFACE, RENEWAL, type EventVariables } from '../core/event.js';
 import type { Database, Sql } from '../database/database.js';
 import { nameOf, newDelivery, stopMarker, withMessage } from '../delivery/newDelivery.js';
 import type { Uses } from '../delivery/parts.js';
@@ -133,7 +133,7 @@ async function renewal(parts: Parts, problem: Unattended): Promise<NewDelivery |
   const event = await currentVariables(database, problem);
   const { subject, message, sendto = event.sendto ?? '' } = await textOfProblem(parts, event);
   const news = `The problem is still open in Zabbix, although ${problem.externalid} is ${problem.status}.`;
-  const text = { kind: 'problem', sendto, subject, message: `${news}\n\n${message}` } as const;
+  const text = { kind: 'problem', sendto, subject, message } as const;
   const variables = {
     ...(await settings.complete(withMessage(event, text))),
     ...endedIncident(problem.externalid, problem.status),
@@ -144,7 +144,7 @@ async function renewal(parts: Parts, problem: Unattended): Promise<NewDelivery |
     if (!(error instanceof RuleError)) throw error;
   });
   if (!stillOpen || spared !== undefined) return undefined;
-  return newDelivery(instance, { ...event, [RENEWAL]: stillOpen.action }, text, ['still open']);
+  return newDelivery(instance, { ...event, [RENEWAL]: stillOpen.action, [PREFACE]: news }, text, ['still open']);
 }
 
 async function currentVariables(sql: Sql, problem: EventRef): Promise<EventVariables> {
@@ -157,5 +157,7 @@ async function currentVariables(sql: Sql, problem: EventRef): Promise<EventVaria
 /** Zabbix may no longer have the host. */
 async function lastKnownVariables(sql: Sql, problem: EventRef): Promise<EventVariables> {
   const stored = Object.entries((await storedVariables(sql, problem)) ?? (await currentVariables(sql, problem)));
-  return Object.fromEntries(stored.filter(([name]) => !name.startsWith('update.') && name !== RENEWAL));
+  return Object.fromEntries(
+    stored.filter(([name]) => !name.startsWith('update.') && name !== RENEWAL && name !== PREFACE),
+  );
 }

@@ -158,6 +158,26 @@ for (const { version, database, name: site } of oneOf(SITES, 0)) {
       expect([resolved.incident.fields.Status, world.desk.all().length]).to.deep.equal(['Resolved', count]);
     });
 
+    it('shows the routes the message of a problem that is still open, as it was', async () => {
+      await useRules(
+        world,
+        'key: "[message]"\nroute: [{attach: Same, toSourceKey: "[message]"}]\nstillOpen: {after: 1d}',
+      );
+      const { eventid, incident } = await alerted({ description: 'Twice' });
+      world.desk.edit(incident.number, { Status: 'Closed' });
+      const twin = await (await world.zabbix.trigger()).raise();
+      const [{ host }] = (await world.deliveries(eventid)).map(({ payload }) => JSON.parse(payload).variables);
+      await world.alert(twin, { message: `Twice\nHost: ${host}\nSeverity: high\nZabbix event: ${eventid}` });
+      const next = await world.incidentOf(twin);
+      await useRules(
+        world,
+        'key: "[message]"\nroute: [{attach: Same, toSourceKey: "[message]"}]\nstillOpen: {after: 0s}',
+      );
+      expect((await world.incidentOf(eventid, 1)).number).to.equal(next.number);
+      expect(next.notes[0].text).to.match(/^The problem is still open in Zabbix, although \S+ is Closed.\n\nTwice/);
+      await useRules(world, '');
+    });
+
     it("adds no second note when Zabbix cancels the stopped problem's escalation", async () => {
       const { zabbix } = world;
       const { trigger, eventid, incident } = await alerted();
