@@ -118,7 +118,8 @@ async function findIncident(
     action: 'create',
     reason: `${number} was found by its marker, so it is not created again`,
     number,
-    ticket: { ...bond, created: true },
+    // An update creates only for a rise in severity, which no longer shows once its problem has ended.
+    ticket: { ...bond, risen: job.delivery.kind === 'update', created: true },
     followUp: numbers.length > 1 || job.doubted ? auditOf(job) : undefined,
   };
 }

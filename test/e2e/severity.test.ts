@@ -15,7 +15,7 @@ const PER_HOST = 'key: "[host]"\nroute: [{attach: Host, toSourceKey: "[host]"}]\
 for (const { version, database, name: site } of oneOf(SITES, 1)) {
   const api = database === 'postgresql' ? 'rest' : 'soap';
   describe(`a problem's severity on ${site}, over ${api.toUpperCase()}`, () => {
-    const config = { sync: { interval: '2s' }, delivery: { settle: '2s' } };
+    const config = { sync: { interval: '2s' }, delivery: { settle: '2s', maxBackoff: '1s' } };
     const world = useWorld({ version, database, api, upTo: 'bridge', rules: '', config });
     // As `install` makes it: an Information problem has no alert.
     before(() => world.addAction(WARNING));
@@ -141,6 +141,23 @@ for (const { version, database, name: site } of oneOf(SITES, 1)) {
         'Zabbix Administrator (Admin) is on it',
         'Closed in Zabbix by Zabbix Administrator (Admin)',
       ]);
+    });
+
+    it('writes the recovery note of a risen problem that ended while its create was in doubt', async () => {
+      await useRules(world, '');
+      const trigger = await world.zabbix.trigger({ priority: INFORMATION });
+      const eventid = await trigger.raise();
+      const before = world.desk.all().length;
+      world.remedy.trouble = ({ operation }) =>
+        operation === 'create' ? { type: 'loseReply' } : world.desk.all().length > before ? fault(90) : undefined;
+      await world.zabbix.call('event.acknowledge', { eventids: eventid, action: 8, severity: HIGH });
+      await waitFor('the create', () => world.desk.all().length > before);
+      await trigger.recover();
+      const { attempts } = (await world.deliveries(eventid))[0];
+      await waitFor('a later look', async () => (await world.deliveries(eventid))[0].attempts > attempts);
+      world.remedy.trouble = undefined;
+      const incident = await world.incidentOf(eventid);
+      await waitFor('the note', () => incident.notes.some(({ summary }) => summary.startsWith('Recovered')));
     });
 
     it('does neither with followSeverity off', async () => {
