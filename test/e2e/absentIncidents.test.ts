@@ -2,7 +2,7 @@ import { expect } from 'chai';
 import { delivery, fault, finding, metricBecomes, problems } from '../support/halfWell.js';
 import { deliver, useRules } from '../support/rules.js';
 import { APIS, oneOf } from '../support/sites.js';
-import { syncRounds, told } from '../support/sync.js';
+import { messagesOf, syncRounds, told } from '../support/sync.js';
 import { waitFor } from '../support/wait.js';
 import { useWorld } from '../support/world.js';
 
@@ -13,7 +13,7 @@ const DAY_MS = 86_400_000;
 for (const { api, database, name: site } of oneOf(APIS, 0)) {
   describe(`incidents that cannot be seen, over ${site}`, () => {
     const world = useWorld({ api, database, upTo: 'bridge', rules, config });
-    const messages = async (eventid: string) => (await world.zabbix.updates(eventid)).map(({ message }) => message);
+    const messages = (eventid: string) => messagesOf(world, eventid);
     const known = async (number: string) =>
       (await world.zabbix.rows('SELECT * FROM remedy_incident WHERE externalid = ?', [number]))[0];
     const becomes = (number: string, status: string) =>

@@ -1,13 +1,13 @@
 import { expect } from 'chai';
 import { startRelay } from '../support/relay.js';
 import { openWebSocket } from '../support/sockets.js';
-import { syncRounds, told } from '../support/sync.js';
+import { messagesOf, syncRounds, told } from '../support/sync.js';
 import { waitFor } from '../support/wait.js';
 import { useWorld } from '../support/world.js';
 
 describe('changes on their way from Remedy', () => {
   const world = useWorld({ upTo: 'bridge', config: { listen: { notifyToken: 'for-remedy' } } });
-  const messages = async (eventid: string) => (await world.zabbix.updates(eventid)).map(({ message }) => message);
+  const messages = (eventid: string) => messagesOf(world, eventid);
   const assign = async (number: string, Assignee: string) => {
     world.desk.edit(number, { Assignee });
     expect(await world.post('/changed', { incident: number }, 'for-remedy')).to.include({ status: 200, known: true });

@@ -3,14 +3,14 @@ import { upsertRows } from '../../server/database/insert.js';
 import { delivery, fault, problems } from '../support/halfWell.js';
 import { startRelay } from '../support/relay.js';
 import { useRules } from '../support/rules.js';
-import { told } from '../support/sync.js';
+import { messagesOf, told } from '../support/sync.js';
 import { first } from '../support/trouble.js';
 import { waitFor } from '../support/wait.js';
 import { useWorld } from '../support/world.js';
 
 describe('one thing that is stuck or slow', () => {
   const world = useWorld({ rules: '{}', config: { delivery: { maxBackoff: '1s' } } });
-  const messages = async (eventid: string) => (await world.zabbix.updates(eventid)).map(({ message }) => message);
+  const messages = (eventid: string) => messagesOf(world, eventid);
   const problem = async () => (await world.zabbix.trigger()).raise();
 
   it("holds up no delivery, where it is a lock on one of Zabbix's rows (field case 39)", async () => {

@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { raise, useRules } from '../support/rules.js';
 import { SITES } from '../support/sites.js';
-import { syncRounds, told } from '../support/sync.js';
+import { messagesOf, syncRounds, told } from '../support/sync.js';
 import { waitFor } from '../support/wait.js';
 import { useWorld } from '../support/world.js';
 
@@ -10,7 +10,7 @@ const PER_HOST = 'key: "[host]"\nroute: [{attach: Host, toSourceKey: "[host]"}]\
 for (const { version, database, name: site } of SITES) {
   describe(`two-way sync on ${site}`, () => {
     const world = useWorld({ version, database, rules: PER_HOST, config: { sync: { interval: '500ms' } } });
-    const messages = async (eventid: string) => (await world.zabbix.updates(eventid)).map(({ message }) => message);
+    const messages = (eventid: string) => messagesOf(world, eventid);
     const recovered = async (eventid: string) =>
       (await world.zabbix.rows('SELECT 1 FROM event_recovery WHERE eventid = ?', [eventid])).length > 0;
 
