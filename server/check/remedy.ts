@@ -166,7 +166,7 @@ async function checkMarkerSearch(
 }
 
 async function checkNotes(remedy: Remedy, number: string, rules?: Rules): Promise<string | Off> {
-  const lists = (await remedy.hasNote(number, UNUSED_MARKER)) !== undefined;
+  const lists = (await remedy.markersInNotes(number, [UNUSED_MARKER])) !== undefined;
   const wanted = rules !== undefined && rules.workNotes !== 'none';
   const filter = { since: Date.now(), publicOnly: rules?.workNotes === 'public' };
   if (lists && wanted && !(await remedy.notesOf([number], filter))) {

@@ -79,8 +79,9 @@ export async function hasForgottenNote(job: Job, number: string): Promise<boolea
   return (await hasNote(job, number).catch((error: unknown) => asPrecaution(job, error))) === true;
 }
 
-function hasNote(job: Job, number: string): Promise<boolean | undefined> {
-  return job.search(() => job.remedy((remedy) => remedy.hasNote(number, job.delivery.marker)));
+async function hasNote(job: Job, number: string): Promise<boolean> {
+  const found = await job.search(() => job.remedy((remedy) => remedy.markersInNotes(number, [job.delivery.marker])));
+  return found?.length === 1;
 }
 
 /** A look that is only a precaution must not keep a problem from Remedy where the site never allows it. */

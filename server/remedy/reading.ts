@@ -116,15 +116,20 @@ export async function searchByMarker(remedy: Searcher, marker: string): Promise<
   return matches.filter(({ fields }) => fields.Notes === undefined || fields.Notes?.includes(marker));
 }
 
-/** Whether any of the notes passes the test; `undefined` where asking again would not tell either. */
-export async function someNote<Note>(
+/** Those of `markers` that the notes hold; `undefined` where asking again would not tell either. */
+export async function markersAmong<Note>(
   notes: Listing<Note>,
-  test: (note: Note) => boolean,
+  textOf: (note: Note) => string,
+  markers: readonly string[],
   warn: (message: string) => void,
-): Promise<boolean | undefined> {
+): Promise<string[] | undefined> {
+  const unfound = new Set(markers);
   try {
-    for await (const note of entriesOf(notes, MAX_NOTES)) if (test(note)) return true;
-    return false;
+    for await (const note of entriesOf(notes, MAX_NOTES)) {
+      for (const marker of textOf(note).match(MARKERS) ?? []) unfound.delete(marker);
+      if (unfound.size === 0) break;
+    }
+    return markers.filter((marker) => !unfound.has(marker));
   } catch (error) {
     if (!(error instanceof OversizedReply) && !isRefusal(error)) throw error;
     warn(`Cannot list work notes, so one whose reply is lost may be repeated. ${error.message}`);

@@ -75,8 +75,8 @@ export interface Remedy {
    * `incident` must come from a `get` made just before.
    */
   modify(incident: Incident, fields: FieldValues, guard: WriteGuard): Promise<void>;
-  /** Whether a work note holds `marker`; `undefined` where the site cannot list work notes. */
-  hasNote(number: string, marker: string): Promise<boolean | undefined>;
+  /** Those of `markers` that the incident's work notes hold; `undefined` where the site cannot list work notes. */
+  markersInNotes(number: string, markers: readonly string[]): Promise<string[] | undefined>;
   /** Others' work notes on these incidents, at one call for each hundred; `undefined` where the site cannot list them. */
   notesOf(numbers: readonly string[], filter: NoteFilter): Promise<WorkNote[] | undefined>;
   close(): Promise<void>;

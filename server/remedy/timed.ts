@@ -26,7 +26,7 @@ export function timed(remedy: Remedy, listener: CallListener): Remedy {
     markersIn: (...args) => time('search', remedy.markersIn(...args)),
     findByMarker: (...args) => time('search', remedy.findByMarker(...args)),
     modify: (...args) => time('modify', remedy.modify(...args)),
-    hasNote: (...args) => time('search', remedy.hasNote(...args)),
+    markersInNotes: (...args) => time('search', remedy.markersInNotes(...args)),
     notesOf: (...args) => time('search', remedy.notesOf(...args)),
     close: () => remedy.close(),
   };

@@ -3,14 +3,14 @@ import { byNumber } from '../../core/qualification.js';
 import { messageOf } from '../../util/errors.js';
 import { requireValidFields } from '../fieldCheck.js';
 import {
-  type Listing,
   listIncidents,
   listMarkers,
+  markersAmong,
   noneIfNoEntry,
   searchByMarker,
   searchByNumbers,
-  someNote,
   toIncident,
+  type Listing,
 } from '../reading.js';
 import type { AdapterServices, NoteFilter, Remedy, RemedyConnection, Site, WriteGuard } from '../remedy.js';
 import { isDenial, isRefusal, RemedyError } from '../remedyError.js';
@@ -141,12 +141,9 @@ export class RestRemedy implements Remedy {
     }
   }
 
-  async hasNote(number: string, marker: string): Promise<boolean | undefined> {
-    const found = await someNote(
-      this.notes(byNumber(number), NOTE_TEXTS),
-      (note) => NOTE_TEXTS.some((name) => note[name]?.includes(marker)),
-      this.warnOnce,
-    );
+  async markersInNotes(number: string, markers: readonly string[]): Promise<string[] | undefined> {
+    const textOf = (note: Values): string => NOTE_TEXTS.map((name) => note[name]).join('\n');
+    const found = await markersAmong(this.notes(byNumber(number), NOTE_TEXTS), textOf, markers, this.warnOnce);
     this.listsNotes = found !== undefined;
     return found;
   }

@@ -2,14 +2,14 @@ import type { FieldValues, Incident, WorkNote } from '../../core/incident.js';
 import { byNumber } from '../../core/qualification.js';
 import { Kept } from '../kept.js';
 import {
-  type Listing,
   listIncidents,
   listMarkers,
+  markersAmong,
   noneIfNoEntry,
   searchByMarker,
   searchByNumbers,
-  someNote,
   toIncident,
+  type Listing,
 } from '../reading.js';
 import type { AdapterServices, NoteFilter, Remedy, RemedyConnection, Site, WriteGuard } from '../remedy.js';
 import { warningOnce } from '../warnings.js';
@@ -119,11 +119,11 @@ export class SoapRemedy implements Remedy {
     await this.midTier.call({ service, operation, values, purpose: 'modify', guard });
   }
 
-  async hasNote(number: string, marker: string): Promise<boolean | undefined> {
+  async markersInNotes(number: string, markers: readonly string[]): Promise<string[] | undefined> {
     const { name, notes } = await this.incidents.current();
     if (!notes) return undefined;
-    const marked = (note: XmlElement): boolean => note.children.some(({ nil, text }) => !nil && text.includes(marker));
-    return someNote(this.listing(name, notes, byNumber(number)), marked, this.warnOnce);
+    const textOf = (note: XmlElement): string => Object.values(readValues(note)).join('\n');
+    return markersAmong(this.listing(name, notes, byNumber(number)), textOf, markers, this.warnOnce);
   }
 
   async notesOf(numbers: readonly string[], filter: NoteFilter): Promise<WorkNote[] | undefined> {

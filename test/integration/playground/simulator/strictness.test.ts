@@ -110,7 +110,7 @@ describe("The simulator's strictness", () => {
   it('keeps to its own WSDL', async function () {
     this.timeout(300_000);
     await h.remedy.getMany([number]);
-    await h.remedy.hasNote(number, MARKER);
+    await h.remedy.markersInNotes(number, [MARKER]);
     const requests = seen.filter(({ path }) => path.endsWith('=HPD_IncidentInterface_WS'));
     // Text under nil is the one way in which Remedy breaks its own schema.
     const replies = (await Promise.all(requests.map(post))).map((text) => text.replace(/(nil="true">)[^<]+/, '$1'));

@@ -55,7 +55,7 @@ contract('failures', (h) => {
         await failure(h.remedy.modify(incident, noteFields(), unguarded), write),
         await failure(h.remedy.get(incident.number), read),
         await failure(h.remedy.findByMarker(MARKER), read),
-        await failure(h.remedy.hasNote(incident.number, MARKER), read),
+        await failure(h.remedy.markersInNotes(incident.number, [MARKER]), read),
       ];
       for (const { message } of errors) expect(message).to.include(named);
       // These two are how REST says that a token has expired.

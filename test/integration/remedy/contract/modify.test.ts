@@ -59,24 +59,24 @@ contract('notes, reopening and resolving', (h) => {
   it('finds a note by its marker, on any page and on its own incident only', async () => {
     const [noted, other] = [h.desk.open(), h.desk.open()];
     for (let count = 0; count < 200; count++) h.desk.addNote(noted.number, 'Earlier', MARKER.toUpperCase());
-    expect(await h.remedy.hasNote(noted.number, MARKER)).to.equal(false);
+    expect(await h.remedy.markersInNotes(noted.number, [MARKER])).to.deep.equal([]);
 
     await h.note(noted.number, { Work_Info_Notes: `Text\n${MARKER}` });
-    expect(await h.remedy.hasNote(noted.number, MARKER)).to.equal(true);
-    expect(await h.remedy.hasNote(other.number, MARKER)).to.equal(false);
+    expect(await h.remedy.markersInNotes(noted.number, [MARKER])).to.deep.equal([MARKER]);
+    expect(await h.remedy.markersInNotes(other.number, [MARKER])).to.deep.equal([]);
   });
 
   it('does not guess where the site cannot list notes', async () => {
     await h.start({ listsNotes: false });
 
-    expect(await h.remedy.hasNote(h.desk.open().number, MARKER)).to.equal(undefined);
+    expect(await h.remedy.markersInNotes(h.desk.open().number, [MARKER])).to.equal(undefined);
     expect(await h.remedy.describe()).to.include({ listsNotes: false });
   });
 
   it('does not guess where the site refuses the search for notes', async () => {
     h.simulator.trouble = () => ({ type: 'fault', number: 1587, text: 'Unknown field' });
 
-    expect(await h.remedy.hasNote(h.desk.open().number, MARKER)).to.equal(undefined);
+    expect(await h.remedy.markersInNotes(h.desk.open().number, [MARKER])).to.equal(undefined);
     expect(h.warnings.join()).to.include('1587');
   });
 });

@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { CREATE_NAMES, INCIDENT_NAMES, WORK_LOG_NAMES } from '../../../../server/remedy/rest/names.js';
-import { failure, Harness, REST } from '../support/harness.js';
+import { failure, Harness, MARKER, REST } from '../support/harness.js';
 import { describeWithSamples, sample } from '../support/samples.js';
 
 describeWithSamples("Remedy over REST: real servers' replies", () => {
@@ -48,10 +48,10 @@ describeWithSamples("Remedy over REST: real servers' replies", () => {
   });
 
   it('reads a work note', async () => {
-    answer(200, listed('work-log-entry'));
+    answer(200, listed('work-log-entry').replace('Random Agent by', `${MARKER} by`));
 
-    expect(await h.remedy.hasNote('INC00002', 'Assigned To')).to.equal(true);
-    expect(await h.remedy.hasNote('INC00002', 'WLG00002')).to.equal(false);
+    expect(await h.remedy.markersInNotes('INC00002', [MARKER])).to.deep.equal([MARKER]);
+    expect(await h.remedy.markersInNotes('INC00002', [MARKER.replace('0', 'f')])).to.deep.equal([]);
     const [note] = (await h.remedy.notesOf(['INC00002', 'INC00003'], { since: 0, publicOnly: false }))!;
     expect(note).to.include({ number: 'INC00002', id: 'WLG00002', author: 'Remedy Application Service' });
     expect(await h.remedy.notesOf(['INC00002'], { since: 0, publicOnly: true })).to.be.empty;

@@ -108,7 +108,7 @@ describe('Remedy over REST: writes', () => {
       const reopen = { Status: 'Assigned', Work_Info_Notes: MARKER };
       troubleNotes({ type: 'http', status });
       await failure(h.note(number, reopen), expected);
-      expect(await h.remedy.hasNote(number, MARKER)).to.equal(false);
+      expect(await h.remedy.markersInNotes(number, [MARKER])).to.deep.equal([]);
 
       h.simulator.trouble = undefined;
       h.simulator.resetCounters();

@@ -49,7 +49,7 @@ for (const { set, createService, listsNotes } of SITES) {
       await h.create({ Summary: AWKWARD, Notes: AWKWARD, Work_Info_Type: '' });
       await h.remedy.getMany(['INC1', 'INC2']);
       await h.remedy.findByMarker(MARKER);
-      expect(await h.remedy.hasNote('INC1', MARKER)).to.equal(listsNotes ? false : undefined);
+      expect(await h.remedy.markersInNotes('INC1', [MARKER])).to.deep.equal(listsNotes ? [] : undefined);
       const incident = (await h.remedy.get('INC1'))!;
       const resolved = { ...incident, status: 'Resolved', fields: { ...incident.fields, ...RESOLVE } };
       await h.remedy.modify(incident, noteFields({ Work_Info_Notes: AWKWARD }), unguarded);
