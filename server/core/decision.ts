@@ -27,6 +27,8 @@ export interface Candidate {
   readonly outlivedProblem?: boolean;
 }
 
+export const ECHO = 'The bridge itself made this change in Zabbix';
+
 const PASSIVE: Partial<Record<EventKind, string>> = {
   recovery: 'a recovery',
   update: 'an update',

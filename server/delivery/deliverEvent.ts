@@ -1,4 +1,5 @@
 import { composeCreate, composeNote, composeReopen } from '../core/compose.js';
+import { ECHO } from '../core/decision.js';
 import { announcesProblem, CREATE_INTENT, laneOf, type Bond, type Outcome } from '../core/delivery.js';
 import { RENEWAL, type EventKind } from '../core/event.js';
 import { describeLift } from '../core/level.js';
@@ -8,8 +9,8 @@ import type { Remedy } from '../remedy/remedy.js';
 import { isDenial, isRefusal } from '../remedy/remedyError.js';
 import { applyRules } from '../rules/apply.js';
 import { deliveriesBefore } from '../store/candidates.js';
-import { ownUpdates } from '../store/changes.js';
-import { incidentToldOf } from '../store/progress.js';
+import { echoTest } from '../store/changes.js';
+import { incidentsToldOf } from '../store/progress.js';
 import { unique } from '../util/collections.js';
 import { endOfProblem } from '../zabbix/events.js';
 import { Appraisal, type PresentEvent } from './appraisal.js';
@@ -85,7 +86,7 @@ export class EventDelivery implements Explorer, Writer {
   async visit(number: string, judge: Judge): Promise<Plan | undefined> {
     const { job } = this;
     const { database } = job.parts;
-    const told = await incidentToldOf(database, job.delivery);
+    const told = (await incidentsToldOf(database, [job.delivery])).get(job.delivery.acknowledgeid);
     await job.hold([laneOf('incident', number)], number);
     job.incident = number;
     if (job.mayBeRepeat && (await hasForgottenNote(job, number)))
@@ -134,15 +135,8 @@ export class EventDelivery implements Explorer, Writer {
   private async whyNeedless(): Promise<string | undefined> {
     const { variables } = this.event;
     if (RENEWAL in variables && variables['problem.open'] === 'false') return 'The problem is no longer open';
-    return (await this.isEcho()) ? 'The bridge itself made this change in Zabbix' : undefined;
-  }
-
-  private async isEcho(): Promise<boolean> {
-    const { kind } = this.event;
-    if (kind !== 'update' && kind !== 'recovery') return false;
-    const { eventid, acknowledgeid } = this.job.delivery;
-    const own = await ownUpdates(this.job.parts.database, eventid);
-    return own.some((update) => (kind === 'update' ? update.acknowledgeid === acknowledgeid : update.closes));
+    const { parts, delivery } = this.job;
+    return (await echoTest(parts.database, [delivery]))(delivery) ? ECHO : undefined;
   }
 
   private async create(): Promise<string> {

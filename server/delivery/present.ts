@@ -3,24 +3,34 @@ import { RENEWAL, severityVariables, type EventVariables } from '../core/event.j
 import type { Scale } from '../core/level.js';
 import type { Sql } from '../database/database.js';
 import type { Remedy } from '../remedy/remedy.js';
+import type { Rules } from '../rules/rules.js';
 import { levelsOf } from '../store/details.js';
 import { alertsOfEvents } from '../zabbix/alerts.js';
-import { severityIfOpen } from '../zabbix/monitoring.js';
+import { severitiesOfOpen } from '../zabbix/monitoring.js';
 import type { PresentEvent } from './appraisal.js';
 import type { Uses } from './parts.js';
 import { kindOf } from './takeAlerts.js';
 
 type Parts = Uses<'database' | 'rules' | 'settings'>;
 
-/** Completes a stored event. Whether its problem is open is read only where that matters, or if asked for. */
-export async function presentEvent(parts: Parts, stored: PresentEvent, thorough = false): Promise<PresentEvent> {
+/** Whether it matters for this event if its problem is still open. */
+export function needsSeverity({ readsWhetherOpen }: Rules, variables: EventVariables): boolean {
+  return readsWhetherOpen || Boolean(variables['update.oldNseverity']) || RENEWAL in variables;
+}
+
+/** Completes a stored event. Without `open` from `severitiesOfOpen`, that is read only where it matters. */
+export async function presentEvent(
+  parts: Parts,
+  stored: PresentEvent,
+  open?: ReadonlyMap<string, number>,
+): Promise<PresentEvent> {
   const { kind, links } = stored;
   const known = await parts.settings.complete(stored.variables);
+  if (!open && !needsSeverity(parts.rules, known)) return { kind, links, variables: known };
+
+  const { eventid = '0' } = known;
+  const severity = (open ?? (await severitiesOfOpen(parts.database, [eventid]))).get(eventid);
   const changedSeverity = Boolean(known['update.oldNseverity']);
-  if (!thorough && !changedSeverity && !parts.rules.readsWhetherOpen && !(RENEWAL in known)) {
-    return { kind, links, variables: known };
-  }
-  const severity = await severityIfOpen(parts.database, known.eventid ?? '0');
   const variables = {
     ...known,
     'problem.open': String(severity !== undefined),

@@ -1,5 +1,6 @@
 import { plan, type Explorer, type Judge, type Plan } from '../core/plan.js';
 import { endOfProblem } from '../zabbix/events.js';
+import { severitiesOfOpen } from '../zabbix/monitoring.js';
 import { Appraisal, type Found, type PresentEvent } from './appraisal.js';
 import { readCandidate } from './candidate.js';
 import { findIncidents } from './explorer.js';
@@ -20,9 +21,10 @@ export async function preview(
   tried?: Explorer['tried'],
 ): Promise<Preview> {
   const { database } = parts;
-  const appraisal = new Appraisal(parts.rules, await presentEvent(parts, stored, true));
-  const use = parts.remedy.as('operator');
   const eventid = stored.variables.eventid ?? '0';
+  const open = await severitiesOfOpen(database, [eventid]);
+  const appraisal = new Appraisal(parts.rules, await presentEvent(parts, stored, open));
+  const use = parts.remedy.as('operator');
   const endedAt = appraisal.kind === 'problem' ? await endOfProblem(database, eventid) : undefined;
   const inquiry = {
     reopenMs: appraisal.reopenMs,

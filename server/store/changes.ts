@@ -1,3 +1,4 @@
+import type { Delivery } from '../core/delivery.js';
 import type { EventVariables } from '../core/event.js';
 import type { Sql, Transaction } from '../database/database.js';
 import { insertRows, upsertRows } from '../database/insert.js';
@@ -31,7 +32,8 @@ interface Row {
 
 /** A message in Zabbix holds no more. */
 const VALUE_LENGTH = 2048;
-const CLOSES = 1;
+/** The bit of an update in Zabbix that closes its problem. */
+export const CLOSES = 1;
 /** How long the message that an incident was created waits for a read of it. */
 export const HOLD_MS = 30_000;
 /** A change that is due later than this was put off by a clock that has been set back. */
@@ -135,12 +137,19 @@ export async function arrivedChanges(sql: Sql, changes: readonly Change[]): Prom
   return indexBy(rows, ({ changeid }) => changeid);
 }
 
-/** The updates that the bridge has made to this problem. */
-export async function ownUpdates(sql: Sql, eventid: string): Promise<{ acknowledgeid: string; closes: boolean }[]> {
-  const rows = await sql.rows<{ acknowledgeid: string; action: number }>(
-    `SELECT u.acknowledgeid, u.action FROM remedy_change c JOIN acknowledges u ON u.eventid = c.eventid
-     WHERE c.eventid = ? AND c.message IS NOT NULL AND u.acknowledgeid = ${ownUpdate(sql)}`,
-    ids([eventid]),
+/** An alert or a delivery, as far as it takes to tell whether the bridge itself has caused it. */
+export type Cause = Pick<Delivery, 'kind' | 'eventid' | 'acknowledgeid'>;
+
+/** Returns a way to ask of each of these whether it is only Zabbix's echo of an update that the bridge has made. */
+export async function echoTest(sql: Sql, causes: readonly Cause[]): Promise<(cause: Cause) => boolean> {
+  const own = await rowsIn<{ eventid: string; acknowledgeid: string; action: number }>(
+    sql,
+    `SELECT u.eventid, u.acknowledgeid, u.action FROM remedy_change c JOIN acknowledges u ON u.eventid = c.eventid
+     WHERE c.eventid IN (?) AND c.message IS NOT NULL AND u.acknowledgeid = ${ownUpdate(sql)}`,
+    ids(causes.filter(({ kind }) => kind === 'update' || kind === 'recovery').map(({ eventid }) => eventid)),
   );
-  return rows.map(({ acknowledgeid, action }) => ({ acknowledgeid, closes: (action & CLOSES) !== 0 }));
+  const updates = new Set<string | undefined>(own.map(({ acknowledgeid }) => acknowledgeid));
+  const closed = new Set(own.filter(({ action }) => action & CLOSES).map(({ eventid }) => eventid));
+  return ({ kind, eventid, acknowledgeid }) =>
+    (kind === 'update' && updates.has(acknowledgeid)) || (kind === 'recovery' && closed.has(eventid));
 }

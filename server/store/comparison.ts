@@ -2,6 +2,7 @@
 import { WARNING, type EventVariables } from '../core/event.js';
 import type { Sql } from '../database/database.js';
 import { ids, rowsIn } from '../database/values.js';
+import { CLOSES } from './changes.js';
 import { findingOf } from './findings.js';
 import { NOT_REUSED, type EventRef } from './tickets.js';
 
@@ -64,7 +65,7 @@ export async function notToRenew(sql: Sql, problems: readonly EventRef[]): Promi
     `SELECT t.eventid FROM ticket t LEFT JOIN ${findingOf('renewed')} WHERE t.eventid IN (?) AND (f.eventid IS NOT NULL
        OR EXISTS (SELECT 1 FROM event_suppress s WHERE s.eventid = t.eventid)
        OR EXISTS (SELECT 1 FROM remedy_change c WHERE c.eventid = t.eventid AND c.told = 0)
-       OR EXISTS (SELECT 1 FROM acknowledges a WHERE a.eventid = t.eventid AND (a.action & 1) = 1))`,
+       OR EXISTS (SELECT 1 FROM acknowledges a WHERE a.eventid = t.eventid AND (a.action & ${CLOSES}) <> 0))`,
     ids(problems.map(({ eventid }) => eventid)),
   );
   return new Set(rows.map(({ eventid }) => eventid));

@@ -30,18 +30,23 @@ export async function isHeldUp(sql: Sql, deliveryid: string, count: number): Pro
   return many || ahead.some(({ priority }) => priority === PRIORITY.troubled);
 }
 
-/** The incident that another delivery has already told of this delivery's update in Zabbix. */
-export async function incidentToldOf(
+/** The incidents that other deliveries have already told of these deliveries' updates in Zabbix, by the update's ID. */
+export async function incidentsToldOf(
   sql: Sql,
-  { eventid, triggerid, acknowledgeid }: Delivery,
-): Promise<string | undefined> {
-  if (acknowledgeid === undefined) return undefined;
-  const [row] = await sql.rows<{ externalid: string }>(
-    `SELECT externalid FROM remedy_delivery FORCE INDEX (remedy_delivery_3)
-     WHERE eventid = ? AND triggerid = ? AND acknowledgeid = ? AND state = 'done' AND externalid <> '' LIMIT 1`,
-    [BigInt(eventid), BigInt(triggerid), BigInt(acknowledgeid)],
+  deliveries: readonly Delivery[],
+): Promise<Map<string | undefined, string>> {
+  const updates = indexBy(
+    deliveries.filter(({ acknowledgeid }) => acknowledgeid !== undefined),
+    ({ acknowledgeid }) => acknowledgeid,
   );
-  return row?.externalid;
+  const rows = await rowsIn<{ acknowledgeid: string; triggerid: string; externalid: string }>(
+    sql,
+    `SELECT acknowledgeid, triggerid, externalid FROM remedy_delivery FORCE INDEX (remedy_delivery_3)
+     WHERE eventid IN (?) AND acknowledgeid IS NOT NULL AND state = 'done' AND externalid <> ''`,
+    ids([...updates.values()].map(({ eventid }) => eventid)),
+  );
+  const ofThese = rows.filter(({ acknowledgeid, triggerid }) => updates.get(acknowledgeid)?.triggerid === triggerid);
+  return new Map(ofThese.map(({ acknowledgeid, externalid }) => [acknowledgeid, externalid]));
 }
 
 /** The newest incident that a delivery created, among the recent ones. */

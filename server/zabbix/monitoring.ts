@@ -1,6 +1,6 @@
 // Whether Zabbix still watches a trigger. If it does not, that trigger's problems leave its lists without a recovery.
 import type { Sql } from '../database/database.js';
-import { ids } from '../database/values.js';
+import { ids, rowsIn } from '../database/values.js';
 
 const ITEMS = 'functions fn JOIN items it ON it.itemid = fn.itemid JOIN hosts h ON h.hostid = it.hostid';
 
@@ -34,11 +34,13 @@ export async function whyUnmonitored(sql: Sql, triggerid: string, hostid?: strin
   return { why, deleted: true };
 }
 
-/** The problem's severity now, if it is open and monitored. */
-export async function severityIfOpen(sql: Sql, eventid: string): Promise<number | undefined> {
-  const [row] = await sql.rows<{ severity: number }>(
-    `SELECT p.severity FROM problem p WHERE p.eventid = ? AND p.r_eventid IS NULL AND ${isMonitored('p.objectid')}`,
-    ids([eventid]),
+/** The present severities of those of these problems that are open and monitored. */
+export async function severitiesOfOpen(sql: Sql, eventids: readonly string[]): Promise<Map<string, number>> {
+  const rows = await rowsIn<{ eventid: string; severity: number }>(
+    sql,
+    `SELECT p.eventid, p.severity FROM problem p
+     WHERE p.eventid IN (?) AND p.r_eventid IS NULL AND ${isMonitored('p.objectid')}`,
+    ids(eventids),
   );
-  return row?.severity;
+  return new Map(rows.map(({ eventid, severity }) => [eventid, severity]));
 }
