@@ -4,6 +4,7 @@ import { Loop } from '../util/loop.js';
 import { lastAlertId, untakenAlerts, untakenAlertsOfProblems, type Alert } from '../zabbix/alerts.js';
 import type { Uses } from './parts.js';
 import { eventsOf, sortOut, takeAlerts, type PassingOver } from './takeAlerts.js';
+import { TakenAlerts } from './takenAlerts.js';
 
 const PAGE = 250;
 const INTERVAL_MS = 1000;
@@ -24,6 +25,7 @@ const FLOOR = 'alertid:floor';
  */
 export class AlertScanner {
   onPassedOver?: (reason: PassingOver) => void;
+  readonly taken = new TakenAlerts();
   private readonly loop: Loop;
   private readonly sweeping: Loop;
   /** The last ID at the last scan. */
@@ -103,9 +105,11 @@ export class AlertScanner {
       if (this.stopping) return false;
       const alerts = await find(parts.database, { mediatypeids, after, upTo, limit: PAGE });
       const events = await eventsOf(parts, alerts);
-      const { wanted, passedOver } = await sortOut(parts, alerts, events);
+      const { wanted, echoes, passedOver } = await sortOut(parts, alerts, events);
       for (const reason of passedOver) this.onPassedOver?.(reason);
       if ((await takeAlerts(parts, wanted, events)).length > 0) this.onTaken();
+      this.taken.remember(wanted, 'queued');
+      this.taken.remember(echoes, 'echo');
       after = alerts.length < PAGE ? upTo : BigInt(alerts.at(-1)?.alertid ?? upTo);
     }
     return true;

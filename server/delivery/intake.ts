@@ -1,5 +1,7 @@
+import { ECHO } from '../core/decision.js';
 import { isFinished, type Progress } from '../core/delivery.js';
 import { isCancellation } from '../core/event.js';
+import { echoTest } from '../store/changes.js';
 import { isHeldUp, progressOf } from '../store/progress.js';
 import { parseDuration } from '../util/duration.js';
 import { UserError } from '../util/errors.js';
@@ -13,19 +15,11 @@ import { follow } from './follow.js';
 import { newDelivery } from './newDelivery.js';
 import type { Uses } from './parts.js';
 import { submit } from './submit.js';
-import { eventsOf, kindOf, problemOf, settingsFor, takeAlerts } from './takeAlerts.js';
-
-/** What the webhook knows of an alert. Zabbix has no macro for the alert's own ID. */
-export interface AlertRequest {
-  readonly eventid: string;
-  readonly recoveryid?: string;
-  readonly kind: 'problem' | 'recovery' | 'update';
-  readonly sendto: string;
-  readonly subject: string;
-  readonly message: string;
-}
+import { causeOf, eventsOf, kindOf, problemOf, settingsFor, takeAlerts } from './takeAlerts.js';
+import type { AlertRequest } from './takenAlerts.js';
 
 const BACKLOG_CHECK_MS = 250;
+const ECHOED: Progress = { deliveryid: '', state: 'done', action: 'nothing', externalid: '', reason: ECHO };
 
 /** Answers the webhook. */
 export class Intake {
@@ -42,8 +36,13 @@ export class Intake {
     const { database, config } = this.parts;
     const waitMs = parseDuration(config.delivery.wait);
     const deadline = performance.now() + waitMs;
+    const fate = this.scanner.taken.recall(request);
+    if (fate === 'echo') return ECHOED;
+    if (fate === 'queued' && !(await this.isQuiet(waitMs))) return undefined;
+
     const [alert, event] = await Promise.all([this.findAlert(request), this.findEvent(request)]);
     if (event?.isTrigger === false) throw notOfTrigger(event.eventid);
+    if (alert && (await echoTest(database, [causeOf(alert)]))(causeOf(alert))) return ECHOED;
     const quiet = await this.isQuiet(waitMs);
 
     let deliveryid = alert?.deliveryid ?? undefined;

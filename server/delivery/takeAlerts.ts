@@ -1,5 +1,6 @@
 import type { NewDelivery } from '../core/delivery.js';
 import { FAILED, isCancellation, type EventKind } from '../core/event.js';
+import { echoTest, type Cause } from '../store/changes.js';
 import { notePassedOver } from '../store/enqueue.js';
 import { parseDuration } from '../util/duration.js';
 import { isNotMeant, type Alert } from '../zabbix/alerts.js';
@@ -34,6 +35,10 @@ export function problemOf(alert: Alert): string {
   return alert.p_eventid ?? alert.eventid;
 }
 
+export function causeOf(alert: Alert): Cause {
+  return { kind: kindOf(alert), eventid: problemOf(alert), acknowledgeid: alert.acknowledgeid ?? undefined };
+}
+
 /** The settings by which to judge these alerts. A clone may have been made or changed a moment ago. */
 export async function settingsFor(
   { settings, database, config }: Uses<'config' | 'database' | 'settings'>,
@@ -43,12 +48,15 @@ export async function settingsFor(
   return allOurs ? settings : Settings.read(database, config);
 }
 
-/** Notes and logs the alerts that get no delivery. Returns the others, and why each of those that are new was passed over. */
+/**
+ * Notes the alerts that get no delivery. Returns the others, and why each of those that are new was passed over. The
+ * echoes of our own updates are to be expected, so they are neither logged nor among those reasons.
+ */
 export async function sortOut(
   parts: Uses<'config' | 'database' | 'log' | 'settings'>,
   alerts: readonly Alert[],
   events: ReadonlyMap<string, ZabbixEvent>,
-): Promise<{ wanted: Alert[]; passedOver: PassingOver[] }> {
+): Promise<{ wanted: Alert[]; echoes: Alert[]; passedOver: PassingOver[] }> {
   const { database, config, log } = parts;
   const { mediatypeids } = await settingsFor(parts, alerts);
   const oldest = database.now() - parseDuration(config.delivery.catchUp);
@@ -64,12 +72,17 @@ export async function sortOut(
   };
 
   const unwanted = alerts.flatMap((alert) => [reasonFor(alert) ?? []].flat().map((reason) => ({ ...alert, reason })));
-  const noted = unwanted.length > 0 ? await database.exclusive((tx) => notePassedOver(tx, unwanted)) : undefined;
+  const meant = alerts.filter((alert) => !reasonFor(alert));
+  const isEcho = await echoTest(database, meant.map(causeOf));
+  const echoes = meant.filter((alert) => isEcho(causeOf(alert)));
+  const all = [...unwanted, ...echoes];
+  const noted = all.length > 0 ? await database.exclusive((tx) => notePassedOver(tx, all)) : undefined;
   const fresh = unwanted.filter(({ alertid }) => noted?.has(alertid));
   for (const { alertid, eventid, reason } of fresh) {
     log.warn(`Passing over an alert: ${PASSING_OVER[reason]}`, { alert: alertid, eventid });
   }
-  return { wanted: alerts.filter((alert) => !reasonFor(alert)), passedOver: fresh.map(({ reason }) => reason) };
+  const wanted = meant.filter((alert) => !isEcho(causeOf(alert)));
+  return { wanted, echoes, passedOver: fresh.map(({ reason }) => reason) };
 }
 
 export function eventsOf({ database }: Uses<'database'>, alerts: readonly Alert[]): Promise<Map<string, ZabbixEvent>> {

@@ -1,5 +1,6 @@
 import type { NewDelivery } from '../core/delivery.js';
 import { SEVERITIES } from '../core/event.js';
+import { echoTest } from '../store/changes.js';
 import { readState, writeState } from '../store/state.js';
 import { readEvents, readVariables } from '../zabbix/events.js';
 import { missedRecipient, risesAfter, type Rise } from '../zabbix/rises.js';
@@ -20,7 +21,9 @@ export async function takeRises(parts: Parts): Promise<boolean> {
   const { rises, last } = await risesAfter(database, BigInt((await readState(database, CURSOR)) ?? 0), BATCH);
   if (last === undefined) return false;
   const deliveries: NewDelivery[] = [];
-  for (const rise of rules.followsSeverity ? rises : []) {
+  const updates = rules.followsSeverity ? rises.map((rise) => ({ ...rise, kind: 'update' as const })) : [];
+  const isEcho = await echoTest(database, updates);
+  for (const rise of updates.filter((update) => !isEcho(update))) {
     const delivery = await deliveryOf(parts, rise);
     if (delivery) deliveries.push(delivery);
   }

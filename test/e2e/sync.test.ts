@@ -17,10 +17,9 @@ for (const { version, database, name: site } of SITES) {
     /** Waits until each of the problem's updates has been through the action's update operation. */
     async function echoesEnded(eventid: string) {
       const count = (await messages(eventid)).length;
-      await waitFor(
-        'the update alerts',
-        async () => (await world.deliveries(eventid)).filter(({ kind }) => kind === 'update').length === count,
-      );
+      const taken = `SELECT 1 FROM alerts a JOIN remedy_alert r USING (alertid) JOIN acknowledges u USING (acknowledgeid)
+        WHERE u.eventid = ?`;
+      await waitFor('the update alerts', async () => (await world.zabbix.rows(taken, [eventid])).length === count);
       await world.drained();
     }
 
@@ -57,6 +56,7 @@ for (const { version, database, name: site } of SITES) {
       for (const eventid of eventids) await echoesEnded(eventid);
       await syncRounds(world);
       expect(notes).to.have.length(3);
+      expect((await world.deliveries(eventids[0])).map(({ kind }) => kind)).to.deep.equal(['problem', 'update']);
       expect(await messages(eventids[1])).to.have.length(2);
     });
 
@@ -79,9 +79,9 @@ for (const { version, database, name: site } of SITES) {
       const { message, action, new_severity } = (await world.zabbix.updates(stubborn)).at(-1);
       expect(message).to.match(/Status: Resolved.*\nCould not close it: .*manual clos/);
       expect([action, new_severity, await recovered(stubborn)]).to.deep.equal([2 + 4 + 8, 2, false]);
-      await waitFor('the recovery', async () =>
-        (await world.deliveries(closable)).some(({ kind }) => kind === 'recovery'),
-      );
+      const recovery =
+        'SELECT 1 FROM alerts JOIN remedy_alert USING (alertid) WHERE p_eventid = ? AND acknowledgeid IS NULL';
+      await waitFor('the recovery', async () => (await world.zabbix.rows(recovery, [closable]))[0]);
       await echoesEnded(closable);
       expect(notes, 'only the attachment').to.have.length(1);
     });

@@ -1,6 +1,7 @@
 import { DatabaseError } from '../../database/database.js';
-import type { AlertRequest, Intake } from '../../delivery/intake.js';
+import type { Intake } from '../../delivery/intake.js';
 import type { Uses } from '../../delivery/parts.js';
+import type { AlertRequest } from '../../delivery/takenAlerts.js';
 import { UserError } from '../../util/errors.js';
 import type { JsonObject } from '../json.js';
 import { Refusal } from '../limits.js';
