@@ -3,8 +3,8 @@ import type { Sql, Transaction } from '../database/database.js';
 import { insertRows, upsertRows, type Row } from '../database/insert.js';
 import { asciiJson, ids, rowsIn, runIn } from '../database/values.js';
 import { indexBy, unique } from '../util/collections.js';
-import { appendToLanes, wakeLanes } from './lanes.js';
-import { linksOf } from './tickets.js';
+import { appendToLanes, queueBehindOthers } from './lanes.js';
+import { incidentsOf } from './tickets.js';
 
 type Stored = Progress & { readonly marker: string };
 
@@ -35,9 +35,9 @@ export async function enqueue(tx: Transaction, deliveries: readonly PackedDelive
     lanes.map((lane) => ({ lane, deliveryid: stored.get(marker)?.deliveryid ?? '' })),
   );
   await appendToLanes(tx, places);
-  await wakeLanes(
+  await queueBehindOthers(
     tx,
-    places.map(({ lane }) => lane),
+    places.map(({ deliveryid }) => deliveryid),
   );
   await hurryLanes(
     tx,
@@ -56,7 +56,7 @@ export async function enqueue(tx: Transaction, deliveries: readonly PackedDelive
 function toRow(delivery: PackedDelivery, now: number): Row {
   const { marker, kind, eventid, triggerid, priority, key, json, lanes, alert } = delivery;
   return {
-    ...{ marker, kind, eventid, triggerid, priority, state: 'waiting' },
+    ...{ marker, kind, eventid, triggerid, priority, state: 'ready' },
     acknowledgeid: delivery.acknowledgeid ?? null,
     source_key: key ? Buffer.from(key.text) : null,
     payload: `{"variables":${json},"lanes":${JSON.stringify(lanes)}}`,
@@ -76,7 +76,7 @@ async function byMarker(sql: Sql, deliveries: readonly PackedDelivery[]): Promis
 
 // Where the incident is known already, the place in its lane is taken now, while the order of arrival still shows.
 async function withIncidentLanes(sql: Sql, deliveries: readonly PackedDelivery[]): Promise<PackedDelivery[]> {
-  const links = await linksOf(sql, deliveries);
+  const links = await incidentsOf(sql, deliveries);
   return deliveries.map((delivery) => {
     const { linked, last } = links(delivery);
     const number = linked ?? last;

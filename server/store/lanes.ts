@@ -15,6 +15,23 @@ export function lanesOf(sql: Sql, deliveryids: readonly string[]): Promise<Place
   return rowsIn<Place>(sql, 'SELECT lane, deliveryid FROM remedy_lane WHERE deliveryid IN (?)', ids(deliveryids));
 }
 
+/** For a place `own`: a delivery in its lane whose ID compares so, or NULL. It takes one look at the index. */
+function anotherInLane(comparison: '<' | '<>'): string {
+  return `(SELECT l.deliveryid FROM remedy_lane l WHERE l.lane = own.lane AND l.deliveryid ${comparison} own.deliveryid
+    ORDER BY l.deliveryid LIMIT 1)`;
+}
+
+/** Makes those of these new deliveries wait that have another ahead of them. */
+export async function queueBehindOthers(tx: Transaction, deliveryids: readonly string[]): Promise<void> {
+  const behind = await rowsIn<Place>(
+    tx,
+    `SELECT deliveryid FROM remedy_lane own WHERE deliveryid IN (?) AND ${anotherInLane('<')} IS NOT NULL`,
+    ids(deliveryids),
+  );
+  const waiting = ids(behind.map(({ deliveryid }) => deliveryid));
+  await runIn(tx, "UPDATE remedy_delivery SET state = 'waiting' WHERE deliveryid IN (?)", waiting);
+}
+
 /** Puts new deliveries at the end of their lanes. */
 export async function appendToLanes(tx: Transaction, places: readonly Place[]): Promise<void> {
   const rows = places.map(({ lane, deliveryid }) => ({ lane, deliveryid: BigInt(deliveryid) }));
@@ -57,7 +74,15 @@ export async function releaseLanes(
   stopped: readonly string[],
   finished: readonly string[],
 ): Promise<void> {
-  const lanes = (await lanesOf(tx, stopped)).map(({ lane }) => lane);
+  const places = await rowsIn<Place & { other: string | null }>(
+    tx,
+    `SELECT lane, deliveryid, ${anotherInLane('<>')} AS other FROM remedy_lane own WHERE deliveryid IN (?)`,
+    ids(stopped),
+  );
+  const leaving = new Set(finished);
+  const lanes = places
+    .filter(({ deliveryid, other }) => other !== null || !leaving.has(deliveryid))
+    .map(({ lane }) => lane);
   await runIn(tx, 'DELETE FROM remedy_lane WHERE deliveryid IN (?)', ids(finished));
   await runIn(
     tx,

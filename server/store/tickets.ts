@@ -58,14 +58,23 @@ export function ticketsToTell(sql: Sql, numbers: readonly string[]): Promise<Pic
   );
 }
 
-/** Reads the links of these events at once, and returns a way to look each up. */
-export async function linksOf(sql: Sql, events: readonly EventRef[]): Promise<(event: EventRef) => Links> {
+/** Reads the incidents of these events and of their triggers at once, and returns a way to look each up. */
+export async function incidentsOf(sql: Sql, events: readonly EventRef[]): Promise<(event: EventRef) => Links> {
   const linked = indexBy(await ticketsOf(sql, events), keyOf);
-  const newest = await rowsForEach<Row>(
+  const newest = await rowsIn<Omit<Row, 'eventid'>>(
     sql,
-    'SELECT eventid, triggerid, externalid FROM ticket WHERE triggerid = ? ORDER BY clock DESC, ticketid DESC LIMIT 1',
+    `SELECT g.triggerid, (SELECT externalid FROM ticket t WHERE t.triggerid = g.triggerid
+       ORDER BY clock DESC, ticketid DESC LIMIT 1) AS externalid
+     FROM (SELECT DISTINCT triggerid FROM ticket WHERE triggerid IN (?)) g`,
     ids(events.map(({ triggerid }) => triggerid)),
   );
+  const last = indexBy(newest, ({ triggerid }) => triggerid);
+  return (event) => ({ linked: linked.get(keyOf(event))?.externalid, last: last.get(event.triggerid)?.externalid });
+}
+
+/** The same with all else that bears on each event. */
+export async function linksOf(sql: Sql, events: readonly EventRef[]): Promise<(event: EventRef) => Links> {
+  const incidents = await incidentsOf(sql, events);
   const suppressions = await rowsIn<{ eventid: string; rule: string; triggerid: string | null }>(
     sql,
     `SELECT s.eventid, s.rule, (SELECT d.triggerid FROM remedy_delivery d WHERE d.eventid = s.eventid
@@ -73,14 +82,12 @@ export async function linksOf(sql: Sql, events: readonly EventRef[]): Promise<(e
      FROM remedy_suppression s WHERE s.eventid IN (?)`,
     ids(events.map(({ eventid }) => eventid)),
   );
-  const last = indexBy(newest, ({ triggerid }) => triggerid);
   const suppressed = indexBy(suppressions, ({ eventid }) => eventid);
   return (event) => {
     const suppression = suppressed.get(event.eventid);
     const ofThisEvent = (suppression?.triggerid ?? event.triggerid) === event.triggerid;
     return {
-      linked: linked.get(keyOf(event))?.externalid,
-      last: last.get(event.triggerid)?.externalid,
+      ...incidents(event),
       suppressedBy: ofThisEvent ? suppression?.rule : undefined,
     };
   };
@@ -98,7 +105,8 @@ export async function ticketTest(
 /** Adds the tickets that are not there yet, and returns them. */
 export async function addTickets<T extends NewTicket>(tx: Transaction, tickets: readonly T[]): Promise<T[]> {
   const exists = await ticketTest(tx, tickets);
-  const added = tickets.filter((ticket) => !exists(ticket, ticket.number));
+  const distinct = indexBy(tickets, (ticket) => `${keyOf(ticket)} ${ticket.number}`);
+  const added = [...distinct.values()].filter((ticket) => !exists(ticket, ticket.number));
   if (added.length === 0) return [];
   const first = await nextId(tx);
   const clock = Math.floor(tx.now() / 1000);
