@@ -3,6 +3,7 @@ import type { FieldValue, FieldValues } from './incident.js';
 
 const SUMMARY_BYTES = 100;
 const REFERENCE = 'Zabbix reference: ';
+export const ENTRY_RULE = '\n\n--------\n\n';
 
 /** The fields of a create, as they are sent. */
 export function composeCreate(fields: FieldValues, marker: string | undefined, now: number): FieldValues {
@@ -20,6 +21,22 @@ export function composeNote(fields: FieldValues, marker: string | undefined, now
 
 export function composeReopen(fields: FieldValues, marker: string | undefined, now: number): FieldValues {
   return { Status: { value: 'Assigned' }, ...composeNote(fields, marker, now) };
+}
+
+/** One event's share of a gathered note: its subject, its message and its marker. */
+export function composeEntry(fields: FieldValues, marker: string): string {
+  const texts = [fields.Work_Info_Summary?.value, fields.Work_Info_Notes?.value, REFERENCE + marker];
+  return texts.filter(Boolean).join('\n\n');
+}
+
+/** The fields of a work note that carries these entries. `fields` has the first one's summary. */
+export function composeGathered(fields: FieldValues, entries: readonly string[], now: number): FieldValues {
+  const { Work_Info_Summary: summary = { value: '' }, Work_Info_Notes: notes } = fields;
+  return {
+    ...composeNote(fields, undefined, now),
+    Work_Info_Summary: fitted({ ...summary, value: `${entries.length} Zabbix messages, from: ${summary.value}` }),
+    Work_Info_Notes: { ...notes, value: entries.join(ENTRY_RULE) },
+  };
 }
 
 /** Whether a text ends as ours do. One that only quotes ours does not. */

@@ -61,6 +61,10 @@ export function decide(occasion: Occasion, incident: Candidate | undefined, reop
   return { action: 'reopen', reason: state };
 }
 
+export function hasUpdate(number: string): string {
+  return `${number} has this update already`;
+}
+
 export function suppressed(rule: string): Decision {
   return { action: 'suppress', reason: `Suppressed by the rule "${rule}"` };
 }

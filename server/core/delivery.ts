@@ -98,6 +98,8 @@ export type Outcome = {
       readonly ticket?: Bond & { readonly created: boolean };
       readonly suppressedBy?: string;
       readonly followUp?: NewDelivery;
+      /** The time of its work note is to be kept, since the rules space the notes out. */
+      readonly timed?: boolean;
     }
   | { readonly state: 'failed'; readonly reason: string; readonly uncertain?: OpenWrite }
   | {
@@ -106,6 +108,10 @@ export type Outcome = {
       /** Absent where the delivery only had to give way. */
       readonly reason?: string;
       readonly uncertain?: OpenWrite;
+      /** It asks to be gathered with whatever waits for this incident. */
+      readonly gatherOn?: string;
+      /** It was first in a gathering that could not take it. That counts as an attempt, so it does not ask again. */
+      readonly alone?: boolean;
     }
 );
 
@@ -117,6 +123,8 @@ export interface Progress {
   readonly externalid: string;
   /** The decision's reason, or the last failure. */
   readonly reason: string;
+  /** It is not due yet. */
+  readonly deferred?: boolean;
 }
 
 export function isFinished(state: DeliveryState): boolean {

@@ -1,11 +1,11 @@
 // What the rules make of one event. A delivery, its preview and `explain` all go by this.
 import type { Action, Candidate } from '../core/decision.js';
-import { announcesProblem, type Bond, type Links } from '../core/delivery.js';
+import { announcesProblem, type Bond, type Links, type Outcome } from '../core/delivery.js';
 import { PREFACE, RENEWAL, WARNING, type EventKind, type EventVariables } from '../core/event.js';
 import { incidentVariables, isActive, withOwnFields, type FieldValues, type Incident } from '../core/incident.js';
 import { storedKey } from '../core/key.js';
 import { LEVEL_FIELDS, lift, type Level, type Scale } from '../core/level.js';
-import type { Situation } from '../core/plan.js';
+import type { Plan, Situation } from '../core/plan.js';
 import { applyEach } from '../rules/apply.js';
 import { attempt } from '../rules/expressions.js';
 import { RuleError } from '../rules/ruleError.js';
@@ -92,6 +92,19 @@ export class Appraisal {
     };
   }
 
+  /** What is stored once the plan has been carried out. */
+  outcomeOf({ action, reason, number, suppressedBy }: Plan, bond: Bond): Extract<Outcome, { state: 'done' }> {
+    const done = { state: 'done', action, reason } as const;
+    if (action === 'suppress') return { ...done, suppressedBy: this.kind === 'problem' ? suppressedBy : undefined };
+    if (action === 'nothing') return done;
+    if (action === 'create') return { ...done, number, ticket: { ...bond, created: true } };
+
+    const level = this.bringsLevel(action, number) ? bond.level : undefined;
+    // A mere comment must not tie a problem to its trigger's last incident: the routes are still to have their say.
+    const ticket = action === 'attach' || this.belongs ? { ...bond, level, created: false } : undefined;
+    return { ...done, number, ticket, timed: this.rules.gather?.everyMs !== undefined };
+  }
+
   /** For a delivery of `stillOpen`: why its problem's incident, as it is now, no longer calls for it. */
   whyNotRenew({ number, status }: Candidate): string | undefined {
     const { variables, links } = this.event;
@@ -119,10 +132,9 @@ export class Appraisal {
   update(action: Action, { incident, scale }: Found): Writing {
     const { variables, links } = this.event;
     const isLinked = incident.number === links.linked;
-    const current = Object.entries(withOwnFields(incidentVariables(incident)));
     const evaluation = this.rules.evaluate({
       ...{ RL_STATUS: this.rlStatus(isLinked), ...variables, action },
-      ...Object.fromEntries(current.map(([name, value]) => [INCIDENT + name, value])),
+      ...variablesOf(incident),
     });
     const own = this.withPreface(evaluation.fields('update'), 'Work_Info_Notes');
     const takesLift = action === 'reopen' || isActive(incident.status);
@@ -156,4 +168,16 @@ export class Appraisal {
   private rlStatus(isLinked: boolean): string {
     return !isLinked && announcesProblem(this.kind) ? 'NEW' : 'MODIFIED';
   }
+}
+
+/** The entries of a gathered note mostly see one and the same incident. */
+const VARIABLES = new WeakMap<Incident, EventVariables>();
+
+function variablesOf(incident: Incident): EventVariables {
+  const known = VARIABLES.get(incident);
+  if (known) return known;
+  const all = Object.entries(withOwnFields(incidentVariables(incident)));
+  const variables = Object.fromEntries(all.map(([name, value]) => [INCIDENT + name, value]));
+  VARIABLES.set(incident, variables);
+  return variables;
 }

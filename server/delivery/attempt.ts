@@ -8,6 +8,7 @@ import { backoff } from '../util/backoff.js';
 import { parseDuration } from '../util/duration.js';
 import { messageOf, UserError } from '../util/errors.js';
 import { EventDelivery } from './deliverEvent.js';
+import { Deferred } from './gathering/period.js';
 import { GiveWay, type Job } from './job.js';
 import { resolve } from './resolve.js';
 import { audit, lookForWrite } from './uncertain.js';
@@ -52,6 +53,8 @@ function afterFailure(job: Job, error: unknown): Outcome {
   const reason = messageOf(error);
   if (isFinal(error)) return withTime(job, { state: 'failed', uncertain, reason }, false);
   if (error instanceof GiveWay) return withTime(job, { state: 'again', uncertain, due: 0 }, false);
+  if (error instanceof Deferred)
+    return withTime(job, { state: 'again', due: error.due, gatherOn: error.gatherOn }, false);
   if (error instanceof HeldBack) {
     const news = delivery.attempts === 0 ? reason : undefined;
     return withTime(job, { state: 'again', uncertain, due: parts.database.now() + 1000, reason: news }, false);

@@ -1,5 +1,5 @@
 import { composeCreate, composeNote, composeReopen } from '../core/compose.js';
-import { ECHO } from '../core/decision.js';
+import { ECHO, hasUpdate } from '../core/decision.js';
 import { announcesProblem, CREATE_INTENT, laneOf, type Bond, type Outcome } from '../core/delivery.js';
 import { RENEWAL, type EventKind } from '../core/event.js';
 import { describeLift } from '../core/level.js';
@@ -15,7 +15,8 @@ import { unique } from '../util/collections.js';
 import { endOfProblem } from '../zabbix/events.js';
 import { Appraisal, type PresentEvent } from './appraisal.js';
 import { readCandidate } from './candidate.js';
-import { findIncidents, sourceIds } from './explorer.js';
+import { findIncidents, sourcesNamedBy } from './explorer.js';
+import { keepToPeriod } from './gathering/period.js';
 import type { Job } from './job.js';
 import { laneOfQualifier } from './newDelivery.js';
 import { presentEvent, scaleOf } from './present.js';
@@ -56,31 +57,26 @@ export class EventDelivery implements Explorer, Writer {
     const { kind, situation } = this.appraisal;
     const needless = await this.whyNeedless();
     if (needless) return { state: 'done', action: 'nothing', reason: needless };
-    const forgotten = job.mayBeRepeat && announcesProblem(kind) && (await lookForForgottenCreate(job, bond));
+    const forgotten = job.mayRepeat() && announcesProblem(kind) && (await lookForForgottenCreate(job, bond));
     if (forgotten) return forgotten;
     // The rules may have changed since the delivery took its lanes.
     if (this.keyText !== '') await job.hold([laneOf('key', this.keyText)]);
-    const { action, reason, number, suppressedBy } = await plan(situation, this);
-
+    const decided = await plan(situation, this);
+    const number = decided.action === 'create' ? await this.create() : decided.number;
     // A create that was sent before may still turn up.
-    const followUp = job.doubted ? auditOf(job) : undefined;
-    const done = { state: 'done', action, reason, followUp } as const;
-    if (action === 'suppress') return { ...done, suppressedBy: kind === 'problem' ? suppressedBy : undefined };
-    if (action === 'create') return { ...done, number: await this.create(), ticket: { ...bond, created: true } };
-    if (action === 'nothing') return done;
-    const level = this.appraisal.bringsLevel(action, number) ? bond.level : undefined;
-    // A mere comment must not tie a problem to its trigger's last incident: the routes are still to have their say.
     return {
-      ...done,
-      number,
-      ticket: action === 'attach' || this.belongs ? { ...bond, level, created: false } : undefined,
+      ...this.appraisal.outcomeOf({ ...decided, number }, bond),
+      followUp: job.doubted ? auditOf(job) : undefined,
     };
   }
 
   async *find(route: AttachRoute): AsyncGenerator<string> {
     this.job.incident = undefined;
-    await this.job.hold([laneOfQualifier(route.qualifier), ...(await this.lanesOfSources(route))]);
-    yield* findIncidents(this.job.parts, route, (work) => this.job.remedy(work), await this.endedAt());
+    const { parts, delivery } = this.job;
+    const sources = await sourcesNamedBy(route.qualifier, () => deliveriesBefore(parts.database, delivery.deliveryid));
+    const lanes = unique(sources.map(({ triggerid }) => laneOf('trigger', triggerid)));
+    await this.job.hold([laneOfQualifier(route.qualifier), ...lanes]);
+    yield* findIncidents(parts, route, (work) => this.job.remedy(work), await this.endedAt());
   }
 
   async visit(number: string, judge: Judge): Promise<Plan | undefined> {
@@ -88,8 +84,9 @@ export class EventDelivery implements Explorer, Writer {
     const { database } = job.parts;
     const told = (await incidentsToldOf(database, [job.delivery])).get(job.delivery.acknowledgeid);
     await job.hold([laneOf('incident', number)], number);
+    await keepToPeriod(job, number);
     job.incident = number;
-    if (job.mayBeRepeat && (await hasForgottenNote(job, number)))
+    if (job.mayRepeat() && (await hasForgottenNote(job, number)))
       return { action: 'note', number, reason: noteWasFound(number) };
     // Where Remedy keeps turning this write down and takes others, the lift may be why.
     const isTurnedDown = job.delivery.uncertain?.refused && job.delivery.trouble?.standing === 'own';
@@ -111,7 +108,7 @@ export class EventDelivery implements Explorer, Writer {
     if (needless) return { action: 'nothing', reason: needless };
     const decided = visit.judge(candidate);
     if (!incident || !decided || decided.action === 'nothing' || decided.action === 'create') return decided;
-    if (visit.told && decided.action === 'note') return { ...decided, reason: `${number} has this update already` };
+    if (visit.told && decided.action === 'note') return { ...decided, reason: hasUpdate(number) };
 
     const { fields, lifted } = await applyRules(() => appraisal.update(decided.action, { incident, scale }));
     const compose = decided.action === 'reopen' ? composeReopen : composeNote;
@@ -152,18 +149,5 @@ export class EventDelivery implements Explorer, Writer {
     const { Status: status = '', Assignee: assignee = '', Assigned_Group: group = '' } = sent;
     job.observed.push({ number, status, assignee, group, fields: sent, createdAt: job.sent?.at, at: 0 });
     return number;
-  }
-
-  // An earlier event that the route names may still be on its way to an incident.
-  private async lanesOfSources({ qualifier }: AttachRoute): Promise<string[]> {
-    if (qualifier.type !== 'toSourceID' && qualifier.type !== 'toSourceKeyPattern') return [];
-    const earlier = await deliveriesBefore(this.job.parts.database, this.job.delivery.deliveryid);
-    const byPattern = qualifier.type === 'toSourceKeyPattern';
-    const keys = unique(earlier.map(({ key }) => key)).filter((key) => key !== '');
-    const named = new Set(
-      byPattern ? await applyRules(() => qualifier.pattern.filter(keys)) : sourceIds(qualifier.value),
-    );
-    const sources = earlier.filter(({ eventid, key }) => named.has(byPattern ? key : eventid));
-    return unique(sources.map(({ triggerid }) => laneOf('trigger', triggerid)));
   }
 }

@@ -1,10 +1,11 @@
 import { EventEmitter } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { CREATE_INTENT, PRIORITY, type Delivery, type Outcome } from '../core/delivery.js';
+import { CREATE_INTENT, PRIORITY, type Outcome } from '../core/delivery.js';
 import { MISSING } from '../core/incident.js';
 import type { Transaction } from '../database/database.js';
 import { claim } from '../store/claim.js';
 import { enqueue, pack } from '../store/enqueue.js';
+import { claimCrowd } from '../store/gathering.js';
 import { joinLanes } from '../store/lanes.js';
 import { endLease, freeDeliveries } from '../store/leases.js';
 import { backlogExceeds } from '../store/progress.js';
@@ -15,9 +16,10 @@ import type { Log, LogDetails } from '../util/log.js';
 import { Loop } from '../util/loop.js';
 import { waitFor, within } from '../util/wait.js';
 import { attempt } from './attempt.js';
-import { GiveWay, Job, type JobParts, type Runner } from './job.js';
+import { attemptTogether } from './gathering/attemptTogether.js';
+import { Crowds, type Ended } from './gathering/crowds.js';
+import { GiveWay, Job, type Gathering, type JobParts, type Runner } from './job.js';
 import { isValid, keepLease, type Lease } from './lease.js';
-import type { Uses } from './parts.js';
 import { RoomKeeper } from './room.js';
 import { auditOf } from './uncertain.js';
 
@@ -32,16 +34,13 @@ interface Reservation {
   readonly answer: (granted: boolean) => void;
 }
 
-interface Ended extends Attempt {
-  readonly job: Job;
-}
-
 interface Turn {
   readonly lease: Lease;
   readonly freed: number;
   readonly recorded: readonly Ended[];
   readonly granted: ReadonlySet<Reservation>;
-  readonly claimed: () => Delivery[];
+  /** Making the jobs takes time, so it waits until the lock is free. */
+  readonly claimed: () => Job[];
 }
 
 /**
@@ -59,8 +58,9 @@ export class Dispatcher extends EventEmitter<{ recorded: [readonly Attempt[]] }>
   /** A turn failed, so the database may or may not have taken its claims. */
   private unsure = false;
   private readonly room: RoomKeeper;
+  private readonly crowds = new Crowds();
 
-  constructor(private readonly parts: JobParts & Uses<'log'>) {
+  constructor(private readonly parts: JobParts) {
     super();
     this.setMaxListeners(0);
     this.room = new RoomKeeper(parts.config.remedy.concurrency, parts.remedy);
@@ -126,8 +126,12 @@ export class Dispatcher extends EventEmitter<{ recorded: [readonly Attempt[]] }>
     if (turn.freed > 0) this.parts.log.warn(`Took over ${turn.freed} deliveries from a bridge whose lease ran out`);
     for (const reservation of reservations) reservation.answer(turn.granted.has(reservation));
     for (const end of ended) this.finish(end, turn.recorded.includes(end));
-    if (turn.recorded.length > 0) this.emit('recorded', turn.recorded);
-    for (const delivery of turn.claimed()) this.run(new Job(this.parts, delivery, turn.lease, this));
+    if (turn.recorded.length > 0)
+      this.emit(
+        'recorded',
+        turn.recorded.flatMap(({ attempts }) => attempts),
+      );
+    for (const job of turn.claimed()) this.run(job);
 
     const spare = GATHER_MS - (performance.now() - started);
     if (spare > 0 && this.jobs.size > this.parts.config.remedy.concurrency) await sleep(spare);
@@ -135,10 +139,14 @@ export class Dispatcher extends EventEmitter<{ recorded: [readonly Attempt[]] }>
 
   private async transact(tx: Transaction, ended: readonly Ended[], reservations: Reservation[]): Promise<Turn> {
     const { lease, freed } = await keepLease(tx, this.lease, ended.length + reservations.length > 0);
-    const ownIds = (jobs: readonly Job[]): string[] =>
-      jobs.filter((job) => job.lease.bridgeid === lease.bridgeid).map(({ delivery }) => delivery.deliveryid);
-    if (this.unsure) await freeDeliveries(tx, lease.bridgeid, new Set(ownIds([...this.jobs])));
-    const heldIds = await stillHeld(tx, lease.bridgeid, ownIds([...ended, ...reservations].map(({ job }) => job)));
+    const own = [...this.jobs].filter((job) => job.lease.bridgeid === lease.bridgeid);
+    if (this.unsure) {
+      const running = own.flatMap(({ deliveries }) => deliveries.map(({ deliveryid }) => deliveryid));
+      await freeDeliveries(tx, lease.bridgeid, new Set(running));
+    }
+    // A gathering is held or lost as a whole, so its first delivery stands for it.
+    const asking = [...ended, ...reservations].map(({ job }) => job.delivery.deliveryid);
+    const heldIds = await stillHeld(tx, lease.bridgeid, asking);
     const held = ({ job }: { job: Job }): boolean =>
       job.lease.bridgeid === lease.bridgeid && heldIds.has(job.delivery.deliveryid);
 
@@ -162,16 +170,34 @@ export class Dispatcher extends EventEmitter<{ recorded: [readonly Attempt[]] }>
     });
     await recordIntents(tx, intents);
     const staying = [...this.jobs].filter((job) => !ended.some((end) => end.job === job));
-    const claimed = this.stopping ? () => [] : await claim(tx, lease.bridgeid, this.room.beside(staying));
+    const claimed = this.stopping ? () => [] : await this.claimMore(tx, lease, recorded, staying);
     return { lease, freed, recorded, granted, claimed };
   }
 
+  /** A gathering takes the place of the job that it follows, so it needs no room of its own. */
+  private async claimMore(tx: Transaction, lease: Lease, ended: Ended[], staying: Job[]): Promise<() => Job[]> {
+    const { parts } = this;
+    const gatherings: (() => Gathering)[] = [];
+    for (const crowd of await this.crowds.behind(tx, parts.rules, ended)) {
+      const deliveries = await claimCrowd(tx, lease.bridgeid, crowd);
+      gatherings.push(() => ({ ...crowd, deliveries: deliveries() }));
+    }
+    const singles = await claim(tx, lease.bridgeid, this.room.beside(staying));
+    const jobFor = (gathering: Gathering): Job[] =>
+      gathering.deliveries.slice(0, 1).map((first) => new Job(parts, first, lease, this, gathering));
+    return () => [
+      ...gatherings.flatMap((unpack) => jobFor(unpack())),
+      ...singles().map((delivery) => new Job(parts, delivery, lease, this)),
+    ];
+  }
+
   /** Lets this turn's successes speak against earlier failures, records its attempts, and sees who is at fault now. */
-  private async record(tx: Transaction, attempts: readonly Ended[]): Promise<void> {
+  private async record(tx: Transaction, ended: readonly Ended[]): Promise<void> {
+    const attempts = ended.flatMap((end) => end.attempts);
     const suspected = (await someSuspects(tx)).length > 0;
     const successes = {
-      write: attempts.filter(({ job, outcome }) => job.sent && outcome.state === 'done'),
-      read: attempts.filter(({ job }) => job.observed.some(({ at, status }) => at > 0 && status !== MISSING)),
+      write: ended.filter((end) => end.job.sent && end.attempts.every(({ outcome }) => outcome.state === 'done')),
+      read: ended.filter(({ job }) => job.observed.some(({ at, status }) => at > 0 && status !== MISSING)),
     };
     for (const side of ['write', 'read'] as const) {
       const starts = successes[side].map(({ job }) => job.startedAt);
@@ -188,17 +214,23 @@ export class Dispatcher extends EventEmitter<{ recorded: [readonly Attempt[]] }>
 
   private run(job: Job): void {
     this.jobs.add(job);
-    void attempt(job).then((outcome) => {
-      this.ended.push({ job, delivery: job.delivery, outcome });
+    const { delivery, gathering } = job;
+    const trying = gathering
+      ? attemptTogether(job, gathering)
+      : attempt(job).then((outcome) => [{ delivery, outcome }]);
+    void trying.then((attempts) => {
+      this.ended.push({ job, attempts });
       this.wake();
     });
   }
 
-  private finish({ job, delivery, outcome }: Ended, recorded: boolean): void {
+  private finish({ job, attempts }: Ended, recorded: boolean): void {
     this.jobs.delete(job);
-    const details = { delivery: delivery.deliveryid, kind: delivery.kind, eventid: delivery.eventid };
-    if (recorded) logOutcome(this.parts.log, outcome, details);
-    else this.parts.log.warn('Not recording an attempt: the delivery is no longer held by this bridge', details);
+    for (const { delivery, outcome } of attempts) {
+      const details = { delivery: delivery.deliveryid, kind: delivery.kind, eventid: delivery.eventid };
+      if (recorded) logOutcome(this.parts.log, outcome, details);
+      else this.parts.log.warn('Not recording an attempt: the delivery is no longer held by this bridge', details);
+    }
   }
 }
 

@@ -6,8 +6,9 @@ import type { Sql } from '../database/database.js';
 import type { UseRemedy } from '../remedy/client.js';
 import { readMany } from '../remedy/readMany.js';
 import { applyRules } from '../rules/apply.js';
-import { hasTickets, incidentsOfEvents, incidentsOfKey } from '../store/candidates.js';
+import { hasTickets, incidentsOfEvents, incidentsOfKey, type Source } from '../store/candidates.js';
 import { knownIncidents } from '../store/incidents.js';
+import { unique } from '../util/collections.js';
 import { UserError } from '../util/errors.js';
 import type { Uses } from './parts.js';
 import { requireWitness } from './sight.js';
@@ -18,8 +19,21 @@ const PAGE = 100;
 const LIVE = `'Status' != "Closed" AND 'Status' != "Cancelled"`;
 const ACTIVE = `'Status' != "Resolved" AND ${LIVE}`;
 
-export function sourceIds(list: string): string[] {
+function sourceIds(list: string): string[] {
   return list.split(/[\s,]+/).filter((id) => /^\d{1,20}$/.test(id));
+}
+
+/** Those of the `earlier` deliveries that a route names. Any of them may still be on its way to an incident. */
+export async function sourcesNamedBy(qualifier: Qualifier, earlier: () => Promise<Source[]>): Promise<Source[]> {
+  if (qualifier.type === 'toSourceID') {
+    const named = new Set(sourceIds(qualifier.value));
+    return (await earlier()).filter(({ eventid }) => named.has(eventid));
+  }
+  if (qualifier.type !== 'toSourceKeyPattern') return [];
+  const sources = await earlier();
+  const keys = unique(sources.map(({ key }) => key)).filter((key) => key !== '');
+  const matching = new Set(await applyRules(() => qualifier.pattern.filter(keys)));
+  return sources.filter(({ key }) => matching.has(key));
 }
 
 /** The incidents that a route names, best first. For a problem that ended at `endedAt`, those that ended since count too. */

@@ -138,6 +138,6 @@ function notOfTrigger(eventid: string): UserError {
   return new UserError(`Event ${eventid} is not a trigger's event. Use this media type in trigger actions only.`);
 }
 
-function hasNews({ state, reason }: Progress): boolean {
-  return isFinished(state) || reason !== '';
+function hasNews({ state, reason, deferred = false }: Progress): boolean {
+  return isFinished(state) || reason !== '' || deferred;
 }

@@ -5,6 +5,7 @@ import type { Urgency } from '../remedy/gate.js';
 import type { Plea } from '../remedy/link.js';
 import type { Remedy } from '../remedy/remedy.js';
 import { isRefusal } from '../remedy/remedyError.js';
+import type { Crowd } from '../store/gathering.js';
 import type { Lease } from './lease.js';
 import type { Uses } from './parts.js';
 import { observation, readIncident } from './sight.js';
@@ -12,7 +13,9 @@ import { observation, readIncident } from './sight.js';
 /** The delivery has to stand back for now, through no fault of its own. */
 export class GiveWay extends Error {}
 
-export type JobParts = Uses<'config' | 'database' | 'instance' | 'keys' | 'markers' | 'remedy' | 'rules' | 'settings'>;
+export type JobParts = Uses<
+  'config' | 'database' | 'instance' | 'keys' | 'log' | 'markers' | 'remedy' | 'rules' | 'settings'
+>;
 
 /** What a job needs from the bridge that runs it. */
 export interface Runner {
@@ -22,7 +25,12 @@ export interface Runner {
   readonly stopping: boolean;
 }
 
-/** One attempt at a delivery, by one bridge. */
+/** Deliveries that were claimed together, oldest first, with the intent to write to one incident. */
+export interface Gathering extends Crowd {
+  readonly deliveries: readonly Delivery[];
+}
+
+/** One attempt at a delivery, or at a gathering that begins with it, by one bridge. */
 export class Job {
   readonly observed: Observation[] = [];
   readonly startedAt: number;
@@ -35,24 +43,30 @@ export class Job {
   incident?: string;
   /** Set while it waits for a search that may take long. */
   searching = false;
-  private intent = '';
-  private readonly lanes: Set<string>;
+  readonly lanes: Set<string>;
+  private intent: string;
 
   constructor(
     readonly parts: JobParts,
     readonly delivery: Delivery,
     readonly lease: Lease,
     private readonly runner: Runner,
+    readonly gathering?: Gathering,
   ) {
+    this.intent = gathering?.number ?? '';
     this.startedAt = parts.database.now();
     this.uncertain = delivery.uncertain;
     this.doubted = delivery.trouble?.doubted ?? false;
     this.lanes = new Set(delivery.lanes);
   }
 
-  /** It is older than the lease. If the database was restored in between, it may have been delivered already. */
-  get mayBeRepeat(): boolean {
-    return this.delivery.createdAt < this.lease.takenAt;
+  get deliveries(): readonly Delivery[] {
+    return this.gathering?.deliveries ?? [this.delivery];
+  }
+
+  /** Whether it is older than the lease. If the database was restored in between, it may have been delivered already. */
+  mayRepeat({ createdAt } = this.delivery): boolean {
+    return createdAt < this.lease.takenAt;
   }
 
   /** What a failure at this point concerns. */

@@ -17,6 +17,7 @@ import { isRefusal, RemedyError } from '../remedy/remedyError.js';
 import { parseDuration } from '../util/duration.js';
 import { UserError } from '../util/errors.js';
 import type { Job } from './job.js';
+import type { Uses } from './parts.js';
 import { observation, requireFullSight } from './sight.js';
 
 /** What a write that is found again means for its event. */
@@ -36,14 +37,14 @@ const ATTEMPTS_AT_PRECAUTION = 10;
 export async function lookForWrite(job: Job, write: OpenWrite, writer: Writer): Promise<Outcome | undefined> {
   const { database, config } = job.parts;
   const settleMs = parseDuration(config.delivery.settle);
-  const settled = write.refused ? write.since : database.clock.endOf(settleMs, write.since);
+  const settled = settledAt(job.parts, write);
   const started = database.now();
   // Only a search that starts after the settling time can show that nothing came.
   const notBefore = Math.max(started >= settled ? settled : write.since, started - LOOK_AGAIN_MS / 2);
-  const period = { from: write.sentAfter, to: write.since + settleMs, notBefore };
+  const wanted = { marker: job.delivery.marker, from: write.sentAfter, to: write.since + settleMs, notBefore };
 
   const creating = write.intent === CREATE_INTENT;
-  const look = creating ? findIncident(job, period, writer.bond, write.refused) : findNote(job, write.intent, writer);
+  const look = creating ? findIncident(job, wanted, writer.bond, write.refused) : findNote(job, write.intent, writer);
   const found = await look.catch((error: unknown) => {
     if (write.refused && cannotTell(job, error)) {
       job.doubted ||= creating && !isRefusal(error);
@@ -66,10 +67,19 @@ export async function lookForWrite(job: Job, write: OpenWrite, writer: Writer): 
   return undefined;
 }
 
+/** When a write that has not turned up will not come any more. */
+export function settledAt({ config, database }: Uses<'config' | 'database'>, { refused, since }: OpenWrite): number {
+  return refused ? since : database.clock.endOf(parseDuration(config.delivery.settle), since);
+}
+
 /** Finds the incident of a delivery that was done before the database was restored to an earlier time. */
-export function lookForForgottenCreate(job: Job, bond: Bond): Promise<Outcome | undefined> {
+export function lookForForgottenCreate(
+  job: Job,
+  bond: Bond,
+  { marker, createdAt } = job.delivery,
+): Promise<Outcome | undefined> {
   const { takenAt } = job.lease;
-  return findIncident(job, { from: job.delivery.createdAt, to: takenAt, notBefore: takenAt }, bond).catch(
+  return findIncident(job, { marker, from: createdAt, to: takenAt, notBefore: takenAt }, bond).catch(
     (error: unknown) => (error instanceof OutOfSight ? undefined : asPrecaution(job, error)),
   );
 }
@@ -98,13 +108,8 @@ function asPrecaution(job: Job, error: unknown): undefined {
   throw error;
 }
 
-async function findIncident(
-  job: Job,
-  period: Omit<Wanted, 'marker'>,
-  bond: Bond,
-  refused = false,
-): Promise<Outcome | undefined> {
-  const { numbers, way } = await job.search(() => job.parts.markers.find({ ...period, marker: job.delivery.marker }));
+async function findIncident(job: Job, wanted: Wanted, bond: Bond, refused = false): Promise<Outcome | undefined> {
+  const { numbers, way } = await job.search(() => job.parts.markers.find(wanted));
   const [number] = numbers;
   // A refused create is not waited for, and a text index may not show it yet.
   if (number === undefined && refused && way.mayLag) job.doubted = true;
@@ -112,7 +117,7 @@ async function findIncident(
   const at = job.parts.database.now();
   const [incident] = await job.remedy((remedy) => remedy.getMany([number]));
   // Searches are tested against this time, so it must be one that our own clock could have shown.
-  const createdAt = Math.max(period.from, Math.min(incident?.createdAt ?? at, at));
+  const createdAt = Math.max(wanted.from, Math.min(incident?.createdAt ?? at, at));
   if (incident) job.observed.push(observation({ ...incident, createdAt }, at));
   return {
     state: 'done',
@@ -131,7 +136,8 @@ async function findNote(job: Job, number: string, { bond, belongs }: Writer): Pr
   const incident = await job.search(() => job.remedy((remedy) => job.read(remedy, number)));
   if (!incident || !(await hasNote(job, number))) return undefined;
   const ticket = belongs ? { ...bond, created: false } : undefined;
-  return { state: 'done', action: 'note', reason: noteWasFound(number), number, ticket };
+  const timed = job.parts.rules.gather?.everyMs !== undefined;
+  return { state: 'done', action: 'note', reason: noteWasFound(number), number, ticket, timed };
 }
 
 export function noteWasFound(number: string): string {

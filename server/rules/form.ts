@@ -8,6 +8,7 @@ export interface RulesForm {
   readonly route?: readonly RouteForm[];
   readonly create?: FieldsForm;
   readonly update?: FieldsForm;
+  readonly gather: GatherForm;
   readonly updateZabbix?: UpdateZabbixForm;
   readonly autoResolve?: AutoResolveForm;
   readonly stillOpen?: StillOpenForm;
@@ -73,6 +74,12 @@ export interface RouteForm {
   readonly continueIfNotFound: boolean;
   readonly importIfNotFound: boolean;
   readonly createIfNotFound: boolean;
+}
+
+export interface GatherForm {
+  readonly enabled: boolean;
+  readonly size: number;
+  readonly every?: string;
 }
 
 export interface UpdateZabbixForm {

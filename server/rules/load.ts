@@ -8,10 +8,10 @@ import { compileAutoResolve } from './autoResolve.js';
 import { defaults } from './defaults.js';
 import { attempt, compileExpressions } from './expressions.js';
 import { compileField, compileSection } from './fields.js';
-import type { RulesForm } from './form.js';
+import type { GatherForm, RulesForm } from './form.js';
 import { Place } from './place.js';
 import { compileRoute } from './routes.js';
-import type { Evaluation, Rules, RuleWarning, Variables } from './rules.js';
+import type { Evaluation, Gather, Rules, RuleWarning, Variables } from './rules.js';
 import { lookupIn, Scope } from './scope.js';
 import { missingBrackets, slipsIn } from './slips.js';
 import { compileStillOpen } from './stillOpen.js';
@@ -70,6 +70,7 @@ export function loadRules(source?: { text: string; file: string }): Rules {
     keyLength: form.keyLength,
     followsSeverity: form.followSeverity,
     readsWhetherOpen: JSON.stringify(form).includes('[problem.open]'),
+    gather: readGather(form.gather, root.at('gather')),
     autoResolve: resolve?.autoResolve,
     stillOpen,
     configuredFields: [...sections.create.configured, ...sections.update.configured, ...(resolve?.configured ?? [])],
@@ -77,6 +78,12 @@ export function loadRules(source?: { text: string; file: string }): Rules {
     ...towardsZabbix,
     warnings: inOrder(warnings),
   };
+}
+
+function readGather({ enabled, size, every }: GatherForm, place: Place): Gather | undefined {
+  if (!enabled && every !== undefined)
+    place.at('every').refuse('"every" needs gathering. Remove it, or "enabled: false".');
+  return enabled ? { bytes: size, everyMs: parseDuration(every ?? '0') || undefined } : undefined;
 }
 
 /** A pattern that several conditions share is reported once. */

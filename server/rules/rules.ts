@@ -46,6 +46,13 @@ export interface StillOpen {
   spares(event: Variables): string | undefined;
 }
 
+/** How one work note carries several events. */
+export interface Gather {
+  readonly bytes: number;
+  /** An active incident gets at most one note in this time. */
+  readonly everyMs?: number;
+}
+
 /** A field that the user configured, with those of its values that hold no variable. */
 export interface ConfiguredField {
   readonly section: 'create' | 'update' | 'resolve';
@@ -71,6 +78,8 @@ export interface Rules {
   readonly followsSeverity: boolean;
   /** Whether they use `problem.open`, which costs a query for each delivery. */
   readonly readsWhetherOpen: boolean;
+  /** Absent where it is turned off. */
+  readonly gather?: Gather;
   readonly autoResolve?: AutoResolve;
   readonly stillOpen?: StillOpen;
   readonly configuredFields: readonly ConfiguredField[];

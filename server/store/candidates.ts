@@ -2,7 +2,7 @@
 import type { Sql } from '../database/database.js';
 import { ids, rowsIn } from '../database/values.js';
 import { chunks } from '../util/collections.js';
-import { NOT_REUSED } from './tickets.js';
+import { NOT_REUSED, type EventRef } from './tickets.js';
 
 export interface KeyFilter {
   /** Text that every matching key starts with. */
@@ -45,18 +45,20 @@ export async function hasTickets(sql: Sql, number: string): Promise<boolean> {
   return (await sql.rows('SELECT 1 FROM ticket WHERE externalid = ? LIMIT 1', [number])).length > 0;
 }
 
+export interface Source extends EventRef {
+  readonly deliveryid: string;
+  readonly key: string;
+}
+
 /** The unfinished deliveries that came before this one: any of them may yet make the incident that a route looks for. */
-export async function deliveriesBefore(
-  sql: Sql,
-  deliveryid: string,
-): Promise<{ eventid: string; triggerid: string; key: string }[]> {
-  const rows = await sql.rows<{ eventid: string; triggerid: string; source_key: Buffer | null }>(
-    `SELECT d.eventid, d.triggerid, d.source_key
+export async function deliveriesBefore(sql: Sql, deliveryid: string): Promise<Source[]> {
+  const rows = await sql.rows<Omit<Source, 'key'> & { source_key: Buffer | null }>(
+    `SELECT d.deliveryid, d.eventid, d.triggerid, d.source_key
      FROM (SELECT DISTINCT deliveryid FROM remedy_lane WHERE deliveryid < ?) l
      JOIN remedy_delivery d ON d.deliveryid = l.deliveryid WHERE d.kind IN ('problem', 'manual', 'update')`,
     ids([deliveryid]),
   );
-  return rows.map(({ eventid, triggerid, source_key }) => ({ eventid, triggerid, key: source_key?.toString() ?? '' }));
+  return rows.map(({ source_key, ...row }) => ({ ...row, key: source_key?.toString() ?? '' }));
 }
 
 const PAGE = 10_000;

@@ -48,8 +48,13 @@ export async function claim(tx: Transaction, bridgeid: string, room: Room): Prom
     );
   const found = selections.length > 0 ? await tx.rows<{ deliveryid: string }>(selections.join(' UNION ALL ')) : [];
   const chosen = found.map(({ deliveryid }) => deliveryid);
-  if (chosen.length === 0) return () => [];
+  return take(tx, bridgeid, chosen);
+}
 
+/** The same for these very deliveries. */
+export async function take(tx: Transaction, bridgeid: string, chosen: readonly string[]): Promise<() => Delivery[]> {
+  if (chosen.length === 0) return () => [];
+  const now = tx.now();
   await tx.run("UPDATE remedy_delivery SET state = 'running', bridgeid = ? WHERE deliveryid IN (?)", [
     bridgeid,
     ids(chosen),

@@ -6,7 +6,7 @@ import { asciiJson } from '../database/values.js';
 import { unique } from '../util/collections.js';
 import { digest } from '../util/digest.js';
 
-type Kind = 'level' | 'field' | 'note';
+type Kind = 'level' | 'field' | 'note' | 'noted';
 
 export interface Detail {
   readonly externalid: string;
@@ -47,4 +47,15 @@ export function storeLevels(tx: Transaction, tickets: readonly { number: string;
 /** What the problems on this incident have called for so far. */
 export async function levelsOf(sql: Sql, number: string): Promise<Level[]> {
   return (await readDetails(sql, 'level', [number])).map(({ value }) => JSON.parse(value) as Level);
+}
+
+/** Keeps the time of our last work note on these incidents. */
+export function storeNoteTimes(tx: Transaction, numbers: readonly string[]): Promise<void> {
+  const details = numbers.map((externalid) => ({ externalid, name: digest(), value: String(tx.now()) }));
+  return storeDetails(tx, 'noted', details);
+}
+
+/** That time, or 0. */
+export async function lastNoteTime(sql: Sql, number: string): Promise<number> {
+  return Number((await readDetails(sql, 'noted', [number]))[0]?.value ?? 0);
 }

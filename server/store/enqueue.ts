@@ -85,14 +85,15 @@ async function withIncidentLanes(sql: Sql, deliveries: readonly PackedDelivery[]
   });
 }
 
-// An operator's delivery cannot overtake those in its lanes, so it takes them along.
+// An operator's delivery cannot overtake those in its lanes, so it takes them along. Only a failure's pause stays.
 async function hurryLanes(tx: Transaction, lanes: readonly string[]): Promise<void> {
   const query = `SELECT DISTINCT l.deliveryid FROM remedy_lane l STRAIGHT_JOIN remedy_delivery d ON d.deliveryid = l.deliveryid
     WHERE l.lane IN (?) AND d.priority <> ${PRIORITY.operator}`;
   const ahead = await rowsIn<{ deliveryid: string }>(tx, query, unique(lanes));
   await runIn(
     tx,
-    `UPDATE remedy_delivery SET priority = ${PRIORITY.operator} WHERE deliveryid IN (?)`,
+    `UPDATE remedy_delivery SET due = CASE WHEN priority = ${PRIORITY.normal} THEN LEAST(due, ${tx.now()}) ELSE due END,
+       priority = ${PRIORITY.operator} WHERE deliveryid IN (?)`,
     ids(ahead.map(({ deliveryid }) => deliveryid)),
   );
 }

@@ -4,30 +4,37 @@ import { ids, rowsIn } from '../database/values.js';
 import { indexBy } from '../util/collections.js';
 
 export async function progressOf(sql: Sql, deliveryids: readonly string[]): Promise<Map<string, Progress>> {
-  const query = 'SELECT deliveryid, state, action, externalid, reason FROM remedy_delivery WHERE deliveryid IN (?)';
-  return indexBy(await rowsIn<Progress>(sql, query, ids(deliveryids)), ({ deliveryid }) => deliveryid);
+  const query =
+    'SELECT deliveryid, state, action, externalid, reason, due FROM remedy_delivery WHERE deliveryid IN (?)';
+  const rows = await rowsIn<Progress & { due: string }>(sql, query, ids(deliveryids));
+  return new Map(rows.map(({ due, ...row }) => [row.deliveryid, { ...row, deferred: isDeferred(sql, due) }]));
+}
+
+/** Bridges do not agree on the time to the millisecond. */
+function isDeferred(sql: Sql, due: string): boolean {
+  return Number(due) > sql.now() + 250;
 }
 
 /** Whether more than `count` deliveries wait for a slot. Those in trouble, and those behind them, are no storm. */
 export async function backlogExceeds(sql: Sql, count: number): Promise<boolean> {
   const rows = await sql.rows(
     `SELECT 1 FROM remedy_delivery FORCE INDEX (remedy_delivery_2)
-     WHERE state IN ('ready', 'running') AND priority IN (?) AND kind <> 'audit' LIMIT 1 OFFSET ?`,
-    [[PRIORITY.normal, PRIORITY.operator], count],
+     WHERE state IN ('ready', 'running') AND priority IN (?) AND due <= ? AND kind <> 'audit' LIMIT 1 OFFSET ?`,
+    [[PRIORITY.normal, PRIORITY.operator], sql.now(), count],
   );
   return rows.length > 0;
 }
 
-/** Whether this delivery stands behind more than `count` others in a lane, or behind one that is in trouble. */
+/** Whether this delivery stands behind more than `count` others in a lane, or behind one that is in trouble or not due. */
 export async function isHeldUp(sql: Sql, deliveryid: string, count: number): Promise<boolean> {
-  const ahead = await sql.rows<{ deliveryid: string; priority: number }>(
-    `SELECT STRAIGHT_JOIN d.deliveryid, d.priority FROM remedy_lane own
+  const ahead = await sql.rows<{ deliveryid: string; priority: number; due: string }>(
+    `SELECT STRAIGHT_JOIN d.deliveryid, d.priority, d.due FROM remedy_lane own
      JOIN remedy_lane l ON l.lane = own.lane AND l.deliveryid < own.deliveryid
      JOIN remedy_delivery d ON d.deliveryid = l.deliveryid WHERE own.deliveryid = ? LIMIT ?`,
     [BigInt(deliveryid), 4 * (count + 1)],
   );
   const many = indexBy(ahead, (other) => other.deliveryid).size > count;
-  return many || ahead.some(({ priority }) => priority === PRIORITY.troubled);
+  return many || ahead.some(({ priority, due }) => priority === PRIORITY.troubled || isDeferred(sql, due));
 }
 
 /** The incidents that other deliveries have already told of these deliveries' updates in Zabbix, by the update's ID. */

@@ -5,7 +5,7 @@ import { upsertRows } from '../database/insert.js';
 import { ids, rowsIn, runIn } from '../database/values.js';
 import { groupBy, indexBy } from '../util/collections.js';
 import { addChanges, HOLD_MS } from './changes.js';
-import { storeLevels } from './details.js';
+import { storeLevels, storeNoteTimes } from './details.js';
 import { enqueue, pack } from './enqueue.js';
 import { noteFindings } from './findings.js';
 import { knownIncidents, observeIncidents, registerIncidents } from './incidents.js';
@@ -92,7 +92,7 @@ async function updateDeliveries(tx: Transaction, attempts: readonly Attempt[]): 
       priority: !again ? PRIORITY.normal : uncertain || outcome.trouble ? PRIORITY.troubled : delivery.priority,
       // For a finished delivery, the time from which pruning counts.
       due: again?.due ?? tx.now(),
-      attempts: delivery.attempts + (outcome.reason === undefined ? 0 : 1),
+      attempts: delivery.attempts + (outcome.reason !== undefined || again?.alone ? 1 : 0),
       intent: uncertain?.intent ?? null,
       unknown_since: uncertain?.since ?? null,
       action: done?.action ?? '',
@@ -117,6 +117,10 @@ async function recordEffects(tx: Transaction, attempts: readonly Attempt[], read
   const states = indexBy(observed, ({ number }) => number);
   await announceTickets(tx, await addTickets(tx, tickets), states, readsNew);
   await storeKeys(tx, tickets);
+  await storeNoteTimes(
+    tx,
+    done.flatMap(({ number, timed }) => (timed && number) || []),
+  );
   // A note on a resolved incident has lifted nothing.
   await storeLevels(
     tx,

@@ -1,0 +1,90 @@
+import type { Candidate } from '../../core/decision.js';
+import type { Delivery, Outcome } from '../../core/delivery.js';
+import { isActive } from '../../core/incident.js';
+import type { Scale } from '../../core/level.js';
+import { NO_TROUBLE } from '../../core/trouble.js';
+import { isRefusal, RemedyError } from '../../remedy/remedyError.js';
+import type { Attempt } from '../../store/record.js';
+import { backoff } from '../../util/backoff.js';
+import { parseDuration } from '../../util/duration.js';
+import { messageOf } from '../../util/errors.js';
+import { GiveWay, Job, type Gathering } from '../job.js';
+import { scaleOf } from '../present.js';
+import { nextNote, withLevel } from './note.js';
+import { Alone, Planner, type Entry } from './planner.js';
+
+/** What has been planned by then is written first. Routes that ask Remedy can make each plan take its time. */
+const PLANNING_MS = 3000;
+
+type Outcomes = Map<Delivery, Outcome>;
+
+/**
+ * Writes the notes for as many of a gathering's deliveries as it can, and gives the others back. It never throws, and
+ * judges no failure: the first that it gives back then goes by itself, as any delivery does.
+ */
+export async function attemptTogether(job: Job, gathering: Gathering): Promise<Attempt[]> {
+  const outcomes: Outcomes = new Map();
+  try {
+    const planner = await Planner.of(job, gathering);
+    const entries = await planAll(planner, gathering.deliveries, outcomes);
+    await writeAll(job, { number: gathering.number, status: planner.status }, entries, outcomes);
+  } catch (error) {
+    if (!(error instanceof Alone)) job.parts.log.debug(`A gathering has stopped: ${messageOf(error)}`);
+  }
+  return gathering.deliveries.map((delivery, at) => {
+    const { uncertain, trouble } = delivery;
+    const outcome = outcomes.get(delivery) ?? { state: 'again', due: 0, uncertain, trouble, alone: at === 0 };
+    return { delivery, outcome: at === 0 ? { ...outcome, observed: job.observed } : outcome };
+  });
+}
+
+async function planAll(planner: Planner, deliveries: readonly Delivery[], outcomes: Outcomes): Promise<Entry[]> {
+  const until = performance.now() + PLANNING_MS;
+  const entries: Entry[] = [];
+  for (const delivery of deliveries) {
+    // Whatever stops a plan here stops it again when the delivery goes by itself.
+    const next = await planner.next(delivery).catch(() => undefined);
+    if (!next) break;
+    if ('state' in next) outcomes.set(delivery, next);
+    else entries.push(next);
+    if (performance.now() > until) break;
+  }
+  return entries;
+}
+
+async function writeAll(job: Job, planned: Candidate, entries: Entry[], outcomes: Outcomes): Promise<void> {
+  const { database, rules } = job.parts;
+  const { number } = planned;
+  let scale: Scale | undefined;
+  while (entries.length > 0 && rules.gather) {
+    const { bytes } = rules.gather;
+    const note = await job.remedy(async (remedy) => {
+      scale ??= await scaleOf(database, remedy, number);
+      const incident = await job.read(remedy, number);
+      if (!incident || isActive(incident.status) !== isActive(planned.status)) throw new Alone();
+      const next = await nextNote(entries, { incident, scale }, bytes, database.now());
+      job.sent = undefined;
+      await job.modify(remedy, incident, next.fields).catch((error: unknown) => {
+        for (const { delivery } of next.attempts) outcomes.set(delivery, afterFailedWrite(job, delivery, error));
+        throw error;
+      });
+      return next;
+    });
+    for (const { delivery, outcome } of note.attempts) {
+      outcomes.set(delivery, outcome);
+      if (scale && outcome.state === 'done') scale = withLevel(scale, outcome.ticket?.level);
+    }
+    entries.splice(0, note.attempts.length);
+  }
+}
+
+function afterFailedWrite({ sent, parts }: Job, { trouble, attempts }: Delivery, error: unknown): Outcome {
+  const now = parts.database.now();
+  const reason = error instanceof GiveWay ? undefined : `Its gathered work note failed: ${messageOf(error)}`;
+  if (!sent || isRefusal(error)) return { state: 'again', due: 0, reason, trouble };
+
+  const refused = error instanceof RemedyError && error.failure.kind === 'transient';
+  const uncertain = { intent: sent.intent, sentAfter: sent.at, since: now, refused };
+  const due = refused ? now + backoff(attempts + 1, parseDuration(parts.config.delivery.maxBackoff)) : 0;
+  return { state: 'again', due, reason, uncertain, trouble: trouble ?? NO_TROUBLE };
+}

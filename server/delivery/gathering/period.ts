@@ -1,0 +1,38 @@
+// `gather.every`: an active incident gets at most one note in a period.
+
+import { PRIORITY } from '../../core/delivery.js';
+import { isActive } from '../../core/incident.js';
+import { lastNoteTime } from '../../store/details.js';
+import { knownIncidents } from '../../store/incidents.js';
+import { Job } from '../job.js';
+
+/** An agent may end the incident meanwhile, and then the delivery is not to wait on. */
+const LOOK_AGAIN_MS = 5000;
+
+/** The delivery waits for the end of the period, or asks to be gathered now that this has come. */
+export class Deferred extends Error {
+  constructor(
+    readonly due: number,
+    readonly gatherOn?: string,
+  ) {
+    super();
+  }
+}
+
+/** Returns where the delivery is to write to this incident by itself. It goes by what is stored, and calls nobody. */
+export async function keepToPeriod(
+  { parts: { database, rules }, delivery, uncertain }: Job,
+  number: string,
+): Promise<void> {
+  const everyMs = rules.gather?.everyMs;
+  if (everyMs === undefined || uncertain) return;
+  const status = (await knownIncidents(database, [number])).get(number)?.status;
+  if (!status || !isActive(status)) return;
+
+  const now = database.now();
+  const noted = await lastNoteTime(database, number);
+  // A note in the future was timed by a clock that has been set back.
+  const mustWait = delivery.priority !== PRIORITY.operator && noted <= now + 1000 && now < noted + everyMs;
+  if (mustWait) throw new Deferred(Math.min(noted + everyMs, now + LOOK_AGAIN_MS));
+  if (delivery.attempts === 0) throw new Deferred(0, number);
+}
