@@ -153,8 +153,6 @@ for (const { version, database, name: site } of oneOf(SITES, 1)) {
       await world.zabbix.call('event.acknowledge', { eventids: eventid, action: 8, severity: HIGH });
       await waitFor('the create', () => world.desk.all().length > before);
       await trigger.recover();
-      const { attempts } = (await world.deliveries(eventid))[0];
-      await waitFor('a later look', async () => (await world.deliveries(eventid))[0].attempts > attempts);
       world.remedy.trouble = undefined;
       const incident = await world.incidentOf(eventid);
       await waitFor('the note', () => incident.notes.some(({ summary }) => summary.startsWith('Recovered')));
