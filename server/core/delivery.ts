@@ -41,6 +41,8 @@ export interface Links {
   /** The last incident of its trigger. */
   readonly last?: string;
   readonly suppressedBy?: string;
+  /** Those of the two that are storm incidents. */
+  readonly storms?: readonly string[];
 }
 
 /** A write that Remedy may have applied. */
@@ -79,6 +81,8 @@ export interface Bond {
   readonly level?: Level;
   /** It was a rise in severity that brought the event there. */
   readonly risen?: boolean;
+  /** It is there by the flood rule. */
+  readonly storm?: boolean;
 }
 
 /** How an attempt at a delivery ended. */
@@ -98,6 +102,8 @@ export type Outcome = {
       readonly ticket?: Bond & { readonly created: boolean };
       readonly suppressedBy?: string;
       readonly followUp?: NewDelivery;
+      /** Its create counts towards the flood rule's limit. */
+      readonly counted?: boolean;
       /** The time of its work note is to be kept, since the rules space the notes out. */
       readonly timed?: boolean;
     }

@@ -1,6 +1,7 @@
 import { UserError } from '../util/errors.js';
 import { decide, passiveCause, suppressed, type Candidate, type Decision, type Occasion } from './decision.js';
 import type { Links } from './delivery.js';
+import { stormRoute, type Flood } from './flood.js';
 import { isActive, RESOLVED } from './incident.js';
 import type { Route } from './route.js';
 
@@ -10,6 +11,8 @@ export interface Plan extends Decision {
   /** The incident to write to. */
   readonly number?: string;
   readonly suppressedBy?: string;
+  /** Present where the incident is a storm incident, because the event is over this limit. */
+  readonly flood?: Flood;
 }
 
 export type Judge = (incident: Candidate) => Plan | undefined;
@@ -23,6 +26,8 @@ export interface Explorer {
    * comes between its read and its write.
    */
   visit(number: string, judge: Judge): Promise<Plan | undefined>;
+  /** Whether the flood rule lets the event have a new incident. Without this method it does. */
+  admits?(flood: Flood): Promise<boolean>;
   /** Told of each route that is tried, and what came of it. */
   tried?(route: Route, result: string): void;
 }
@@ -31,10 +36,24 @@ export interface Situation extends Occasion {
   readonly links: Links;
   readonly routes: Iterable<Route> | AsyncIterable<Route>;
   readonly reopenMs: number;
+  flood(): Promise<Flood | undefined>;
 }
 
-/** Finds an event's incident (its own, then a route's, then its trigger's last) and decides what to do. */
+/** Finds an event's incident and decides what to do. The flood rule has the last word on a create, but for an operator's. */
 export async function plan(situation: Situation, explorer: Explorer): Promise<Plan> {
+  const usual = await planWithoutLimit(situation, explorer);
+  const flood = usual.action === 'create' && situation.kind !== 'manual' ? await situation.flood() : undefined;
+  if (!flood || ((await explorer.admits?.(flood)) ?? true)) return usual;
+
+  const route = stormRoute(flood);
+  const tried: Explorer['tried'] = (each) => explorer.tried?.(each, 'leads to the storm incident');
+  const quiet = { find: explorer.find.bind(explorer), visit: explorer.visit.bind(explorer), tried };
+  const inStorm = (await attach(situation, route, quiet)) ?? usual;
+  return { ...inStorm, flood, reason: `${inStorm.reason}. That is a storm incident: ${route.reason}` };
+}
+
+/** The event's own incident comes first, then a route's, then its trigger's last. */
+async function planWithoutLimit(situation: Situation, explorer: Explorer): Promise<Plan> {
   const { links, kind, reopenMs } = situation;
   if (links.suppressedBy !== undefined && !links.linked && kind !== 'manual') return suppressed(links.suppressedBy);
 
@@ -46,12 +65,19 @@ export async function plan(situation: Situation, explorer: Explorer): Promise<Pl
     withoutIncident = decision;
     return undefined;
   };
+  // A storm incident is no trigger's own, and an operator's request takes a problem out of it.
+  const linked = kind === 'manual' && isStorm(links, links.linked) ? undefined : links.linked;
+  const last = links.last === links.linked || isStorm(links, links.last) ? undefined : links.last;
   return (
-    (links.linked === undefined ? undefined : await explorer.visit(links.linked, judge)) ??
+    (linked === undefined ? undefined : await explorer.visit(linked, judge)) ??
     (await followRoutes(situation, explorer)) ??
-    (links.last === undefined || links.last === links.linked ? undefined : await explorer.visit(links.last, judge)) ??
+    (last === undefined ? undefined : await explorer.visit(last, judge)) ??
     withoutIncident
   );
+}
+
+export function isStorm({ storms = [] }: Links, number: string | undefined): boolean {
+  return number !== undefined && storms.includes(number);
 }
 
 async function followRoutes(situation: Situation, explorer: Explorer): Promise<Plan | undefined> {
@@ -80,6 +106,7 @@ async function attach(situation: Situation, route: AttachRoute, explorer: Explor
   };
   const { type, value } = route.qualifier;
   for await (const number of value === '' ? [] : explorer.find(route)) {
+    if (situation.kind === 'manual' && isStorm(situation.links, number)) continue;
     const attached = await explorer.visit(number, judge);
     if (!attached) continue;
     explorer.tried?.(route, `${type} ${JSON.stringify(value)} finds ${number}`);

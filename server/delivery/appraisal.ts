@@ -2,11 +2,12 @@
 import type { Action, Candidate } from '../core/decision.js';
 import { announcesProblem, type Bond, type Links, type Outcome } from '../core/delivery.js';
 import { PREFACE, RENEWAL, WARNING, type EventKind, type EventVariables } from '../core/event.js';
+import { floodHash, stormBond, type Flood } from '../core/flood.js';
 import { incidentVariables, isActive, withOwnFields, type FieldValues, type Incident } from '../core/incident.js';
 import { storedKey } from '../core/key.js';
 import { LEVEL_FIELDS, lift, type Level, type Scale } from '../core/level.js';
-import type { Plan, Situation } from '../core/plan.js';
-import { applyEach } from '../rules/apply.js';
+import { isStorm, type Plan, type Situation } from '../core/plan.js';
+import { applyEach, applyRules } from '../rules/apply.js';
 import { attempt } from '../rules/expressions.js';
 import { RuleError } from '../rules/ruleError.js';
 import type { Evaluation, Rules } from '../rules/rules.js';
@@ -76,7 +77,8 @@ export class Appraisal {
     const { kind, severity, reopenMs, event } = this;
     // A route may have suppressed the problem for its old severity.
     const links = kind === event.kind ? event.links : { ...event.links, suppressedBy: undefined };
-    return { kind, severity, links, reopenMs, routes: applyEach(this.evaluation.routes()) };
+    const flood = (): Promise<Flood | undefined> => applyRules(() => this.evaluation.flood);
+    return { kind, severity, links, reopenMs, flood, routes: applyEach(this.evaluation.routes()) };
   }
 
   /** Whether the event belongs to the incident that it is written to, also where no route has brought it there. */
@@ -93,11 +95,20 @@ export class Appraisal {
   }
 
   /** What is stored once the plan has been carried out. */
-  outcomeOf({ action, reason, number, suppressedBy }: Plan, bond: Bond): Extract<Outcome, { state: 'done' }> {
+  outcomeOf({ action, reason, number, suppressedBy, flood }: Plan, own: Bond): Extract<Outcome, { state: 'done' }> {
     const done = { state: 'done', action, reason } as const;
     if (action === 'suppress') return { ...done, suppressedBy: this.kind === 'problem' ? suppressedBy : undefined };
     if (action === 'nothing') return done;
-    if (action === 'create') return { ...done, number, ticket: { ...bond, created: true } };
+
+    // Its key would lead later events to the storm incident.
+    const bond = flood
+      ? stormBond(own, floodHash(flood))
+      : isStorm(this.event.links, number)
+        ? { ...own, key: undefined }
+        : own;
+    if (action === 'create') {
+      return { ...done, number, ticket: { ...bond, created: true }, counted: this.rules.hasFloodRule };
+    }
 
     const level = this.bringsLevel(action, number) ? bond.level : undefined;
     // A mere comment must not tie a problem to its trigger's last incident: the routes are still to have their say.

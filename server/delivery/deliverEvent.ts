@@ -2,6 +2,7 @@ import { composeCreate, composeNote, composeReopen } from '../core/compose.js';
 import { ECHO, hasUpdate } from '../core/decision.js';
 import { announcesProblem, CREATE_INTENT, laneOf, type Bond, type Outcome } from '../core/delivery.js';
 import { RENEWAL, type EventKind } from '../core/event.js';
+import { stormFields, type Flood } from '../core/flood.js';
 import { describeLift } from '../core/level.js';
 import { plan, type AttachRoute, type Explorer, type Judge, type Plan } from '../core/plan.js';
 import { markerFields } from '../remedy/markerWays.js';
@@ -10,6 +11,7 @@ import { isDenial, isRefusal } from '../remedy/remedyError.js';
 import { applyRules } from '../rules/apply.js';
 import { deliveriesBefore } from '../store/candidates.js';
 import { echoTest } from '../store/changes.js';
+import { admitCreate, noteStormCreate } from '../store/creations.js';
 import { incidentsToldOf } from '../store/progress.js';
 import { unique } from '../util/collections.js';
 import { endOfProblem } from '../zabbix/events.js';
@@ -62,7 +64,7 @@ export class EventDelivery implements Explorer, Writer {
     // The rules may have changed since the delivery took its lanes.
     if (this.keyText !== '') await job.hold([laneOf('key', this.keyText)]);
     const decided = await plan(situation, this);
-    const number = decided.action === 'create' ? await this.create() : decided.number;
+    const number = decided.action === 'create' ? await this.create(decided.flood) : decided.number;
     // A create that was sent before may still turn up.
     return {
       ...this.appraisal.outcomeOf({ ...decided, number }, bond),
@@ -92,6 +94,10 @@ export class EventDelivery implements Explorer, Writer {
     const isTurnedDown = job.delivery.uncertain?.refused && job.delivery.trouble?.standing === 'own';
     const visit = { judge, told: told === number, lifting: this.belongs && !isTurnedDown };
     return job.remedy((remedy) => this.readAndWrite(remedy, number, visit));
+  }
+
+  admits(flood: Flood): Promise<boolean> {
+    return admitCreate(this.job.parts.database, flood, this.job.delivery.deliveryid);
   }
 
   private async readAndWrite(remedy: Remedy, number: string, visit: Visit): Promise<Plan | undefined> {
@@ -136,13 +142,14 @@ export class EventDelivery implements Explorer, Writer {
     return (await echoTest(parts.database, [delivery]))(delivery) ? ECHO : undefined;
   }
 
-  private async create(): Promise<string> {
+  private async create(flood: Flood | undefined): Promise<string> {
     const { job } = this;
-    const { marker } = job.delivery;
+    const { marker, deliveryid } = job.delivery;
     const { fields: given } = await applyRules(() => this.appraisal.creation());
-    const composed = composeCreate(given, marker, job.parts.database.now());
+    const composed = composeCreate(flood ? stormFields(given, flood) : given, marker, job.parts.database.now());
     const fields = { ...composed, ...markerFields(job.parts.config.remedy, marker) };
     job.incident = undefined;
+    if (flood) await job.parts.database.exclusive((tx) => noteStormCreate(tx, flood, deliveryid));
     await job.hold([], CREATE_INTENT);
     const number = await job.remedy((remedy) => remedy.create(fields, job.guard));
     const sent = Object.fromEntries(Object.entries(fields).map(([name, { value }]) => [name, value]));

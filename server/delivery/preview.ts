@@ -1,4 +1,5 @@
 import { plan, type Explorer, type Judge, type Plan } from '../core/plan.js';
+import { isFlooded } from '../store/creations.js';
 import { endOfProblem } from '../zabbix/events.js';
 import { severitiesOfOpen } from '../zabbix/monitoring.js';
 import { Appraisal, type Found, type PresentEvent } from './appraisal.js';
@@ -43,6 +44,7 @@ export async function preview(
   const result = await plan(appraisal.situation, {
     find: (route) => findIncidents(parts, route, use, endedAt),
     visit,
+    admits: async (flood) => !(await isFlooded(database, flood)),
     tried,
   });
   return { plan: result, appraisal, found };

@@ -9,11 +9,13 @@ import {
   type OpenWrite,
   type Outcome,
 } from '../core/delivery.js';
+import { stormBond } from '../core/flood.js';
 import { OutOfSight } from '../core/incident.js';
 import { HeldBack } from '../remedy/link.js';
 import type { Wanted } from '../remedy/markerSearch.js';
 import { readMany } from '../remedy/readMany.js';
 import { isRefusal, RemedyError } from '../remedy/remedyError.js';
+import { stormCreatedBy } from '../store/creations.js';
 import { parseDuration } from '../util/duration.js';
 import { UserError } from '../util/errors.js';
 import type { Job } from './job.js';
@@ -119,13 +121,14 @@ async function findIncident(job: Job, wanted: Wanted, bond: Bond, refused = fals
   // Searches are tested against this time, so it must be one that our own clock could have shown.
   const createdAt = Math.max(wanted.from, Math.min(incident?.createdAt ?? at, at));
   if (incident) job.observed.push(observation({ ...incident, createdAt }, at));
+  const storm = await stormCreatedBy(job.parts.database, job.delivery.deliveryid);
   return {
     state: 'done',
     action: 'create',
     reason: `${number} was found by its marker, so it is not created again`,
     number,
     // An update creates only for a rise in severity, which no longer shows once its problem has ended.
-    ticket: { ...bond, risen: job.delivery.kind === 'update', created: true },
+    ticket: { ...(storm ? stormBond(bond, storm) : bond), risen: job.delivery.kind === 'update', created: true },
     followUp: numbers.length > 1 || job.doubted ? auditOf(job) : undefined,
   };
 }

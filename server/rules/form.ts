@@ -9,6 +9,7 @@ export interface RulesForm {
   readonly create?: FieldsForm;
   readonly update?: FieldsForm;
   readonly gather: GatherForm;
+  readonly flood?: FloodForm;
   readonly updateZabbix?: UpdateZabbixForm;
   readonly autoResolve?: AutoResolveForm;
   readonly stillOpen?: StillOpenForm;
@@ -80,6 +81,12 @@ export interface GatherForm {
   readonly enabled: boolean;
   readonly size: number;
   readonly every?: string;
+}
+
+export interface FloodForm {
+  readonly limit: number;
+  readonly per: string;
+  readonly by?: FieldForm;
 }
 
 export interface UpdateZabbixForm {

@@ -8,6 +8,7 @@ import { compileAutoResolve } from './autoResolve.js';
 import { defaults } from './defaults.js';
 import { attempt, compileExpressions } from './expressions.js';
 import { compileField, compileSection } from './fields.js';
+import { compileFlood } from './flood.js';
 import type { GatherForm, RulesForm } from './form.js';
 import { Place } from './place.js';
 import { compileRoute } from './routes.js';
@@ -38,6 +39,7 @@ export function loadRules(source?: { text: string; file: string }): Rules {
     if (!createIfNotFound || (toSourceKey ?? toSourceKeyPattern) === undefined || key.constant !== '') continue;
     root.at('route', index).warn('No event has a key, so this route creates an incident for each. Set "key".');
   }
+  const flood = form.flood && compileFlood(form.flood, undecided, root.at('flood'));
   const creating = scope.where({ ...NO_INCIDENT, action: ['create'] });
   const updating = scope.where({ action: ['reopen', 'note', 'attach'] });
   const sections = {
@@ -60,6 +62,9 @@ export function loadRules(source?: { text: string; file: string }): Rules {
       get key() {
         return key.choose(lookup)?.value ?? '';
       },
+      get flood() {
+        return flood?.(lookup);
+      },
       routes: () => lazily(routes, (route) => route(lookup)),
       fields: (section, only) => sections[section].values(lookup, only),
     };
@@ -69,6 +74,7 @@ export function loadRules(source?: { text: string; file: string }): Rules {
     reopenMs: form.reopen === 'always' ? Infinity : form.reopen === 'never' ? 0 : parseDuration(form.reopen),
     keyLength: form.keyLength,
     followsSeverity: form.followSeverity,
+    hasFloodRule: flood !== undefined,
     readsWhetherOpen: JSON.stringify(form).includes('[problem.open]'),
     gather: readGather(form.gather, root.at('gather')),
     autoResolve: resolve?.autoResolve,

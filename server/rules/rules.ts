@@ -1,3 +1,4 @@
+import type { Flood } from '../core/flood.js';
 import type { FieldValues } from '../core/incident.js';
 import type { Route } from '../core/route.js';
 
@@ -10,6 +11,8 @@ export interface Evaluation {
   readonly variables: Variables;
   /** Whole, not cut. */
   readonly key: string;
+  /** Absent without a flood rule. */
+  readonly flood?: Flood;
   /** Every route in order, evaluated only as far as the caller goes. */
   routes(): Iterable<Route>;
   /** The defaults with the user's fields over them, or `only` those with these names. Nothing is cut. */
@@ -76,6 +79,7 @@ export interface Rules {
   readonly reopenMs: number;
   readonly keyLength: number;
   readonly followsSeverity: boolean;
+  readonly hasFloodRule: boolean;
   /** Whether they use `problem.open`, which costs a query for each delivery. */
   readonly readsWhetherOpen: boolean;
   /** Absent where it is turned off. */

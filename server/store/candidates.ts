@@ -76,7 +76,7 @@ export class KeyIndex {
     const read = this.reading.then(() => this.readNews());
     this.reading = read.catch(() => undefined);
     await read;
-    const near = this.keys.filter(({ text }) => text.startsWith(pattern.prefix));
+    const near = this.keys.filter(({ text }) => text !== '' && text.startsWith(pattern.prefix));
     const matching = new Set(await pattern.filter(near.map(({ text }) => text)));
     const keyids = near.filter(({ text }) => matching.has(text)).map(({ keyid }) => keyid);
     const rows: Row[] = [];

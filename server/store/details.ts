@@ -6,7 +6,7 @@ import { asciiJson } from '../database/values.js';
 import { unique } from '../util/collections.js';
 import { digest } from '../util/digest.js';
 
-type Kind = 'level' | 'field' | 'note' | 'noted';
+type Kind = 'level' | 'field' | 'note' | 'noted' | 'storm';
 
 export interface Detail {
   readonly externalid: string;
@@ -58,4 +58,17 @@ export function storeNoteTimes(tx: Transaction, numbers: readonly string[]): Pro
 /** That time, or 0. */
 export async function lastNoteTime(sql: Sql, number: string): Promise<number> {
   return Number((await readDetails(sql, 'noted', [number]))[0]?.value ?? 0);
+}
+
+export function markStorms(tx: Transaction, numbers: readonly string[]): Promise<void> {
+  return storeDetails(
+    tx,
+    'storm',
+    numbers.map((externalid) => ({ externalid, name: digest(), value: '' })),
+  );
+}
+
+/** Those of these incidents that the flood rule has made. */
+export async function stormsAmong(sql: Sql, numbers: readonly string[]): Promise<Set<string>> {
+  return new Set((await readDetails(sql, 'storm', unique(numbers))).map(({ externalid }) => externalid));
 }

@@ -2,6 +2,7 @@ import type { Database, Transaction } from '../database/database.js';
 import { ids, runIn } from '../database/values.js';
 import { endWatches } from './absences.js';
 import { lastChangeId } from './changes.js';
+import { pruneCreates } from './creations.js';
 import { readState } from './state.js';
 
 const BATCH = 200;
@@ -56,7 +57,8 @@ export async function prune(tx: Transaction, keepMs: number): Promise<boolean> {
     ids(stale.map(({ changeid }) => changeid)),
   );
   const watches = await endWatches(tx, tx.now() - AFTERLIFE_MS, BATCH);
-  return [old.length, passedOver.length, orphans.length, changes, watches].includes(BATCH);
+  const creates = await pruneCreates(tx, BATCH);
+  return [old.length, passedOver.length, orphans.length, changes, watches, creates].includes(BATCH);
 }
 
 /**

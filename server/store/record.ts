@@ -5,7 +5,8 @@ import { upsertRows } from '../database/insert.js';
 import { ids, rowsIn, runIn } from '../database/values.js';
 import { groupBy, indexBy } from '../util/collections.js';
 import { addChanges, HOLD_MS } from './changes.js';
-import { storeLevels, storeNoteTimes } from './details.js';
+import { confirmCreates } from './creations.js';
+import { markStorms, storeLevels, storeNoteTimes } from './details.js';
 import { enqueue, pack } from './enqueue.js';
 import { noteFindings } from './findings.js';
 import { knownIncidents, observeIncidents, registerIncidents } from './incidents.js';
@@ -117,6 +118,14 @@ async function recordEffects(tx: Transaction, attempts: readonly Attempt[], read
   const states = indexBy(observed, ({ number }) => number);
   await announceTickets(tx, await addTickets(tx, tickets), states, readsNew);
   await storeKeys(tx, tickets);
+  await markStorms(
+    tx,
+    tickets.filter(({ storm }) => storm).map(({ number }) => number),
+  );
+  await confirmCreates(
+    tx,
+    done.filter(({ counted }) => counted).map(({ delivery }) => delivery.deliveryid),
+  );
   await storeNoteTimes(
     tx,
     done.flatMap(({ number, timed }) => (timed && number) || []),

@@ -3,6 +3,7 @@ import type { Sql, Transaction } from '../database/database.js';
 import { insertRows, upsertRows } from '../database/insert.js';
 import { ids, rowsForEach, rowsIn } from '../database/values.js';
 import { indexBy } from '../util/collections.js';
+import { stormsAmong } from './details.js';
 
 export interface EventRef {
   readonly eventid: string;
@@ -46,14 +47,17 @@ export async function newestTickets(sql: Sql, numbers: readonly string[], limit:
 
 /**
  * The tickets whose problems are told of a change: the open ones, and the last that ended of each trigger. With all of them, a
- * flapping trigger would cost more at each flap.
+ * flapping trigger would cost more at each flap. One that has moved on from a storm incident hears no more of it.
  */
-export function ticketsToTell(sql: Sql, numbers: readonly string[]): Promise<Pick<Row, 'eventid' | 'externalid'>[]> {
+export function ticketsToTell(sql: Sql, numbers: readonly string[]): Promise<Row[]> {
+  const hasLeftStorm = `EXISTS (SELECT 1 FROM ticket o JOIN remedy_detail s ON s.kind = 'storm'
+    WHERE o.eventid = t.eventid AND o.ticketid > t.ticketid AND s.externalid = t.externalid)`;
   return rowsIn(
     sql,
-    `SELECT t.externalid, MAX(t.eventid) AS eventid FROM ticket t
+    `SELECT t.externalid, t.triggerid, MAX(t.eventid) AS eventid FROM ticket t
      LEFT JOIN problem p ON p.eventid = t.eventid AND p.r_eventid IS NULL
-     WHERE t.externalid IN (?) AND ${NOT_REUSED} GROUP BY t.externalid, t.triggerid, p.eventid`,
+     WHERE t.externalid IN (?) AND ${NOT_REUSED} AND NOT ${hasLeftStorm}
+     GROUP BY t.externalid, t.triggerid, p.eventid`,
     numbers,
   );
 }
@@ -75,6 +79,8 @@ export async function incidentsOf(sql: Sql, events: readonly EventRef[]): Promis
 /** The same with all else that bears on each event. */
 export async function linksOf(sql: Sql, events: readonly EventRef[]): Promise<(event: EventRef) => Links> {
   const incidents = await incidentsOf(sql, events);
+  const numbersOf = (event: EventRef): string[] => [incidents(event).linked ?? [], incidents(event).last ?? []].flat();
+  const storms = await stormsAmong(sql, events.flatMap(numbersOf));
   const suppressions = await rowsIn<{ eventid: string; rule: string; triggerid: string | null }>(
     sql,
     `SELECT s.eventid, s.rule, (SELECT d.triggerid FROM remedy_delivery d WHERE d.eventid = s.eventid
@@ -88,6 +94,7 @@ export async function linksOf(sql: Sql, events: readonly EventRef[]): Promise<(e
     const ofThisEvent = (suppression?.triggerid ?? event.triggerid) === event.triggerid;
     return {
       ...incidents(event),
+      storms: numbersOf(event).filter((number) => storms.has(number)),
       suppressedBy: ofThisEvent ? suppression?.rule : undefined,
     };
   };

@@ -1,4 +1,5 @@
 import { composeCreate, composeNote, composeReopen } from '../../core/compose.js';
+import { stormFields } from '../../core/flood.js';
 import type { FieldValues } from '../../core/incident.js';
 import { describeLift } from '../../core/level.js';
 import type { Explorer } from '../../core/plan.js';
@@ -41,7 +42,9 @@ export function explanation({ plan, appraisal, found }: Preview, routes: TriedRo
     action === 'create' ? appraisal.creation() : writes && found ? appraisal.update(action, found) : undefined;
   const compose = action === 'create' ? composeCreate : action === 'reopen' ? composeReopen : composeNote;
   // Only a real delivery has a marker.
-  const fields = writing ? compose(writing.fields, undefined, Date.now()) : {};
+  const given =
+    writing && action === 'create' && plan.flood ? stormFields(writing.fields, plan.flood) : writing?.fields;
+  const fields = given ? compose(given, undefined, Date.now()) : {};
   const sent = fitToSite(fields, action === 'create' ? site?.create : site?.modify);
   return {
     variables: shown((writing ?? appraisal).evaluation.variables),

@@ -1,3 +1,4 @@
+import { describeFlood } from '../../core/flood.js';
 import type { Rules, Variables } from '../../rules/rules.js';
 import { endedIncident } from '../../rules/stillOpen.js';
 import { formatDuration } from '../../util/duration.js';
@@ -8,7 +9,10 @@ export function laterSteps(rules: Rules, event: Variables): Record<string, strin
   const resolving =
     autoResolve &&
     `Its incident is resolved after ${formatDuration(autoResolve.holdMs)}, if autoResolve's conditions hold`;
+  const { flood } = rules.evaluate(event);
   return {
+    ...(flood && { 'A storm comes': `Beyond ${describeFlood(flood)}, problems join a storm incident` }),
+    ...(rules.gather?.everyMs && { 'It flaps': `At most one work note in ${formatDuration(rules.gather.everyMs)}` }),
     'Its severity rises': rules.followsSeverity ? 'Impact and urgency follow' : 'A work note alone',
     'It recovers': `A work note${resolving ? `. ${resolving}` : ''}`,
     'Its monitoring stops': `A work note${autoResolve?.stopped ? `. ${resolving}` : ''}`,

@@ -3,12 +3,15 @@
 import { ECHO, hasUpdate } from '../../core/decision.js';
 import { announcesProblem, type Bond, type Delivery, type Outcome } from '../../core/delivery.js';
 import { RENEWAL, type EventKind } from '../../core/event.js';
+import type { Flood } from '../../core/flood.js';
 import { DELETED, isActive } from '../../core/incident.js';
 import { plan, type AttachRoute, type Judge, type Plan } from '../../core/plan.js';
 import { BATCH, readMany } from '../../remedy/readMany.js';
 import { applyRules } from '../../rules/apply.js';
 import { deliveriesBefore, type Source } from '../../store/candidates.js';
 import { echoTest } from '../../store/changes.js';
+import { isFlooded } from '../../store/creations.js';
+import { stormsAmong } from '../../store/details.js';
 import { knownIncidents } from '../../store/incidents.js';
 import { incidentsToldOf } from '../../store/progress.js';
 import { unique } from '../../util/collections.js';
@@ -43,12 +46,14 @@ interface Facts {
   /** The markers that the incident's notes hold, of the deliveries that may have been written before. */
   readonly written: ReadonlySet<string>;
   readonly lookedAt: number;
+  readonly isStorm: boolean;
 }
 
 export class Planner {
   /** The best incident for each qualifier that has been asked for, by its lane. */
   private readonly found = new Map<string, Promise<string | undefined>>();
   private readonly statuses = new Map<string, string>();
+  private readonly flooded = new Set<string>();
   private strangers?: Promise<Source[]>;
   /** The events and triggers that earlier deliveries of the gathering bring to the incident. */
   private readonly joined = { events: new Set<string>(), triggers: new Set<string>() };
@@ -65,8 +70,9 @@ export class Planner {
     const { number, deliveries } = gathering;
     const needsOpen = deliveries.some(({ variables }) => needsSeverity(rules, variables));
     const lookedAt = database.now();
-    const [known, isEcho, told, open, written] = await Promise.all([
+    const [known, storms, isEcho, told, open, written] = await Promise.all([
       knownIncidents(database, [number]),
+      stormsAmong(database, [number]),
       echoTest(database, deliveries),
       incidentsToldOf(database, deliveries),
       needsOpen
@@ -79,7 +85,7 @@ export class Planner {
     ]);
     const status = known.get(number)?.status ?? '';
     if (status === '' || status === DELETED) throw new Alone();
-    return new Planner(job, gathering, { status, isEcho, told, open, written, lookedAt });
+    return new Planner(job, gathering, { status, isEcho, told, open, written, lookedAt, isStorm: storms.has(number) });
   }
 
   get status(): string {
@@ -119,7 +125,8 @@ export class Planner {
     const { number } = this.gathering;
     const linked = this.joined.events.has(eventid) ? number : links.linked;
     const last = this.joined.triggers.has(triggerid) ? number : links.last;
-    const stored = { kind: kind as EventKind, variables, links: { ...links, linked, last } };
+    const storms = this.facts.isStorm ? [...(links.storms ?? []), number] : links.storms;
+    const stored = { kind: kind as EventKind, variables, links: { ...links, linked, last, storms } };
     const appraisal = new Appraisal(parts.rules, await presentEvent(parts, stored, this.facts.open));
     return { appraisal, bond: await applyRules(() => appraisal.bond()) };
   }
@@ -143,6 +150,7 @@ export class Planner {
     let searched = false;
     const decided = await plan(appraisal.situation, {
       find: (route) => ((searched = true), this.find(delivery, route)),
+      admits: (flood) => this.admits(flood),
       visit: async (visited, visitor) => {
         judge = visitor;
         const verdict = visitor({ number: visited, status: await this.statusOf(visited, delivery) });
@@ -156,6 +164,13 @@ export class Planner {
       (decided.action === 'nothing' || decided.action === 'suppress') && !(searched && this.joined.events.size > 0);
     if (!writesHere && !isIdle) throw new Alone();
     return { plan: writesHere ? decided : { ...decided, number: undefined }, judge };
+  }
+
+  /** One that may have a new incident goes by itself, and is counted then. */
+  private async admits(flood: Flood): Promise<boolean> {
+    if (!this.flooded.has(flood.by) && !(await isFlooded(this.job.parts.database, flood))) return true;
+    this.flooded.add(flood.by);
+    return false;
   }
 
   /** Only the best incident counts: where that will not do, the delivery has to look further by itself. */
