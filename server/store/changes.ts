@@ -20,6 +20,8 @@ export interface Change extends Pick<NewChange, 'eventid' | 'variables'> {
   readonly createdAt: number;
   /** What we have sent to Zabbix, or were about to. */
   readonly message?: string;
+  /** It is an agent's, or goes before one of those. */
+  readonly urgent?: boolean;
 }
 
 interface Row {
@@ -92,39 +94,61 @@ export async function changesAfter(sql: Sql, changeid: bigint, limit: number): P
   return (await sql.rows<Row>(query, [changeid, limit])).map(toChange);
 }
 
-/** The changes that are due to be told, each the oldest of its event. */
+/**
+ * The changes that are due to be told, each the oldest of its event. The problems that an agent's change is waiting for
+ * come first, the latest of them ahead: if routing has changed a whole storm's incidents, a person's change is the newer.
+ */
 export async function untoldChanges(sql: Sql, limit: number): Promise<Change[]> {
-  const rows = await sql.rows<Row>(
-    `SELECT * FROM remedy_change c FORCE INDEX (remedy_change_1) WHERE told = 0 AND due NOT BETWEEN ? AND ? AND NOT EXISTS (
-       SELECT 1 FROM remedy_change b FORCE INDEX (remedy_change_2)
-       WHERE b.eventid = c.eventid AND b.changeid < c.changeid AND b.told = 0)
-     ORDER BY changeid LIMIT ?`,
-    [sql.now() + 1, sql.now() + LONGEST_WAIT_MS, limit],
+  const isNext = `c.told = 0 AND c.due NOT BETWEEN ? AND ? AND NOT EXISTS (SELECT 1 FROM remedy_change b
+    FORCE INDEX (remedy_change_2) WHERE b.eventid = c.eventid AND b.changeid < c.changeid AND b.told = 0)`;
+  const values = [sql.now() + 1, sql.now() + LONGEST_WAIT_MS, limit];
+  const urgent = await sql.rows<Row>(
+    `SELECT STRAIGHT_JOIN c.* FROM remedy_finding f JOIN remedy_change c FORCE INDEX (remedy_change_2) ON c.eventid = f.eventid
+     WHERE f.finding = 'urgent' AND ${isNext} ORDER BY f.since DESC, c.changeid LIMIT ?`,
+    values,
   );
-  return rows.map(toChange);
+  if (urgent.length > 0) return urgent.map((row) => ({ ...toChange(row), urgent: true }));
+  const query = `SELECT * FROM remedy_change c FORCE INDEX (remedy_change_1) WHERE ${isNext} ORDER BY changeid LIMIT ?`;
+  return (await sql.rows<Row>(query, values)).map(toChange);
+}
+
+export async function hasUntold(sql: Sql): Promise<boolean> {
+  const query =
+    'SELECT 1 FROM remedy_change FORCE INDEX (remedy_change_1) WHERE told = 0 AND due NOT BETWEEN ? AND ? LIMIT 1';
+  return (await sql.rows(query, [sql.now() + 1, sql.now() + LONGEST_WAIT_MS])).length > 0;
 }
 
 /** Notes the message that is about to be sent, and keeps anybody from sending it again before `due`. */
 export async function noteTelling(
   tx: Transaction,
-  { changeid, eventid }: Change,
+  changes: readonly Change[],
   message: string,
   due: number,
 ): Promise<void> {
   await tx.run(
-    `UPDATE remedy_change SET message = ?, due = ?,
-       last_update = COALESCE(last_update, (SELECT MAX(acknowledgeid) FROM acknowledges WHERE eventid = ?), 0)
-     WHERE changeid = ?`,
-    [Buffer.from(message), due, BigInt(eventid), BigInt(changeid)],
+    `UPDATE remedy_change SET message = ?, due = ?, last_update = COALESCE(last_update,
+       (SELECT MAX(a.acknowledgeid) FROM acknowledges a WHERE a.eventid = remedy_change.eventid), 0)
+     WHERE changeid IN (?)`,
+    [Buffer.from(message), due, idsOf(changes)],
   );
 }
 
-export async function markTold(tx: Transaction, changeids: readonly string[]): Promise<void> {
-  await runIn(tx, `UPDATE remedy_change SET told = 1, due = ${tx.now()} WHERE changeid IN (?)`, ids(changeids));
+export async function markTold(tx: Transaction, changes: readonly Change[]): Promise<void> {
+  await runIn(tx, `UPDATE remedy_change SET told = 1, due = ${tx.now()} WHERE changeid IN (?)`, idsOf(changes));
+  await runIn(
+    tx,
+    `DELETE FROM remedy_finding WHERE finding = 'urgent' AND eventid IN (?) AND (SELECT MIN(c.told)
+       FROM remedy_change c WHERE c.eventid = remedy_finding.eventid) = 1`,
+    ids(changes.map(({ eventid }) => eventid)),
+  );
 }
 
-export async function postponeChanges(tx: Transaction, changeids: readonly string[], due: number): Promise<void> {
-  await runIn(tx, `UPDATE remedy_change SET due = ${Math.round(due)} WHERE changeid IN (?)`, ids(changeids));
+function idsOf(changes: readonly Change[]): bigint[] {
+  return ids(changes.map(({ changeid }) => changeid));
+}
+
+export async function postponeChanges(tx: Transaction, changes: readonly Change[], due: number): Promise<void> {
+  await runIn(tx, `UPDATE remedy_change SET due = ${Math.round(due)} WHERE changeid IN (?)`, idsOf(changes));
 }
 
 /** Those of these changes whose update Zabbix has. */
@@ -132,7 +156,7 @@ export async function arrivedChanges(sql: Sql, changes: readonly Change[]): Prom
   const rows = await rowsIn<{ changeid: string }>(
     sql,
     `SELECT changeid FROM remedy_change c WHERE changeid IN (?) AND ${ownUpdate(sql)} IS NOT NULL`,
-    ids(changes.filter(({ message }) => message !== undefined).map(({ changeid }) => changeid)),
+    idsOf(changes.filter(({ message }) => message !== undefined)),
   );
   return indexBy(rows, ({ changeid }) => changeid);
 }

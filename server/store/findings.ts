@@ -1,6 +1,6 @@
 // What is known of a problem beyond its alerts.
 import type { Sql, Transaction } from '../database/database.js';
-import { insertNew } from '../database/insert.js';
+import { insertNew, upsertRows } from '../database/insert.js';
 import { ids } from '../database/values.js';
 import type { EventRef } from './tickets.js';
 
@@ -8,8 +8,9 @@ import type { EventRef } from './tickets.js';
  * - `stopped`: its monitoring has stopped, and its incident is being told.
  * - `renewed`: `stillOpen` has acted on it, which it does once.
  * - `risen`: a rise in severity gave it its ticket, so Zabbix may send no recovery.
+ * - `urgent`: an agent's change waits to be told to it, which goes ahead of other problems' messages.
  */
-export type Finding = 'stopped' | 'renewed' | 'risen';
+export type Finding = 'stopped' | 'renewed' | 'risen' | 'urgent';
 
 /** Joins a row `t` with an event and a trigger to its finding `f`. */
 export function findingOf(finding: Finding): string {
@@ -18,7 +19,12 @@ export function findingOf(finding: Finding): string {
 
 export async function noteFindings(tx: Transaction, finding: Finding, events: readonly EventRef[]): Promise<void> {
   const rows = events.map(({ eventid, triggerid }) => ({ finding, eventid, triggerid, since: tx.now() }));
-  await insertNew(tx, 'remedy_finding', ['finding', 'eventid', 'triggerid'], rows);
+  await (finding === 'urgent' ? upsertRows : insertNew)(
+    tx,
+    'remedy_finding',
+    ['finding', 'eventid', 'triggerid'],
+    rows,
+  );
 }
 
 export async function forgetFindings(tx: Transaction, finding: Finding, events: readonly EventRef[]): Promise<void> {

@@ -7,10 +7,11 @@ import { groupBy, indexBy, unique } from '../util/collections.js';
 import { digest } from '../util/digest.js';
 import { addChanges, heldChanges, releaseChanges, type NewChange } from './changes.js';
 import { storeDetails, storedValues } from './details.js';
+import { noteFindings } from './findings.js';
 import type { Read } from './incidents.js';
 import { ticketsToTell } from './tickets.js';
 
-type News = Omit<NewChange, 'eventid'> & { readonly number: string };
+type News = Omit<NewChange, 'eventid'> & { readonly number: string; readonly byRouting?: boolean };
 
 const NAME_LENGTH = 255;
 const ALWAYS_WATCHED = { Status: 'status', Assignee: 'assignee', Assigned_Group: 'group' } as const;
@@ -34,7 +35,8 @@ export async function announce(tx: Transaction, reads: readonly Read[], watch: r
         ...{ ...incidentVariables(now), RL_STATUS: 'MODIFIED', changed: [...usual, ...watched].join(', ') },
         watched: watched.map((name) => `${name}: ${now.fields[name] || 'none'}`).join(', '),
       };
-      return [{ number: now.number, variables, told: inFirstMessage.has(now.number) }];
+      const byRouting = before.checkedAt === 0 && ROUTED.includes(now.status) && !usual.includes('Assignee');
+      return [{ number: now.number, variables, told: inFirstMessage.has(now.number), byRouting }];
     });
   await tell(tx, news);
 }
@@ -103,5 +105,11 @@ async function tell(tx: Transaction, news: readonly News[]): Promise<void> {
   await addChanges(
     tx,
     news.flatMap((each) => (ticketsOf.get(each.number) ?? []).map(({ eventid }) => ({ ...each, eventid }))),
+  );
+  const byAgents = news.filter(({ byRouting }) => !byRouting);
+  await noteFindings(
+    tx,
+    'urgent',
+    byAgents.flatMap(({ number }) => ticketsOf.get(number) ?? []),
   );
 }

@@ -1,36 +1,27 @@
-import { serverFacts } from '../database/server.js';
 import type { Dispatcher } from '../delivery/dispatcher.js';
 import type { Uses } from '../delivery/parts.js';
-import { forRules } from '../delivery/resolve.js';
-import { applyRules } from '../rules/apply.js';
-import { RuleError } from '../rules/ruleError.js';
-import type { ZabbixUpdate } from '../rules/rules.js';
-import {
-  arrivedChanges,
-  markTold,
-  noteTelling,
-  postponeChanges,
-  untoldChanges,
-  type Change,
-} from '../store/changes.js';
-import { ticketTest } from '../store/tickets.js';
+import { hasUntold, markTold, noteTelling, postponeChanges, type Change } from '../store/changes.js';
+import { chunks } from '../util/collections.js';
 import { parseDuration } from '../util/duration.js';
 import { messageOf } from '../util/errors.js';
 import { ApiRefusal, ApiUnreachable, type ZabbixApi } from '../zabbix/api.js';
-import { readEvents } from '../zabbix/events.js';
-import { canSee, fitMessage, updateProblem } from '../zabbix/updateProblem.js';
+import { updateAsFarAsAllowed, updateProblems, visibleTo } from '../zabbix/updateProblem.js';
 import { whileOnDuty } from './duty.js';
+import { byHost, nextChanges, tellingsOf, type Telling } from './tellings.js';
 
-const BATCH = 50;
-/** While Remedy is working off a backlog, Zabbix's frontend gets only this many calls a second from us. */
-const BATCH_IN_STORM = 3;
+/** So few calls make one batch that an agent's change soon has its turn. */
+const CALLS = 8;
+/** While Remedy is working off a backlog, Zabbix's frontend has this long between our calls. */
+const PAUSE_IN_STORM_MS = { urgent: 100, other: 1000 };
 /** After a call without an answer: time for Zabbix to finish it, so that we can see whether it did. */
 const SETTLE_MS = 30_000;
 const REFUSED_MS = 60_000;
 
-interface Telling {
-  readonly change: Change;
-  readonly update: ZabbixUpdate;
+/** What has become of a batch's changes so far. One in neither set waits for its time. */
+interface Tally {
+  readonly told: Set<Change>;
+  /** Zabbix is sure not to have these. */
+  readonly unsent: Set<Change>;
 }
 
 /** Tells problems what has happened to their incidents, each change once. Without the API, changes are passed over. */
@@ -44,109 +35,75 @@ export class Teller {
   /** Returns the pause before the next step, where that is not the usual one. */
   async step(): Promise<number | undefined> {
     const { database } = this.parts;
-    if ((await untoldChanges(database, 1)).length === 0) return undefined;
+    if (!(await hasUntold(database))) return undefined;
     return whileOnDuty(database, this.dispatcher, 'tell', (stillOnDuty) => this.tellBatch(stillOnDuty));
   }
 
-  private async tellBatch(stillOnDuty: () => boolean): Promise<number> {
+  private async tellBatch(stillOnDuty: () => boolean): Promise<number | undefined> {
     const { database, remedy } = this.parts;
-    const storm = this.api && !remedy.outage && (await this.dispatcher.isBusy());
-    const changes = await untoldChanges(database, storm ? BATCH_IN_STORM : BATCH);
-    const tellings = await this.prepare(changes);
-
-    const told = changes.filter((change) => !tellings.some((telling) => telling.change === change));
-    const unsent = new Set(tellings.map(({ change }) => change));
+    const { api } = this;
+    const storm = api && !remedy.outage && (await this.dispatcher.isBusy());
+    const changes = await nextChanges(database, storm ? 1 : CALLS);
+    if (changes.length === 0) return undefined;
+    const tellings = api ? await tellingsOf(this.parts, changes) : [];
+    const unsent = new Set(tellings.flatMap((telling) => telling.changes));
+    const tally = { unsent, told: new Set(changes.filter((change) => !unsent.has(change))) };
     await database.exclusive(async (tx) => {
       if (!stillOnDuty()) return;
-      for (const { change, update } of tellings) await noteTelling(tx, change, update.message, tx.now() + SETTLE_MS);
+      for (const telling of tellings)
+        await noteTelling(tx, telling.changes, telling.update.message, tx.now() + SETTLE_MS);
     });
     try {
-      for (const telling of tellings) {
-        if (!this.api || !stillOnDuty()) break;
-        if (await this.tell(this.api, telling, unsent)) told.push(telling.change);
-      }
+      for (const telling of tellings) if (api) await this.tell(api, telling, tally, stillOnDuty);
     } finally {
       await database.exclusive(async (tx) => {
-        await markTold(
-          tx,
-          told.map(({ changeid }) => changeid),
-        );
-        if (stillOnDuty() || this.dispatcher.stopping)
-          await postponeChanges(
-            tx,
-            [...unsent].map(({ changeid }) => changeid),
-            0,
-          );
+        await markTold(tx, [...tally.told]);
+        if (stillOnDuty() || this.dispatcher.stopping) await postponeChanges(tx, [...tally.unsent], 0);
       });
     }
-    return storm ? 1000 : 0;
+    return !storm ? 0 : changes[0]?.urgent ? PAUSE_IN_STORM_MS.urgent : PAUSE_IN_STORM_MS.other;
   }
 
-  /** Leaves out the changes that need no call. */
-  private async prepare(changes: readonly Change[]): Promise<Telling[]> {
-    if (!this.api) return [];
-    const { database } = this.parts;
-    const { allCharacters } = await serverFacts(database);
-    const arrived = await arrivedChanges(database, changes);
-    const events = await readEvents(
-      database,
-      changes.map(({ eventid }) => eventid),
-    );
-    const isLinked = await ticketTest(database, [...events.values()]);
-    const tellings: Telling[] = [];
-    for (const change of changes) {
-      const event = events.get(change.eventid);
-      const stillThere = event && !event.isRecovery && isLinked(event, change.variables.Incident_Number ?? '');
-      if (arrived.has(change.changeid) || !stillThere) continue;
-      const update = await this.updateFor(change);
-      const idle = !update.acknowledge && !update.close && update.severity === undefined;
-      // The message is how we know our own update again, so there always is one, and it stays the same.
-      const message =
-        change.message ?? (fitMessage(update.message, allCharacters) || (idle ? '' : plainMessage(change)));
-      if (message) tellings.push({ change, update: { ...update, message } });
-    }
-    return tellings;
-  }
-
-  private async updateFor(change: Change): Promise<ZabbixUpdate> {
+  private async tell(api: ZabbixApi, telling: Telling, tally: Tally, stillOnDuty: () => boolean): Promise<void> {
+    if (!stillOnDuty()) return;
+    const { changes, update } = telling;
+    const eventids = changes.map(({ eventid }) => eventid);
+    const hosts = changes.length > 1 ? await byHost(this.parts.database, changes) : [changes];
     try {
-      return await applyRules(() => this.parts.rules.updateZabbix(forRules(this.parts, change.variables)));
+      await (hosts.length > 1 ? updateProblems : updateAsFarAsAllowed)(api, eventids, update);
     } catch (error) {
-      if (!(error instanceof RuleError)) throw error;
-      this.parts.log.error(`updateZabbix failed, so only the status is told: ${error.message}`, {
-        eventid: change.eventid,
-      });
-      return { message: plainMessage(change), acknowledge: false, close: false };
+      if (!(error instanceof ApiRefusal) || changes.length === 1) return this.afterFailure(api, changes, error, tally);
+      const parts = hosts.length > 1 ? hosts : chunks(changes, 1);
+      for (const part of parts) await this.tell(api, { changes: part, update }, tally, stillOnDuty);
+      return;
+    }
+    for (const change of changes) {
+      this.parts.log.info(`Told Zabbix: ${update.message}`, { eventid: change.eventid });
+      tally.unsent.delete(change);
+      tally.told.add(change);
     }
   }
 
-  /** Returns whether the change is done with. It stays in `unsent` where Zabbix is sure not to have it. */
-  private async tell(api: ZabbixApi, { change, update }: Telling, unsent: Set<Change>): Promise<boolean> {
+  /** Throws where the API is down for all. Otherwise the trouble is these changes' own, and they alone wait. */
+  private async afterFailure(api: ZabbixApi, changes: readonly Change[], error: unknown, tally: Tally): Promise<void> {
     const { database, log, config } = this.parts;
     const retryForMs = parseDuration(config.delivery.retryFor);
-    const { eventid, changeid } = change;
-    try {
-      await updateProblem(api, eventid, update);
-      log.info(`Told Zabbix: ${update.message}`, { eventid });
-    } catch (error) {
-      const refused = error instanceof ApiRefusal || error instanceof ApiUnreachable;
-      if (!refused) unsent.delete(change);
-      // This throws where the API is down for all. Otherwise the trouble is this change's own, and it alone waits.
-      const visible = await canSee(api, eventid);
-      unsent.delete(change);
-      const failedBefore = change.message !== undefined;
-      const again = visible && !(failedBefore && database.now() > change.createdAt + retryForMs);
-      log.warn(`${messageOf(error)} ${again ? 'It will be tried again.' : 'The change is passed over.'}`, { eventid });
-      const pause = refused ? Math.min(REFUSED_MS, retryForMs) : SETTLE_MS;
-      if (again) await database.exclusive((tx) => postponeChanges(tx, [changeid], tx.now() + pause));
-      return !again;
-    }
-    unsent.delete(change);
-    return true;
-  }
-}
+    const refused = error instanceof ApiRefusal || error instanceof ApiUnreachable;
+    if (!refused) for (const change of changes) tally.unsent.delete(change);
+    const visible = await visibleTo(
+      api,
+      changes.map(({ eventid }) => eventid),
+    );
 
-function plainMessage({ variables }: Change): string {
-  if (variables.RL_STATUS === 'NOTE') return `Remedy incident ${variables.Incident_Number} has a new work note.`;
-  return `Remedy incident ${variables.Incident_Number} is ${variables.Status}.`;
+    for (const change of changes) {
+      const { eventid, message, createdAt } = change;
+      const again = visible.has(eventid) && !(message !== undefined && database.now() > createdAt + retryForMs);
+      log.warn(`${messageOf(error)} ${again ? 'It will be tried again.' : 'The change is passed over.'}`, { eventid });
+      tally.unsent.delete(change);
+      if (!again) tally.told.add(change);
+    }
+    const pause = refused ? Math.min(REFUSED_MS, retryForMs) : SETTLE_MS;
+    const waiting = changes.filter((change) => !tally.told.has(change));
+    await database.exclusive((tx) => postponeChanges(tx, waiting, tx.now() + pause));
+  }
 }

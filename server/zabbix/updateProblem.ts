@@ -12,31 +12,45 @@ export function fitMessage(text: string, allCharacters: boolean): string {
   return cutText(Buffer.from(message).toString().replaceAll('\0', '').trim(), MESSAGE_BYTES).trim();
 }
 
-/** Makes one update. Whatever Zabbix refuses is left out, the boldest first, and the message then says why. */
-export async function updateProblem(api: ZabbixApi, eventid: string, update: ZabbixUpdate): Promise<void> {
+/** Makes one update to all these problems, in one call. Zabbix takes or refuses it as a whole. */
+export async function updateProblems(api: ZabbixApi, eventids: readonly string[], update: ZabbixUpdate): Promise<void> {
+  const { message, severity, acknowledge, close } = update;
+  const action =
+    BITS.message |
+    (close ? BITS.close : 0) |
+    (acknowledge ? BITS.acknowledge : 0) |
+    (severity === undefined ? 0 : BITS.severity);
+  await api.call('event.acknowledge', { eventids, action, message, severity });
+}
+
+/** The same for problems that Zabbix treats alike. What it refuses is left out, the boldest first, and the message says why. */
+export async function updateAsFarAsAllowed(
+  api: ZabbixApi,
+  eventids: readonly string[],
+  wanted: ZabbixUpdate,
+): Promise<void> {
   const wishes = [
-    { bit: BITS.close, text: 'close it', wanted: update.close },
-    { bit: BITS.severity, text: 'change its severity', wanted: update.severity !== undefined },
-    { bit: BITS.acknowledge, text: 'acknowledge it', wanted: update.acknowledge },
-  ].filter(({ wanted }) => wanted);
+    { text: 'close it', has: wanted.close, without: { close: false } },
+    { text: 'change its severity', has: wanted.severity !== undefined, without: { severity: undefined } },
+    { text: 'acknowledge it', has: wanted.acknowledge, without: { acknowledge: false } },
+  ].filter(({ has }) => has);
+
   const refused: string[] = [];
-  for (let reason = ''; ;) {
-    const action = wishes.reduce((bits, { bit }) => bits | bit, BITS.message);
-    const message = reason ? `${update.message}\nCould not ${refused.join(' or ')}: ${reason}` : update.message;
+  for (let update = wanted; ;) {
     try {
-      const severity = action & BITS.severity ? { severity: update.severity } : {};
-      await api.call('event.acknowledge', { eventids: [eventid], action, message, ...severity });
-      return;
+      return await updateProblems(api, eventids, update);
     } catch (error) {
-      const wish = error instanceof ApiRefusal ? wishes.shift() : undefined;
-      if (!wish) throw error;
+      const wish = wishes.shift();
+      if (!wish || !(error instanceof ApiRefusal)) throw error;
       refused.push(wish.text);
-      reason = cutText((error as ApiRefusal).detail, REASON_BYTES);
+      const message = `${wanted.message}\nCould not ${refused.join(' or ')}: ${cutText(error.detail, REASON_BYTES)}`;
+      update = { ...update, ...wish.without, message };
     }
   }
 }
 
-/** Whether the token's user can see the event. It fails where the token does not work. */
-export async function canSee(api: ZabbixApi, eventid: string): Promise<boolean> {
-  return (await api.call<unknown[]>('event.get', { output: ['eventid'], eventids: [eventid] })).length > 0;
+/** Those of these events that the token's user can see. It fails where the token does not work. */
+export async function visibleTo(api: ZabbixApi, eventids: readonly string[]): Promise<Set<string>> {
+  const events = await api.call<{ eventid: string }[]>('event.get', { output: ['eventid'], eventids });
+  return new Set(events.map(({ eventid }) => eventid));
 }

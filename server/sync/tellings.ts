@@ -1,0 +1,98 @@
+// Turns the changes that are due into calls to Zabbix: one for all the problems that get the same update.
+
+import type { Sql } from '../database/database.js';
+import { serverFacts } from '../database/server.js';
+import type { Uses } from '../delivery/parts.js';
+import { forRules } from '../delivery/resolve.js';
+import { applyRules } from '../rules/apply.js';
+import { RuleError } from '../rules/ruleError.js';
+import type { ZabbixUpdate } from '../rules/rules.js';
+import { arrivedChanges, untoldChanges, type Change } from '../store/changes.js';
+import { ticketTest } from '../store/tickets.js';
+import { groupBy } from '../util/collections.js';
+import { readEvents } from '../zabbix/events.js';
+import { closableTriggers, hostsOfTriggers } from '../zabbix/hosts.js';
+import { fitMessage } from '../zabbix/updateProblem.js';
+
+type Parts = Uses<'database' | 'log' | 'remedy' | 'rules'>;
+
+/** How many problems one call updates. */
+const PROBLEMS = 250;
+
+export interface Telling {
+  readonly changes: readonly Change[];
+  readonly update: ZabbixUpdate;
+}
+
+/** The next changes that are due, as many as so many calls can tell. */
+export async function nextChanges(sql: Sql, calls: number): Promise<Change[]> {
+  const few = await untoldChanges(sql, calls + 1);
+  const comeInCrowds = few.length > calls && groupBy(few, likeness).size < few.length;
+  const changes = comeInCrowds ? await untoldChanges(sql, PROBLEMS) : few;
+  return [...groupBy(changes, likeness).values()].slice(0, calls).flat();
+}
+
+/** Leaves out the changes that need no call. */
+export async function tellingsOf(parts: Parts, changes: readonly Change[]): Promise<Telling[]> {
+  const { database } = parts;
+  const { allCharacters } = await serverFacts(database);
+  const arrived = await arrivedChanges(database, changes);
+  const events = await readEvents(
+    database,
+    changes.map(({ eventid }) => eventid),
+  );
+  const isLinked = await ticketTest(database, [...events.values()]);
+  const needed = changes.filter(({ changeid, eventid, variables }) => {
+    const event = events.get(eventid);
+    return !arrived.has(changeid) && event && !event.isRecovery && isLinked(event, variables.Incident_Number ?? '');
+  });
+
+  const tellings: Telling[] = [];
+  for (const alike of groupBy(needed, likeness).values()) {
+    const change = alike[0] as Change;
+    const update = await updateFor(parts, change);
+    const idle = !update.acknowledge && !update.close && update.severity === undefined;
+    // The message is how we know our own update again, so there always is one, and it stays the same.
+    const message = change.message ?? (fitMessage(update.message, allCharacters) || (idle ? '' : plainMessage(change)));
+    if (!message) continue;
+    // Zabbix would refuse the whole call for one problem that cannot be closed.
+    const triggerOf = ({ eventid }: Change): string => events.get(eventid)?.triggerid ?? '0';
+    const closable = await closableTriggers(database, update.close ? alike.map(triggerOf) : []);
+    for (const some of groupBy(alike, (each) => closable.has(triggerOf(each))).values()) {
+      tellings.push({ changes: some, update: { ...update, message } });
+    }
+  }
+  return tellings;
+}
+
+/** Zabbix's permissions go by host, so a call that it has refused is made again for each host by itself. */
+export async function byHost(sql: Sql, changes: readonly Change[]): Promise<Change[][]> {
+  const events = await readEvents(
+    sql,
+    changes.map(({ eventid }) => eventid),
+  );
+  const hosts = await hostsOfTriggers(
+    sql,
+    [...events.values()].map(({ triggerid }) => triggerid),
+  );
+  return [...groupBy(changes, ({ eventid }) => hosts.get(events.get(eventid)?.triggerid ?? '')?.hostid).values()];
+}
+
+function likeness({ variables, message }: Change): string {
+  return JSON.stringify([message, variables]);
+}
+
+async function updateFor(parts: Parts, change: Change): Promise<ZabbixUpdate> {
+  try {
+    return await applyRules(() => parts.rules.updateZabbix(forRules(parts, change.variables)));
+  } catch (error) {
+    if (!(error instanceof RuleError)) throw error;
+    parts.log.error(`updateZabbix failed, so only the status is told: ${error.message}`, { eventid: change.eventid });
+    return { message: plainMessage(change), acknowledge: false, close: false };
+  }
+}
+
+function plainMessage({ variables }: Change): string {
+  if (variables.RL_STATUS === 'NOTE') return `Remedy incident ${variables.Incident_Number} has a new work note.`;
+  return `Remedy incident ${variables.Incident_Number} is ${variables.Status}.`;
+}
