@@ -11,3 +11,9 @@ export function byNumber(number: string): string {
 export function byDate(field: string, operator: '<' | '<=' | '>' | '>=', time: number): string {
   return `'${field}' ${operator} ${Math.floor(time / 1000)}`;
 }
+
+export function bySubmitter(username: string): string {
+  return `'Submitter' = "${escapeQualification(username)}"`;
+}
+
+export const MODIFIED_DATE = 'Last Modified Date';

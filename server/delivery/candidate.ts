@@ -2,7 +2,7 @@
 import type { Candidate } from '../core/decision.js';
 import type { Observation } from '../core/delivery.js';
 import { DELETED, isActive, RESOLVED, type Incident } from '../core/incident.js';
-import { byDate, byNumber } from '../core/qualification.js';
+import { byDate, byNumber, MODIFIED_DATE } from '../core/qualification.js';
 import type { Sql } from '../database/database.js';
 import type { Remedy } from '../remedy/remedy.js';
 import { isRefusal, RemedyError } from '../remedy/remedyError.js';
@@ -110,7 +110,7 @@ async function outlived(
   const seenBefore = known?.status === status && (known.phaseSince ?? known.checkedAt) < endedAt;
   // It may have been reopened and resolved again since.
   if (seenBefore) return status === RESOLVED && (await ask(RESOLVED_DATE, '>=', endedAt)) === true;
-  const before = await ask(status === RESOLVED ? RESOLVED_DATE : 'Last Modified Date', '<', endedAt);
+  const before = await ask(status === RESOLVED ? RESOLVED_DATE : MODIFIED_DATE, '<', endedAt);
   // One that we no longer track ended long ago.
   return before === undefined ? known !== undefined : !before;
 }

@@ -1,6 +1,6 @@
 import type { Config } from '../config/config.js';
 import type { Creation, FieldValues } from '../core/incident.js';
-import { byDate, escapeQualification } from '../core/qualification.js';
+import { byDate, bySubmitter } from '../core/qualification.js';
 import type { Remedy } from './remedy.js';
 
 /** How far Remedy's clock may be from ours. Half of it is allowed to the incidents that a way is tested on. */
@@ -38,7 +38,7 @@ export function markerFields({ api, markerField }: MarkerSettings, marker: strin
 
 /** The ways, best first. */
 export function markerWays(settings: MarkerSettings, username: string): Way[] {
-  const account = `'Submitter' = "${escapeQualification(username)}"`;
+  const account = bySubmitter(username);
   return [
     ...Object.keys(markerFields(settings, '')).map(byField),
     byTime('the time of sending and our account', [account]),

@@ -19,14 +19,18 @@ export interface Reading {
 }
 
 /** Reads incidents in batches. One that cannot be read does not hide the others. */
-export async function readMany(use: UseRemedy, numbers: readonly string[]): Promise<Reading> {
+export async function readMany(
+  use: UseRemedy,
+  numbers: readonly string[],
+  fields?: readonly string[],
+): Promise<Reading> {
   const reading: Reading = { seen: [], absent: [], failed: new Map() };
   for (const batch of chunks(unique(numbers), BATCH)) {
     const parts = [batch];
     let [failures, anyRead] = [0, false];
     for (let part = parts.shift(); part; part = parts.shift()) {
       try {
-        const seen = await readPart(use, part);
+        const seen = await readPart(use, part, fields);
         reading.seen.push(...seen.values());
         reading.absent.push(...part.filter((number) => !seen.has(number)));
         anyRead = true;
@@ -43,14 +47,18 @@ export async function readMany(use: UseRemedy, numbers: readonly string[]): Prom
 }
 
 /** A server can cut a list short without saying so, and so what a list leaves out is asked for again. */
-function readPart(use: UseRemedy, numbers: readonly string[]): Promise<Map<string, Incident>> {
+function readPart(
+  use: UseRemedy,
+  numbers: readonly string[],
+  fields?: readonly string[],
+): Promise<Map<string, Incident>> {
   return use(async (remedy) => {
     const seen = new Map<string, Incident>();
     const unseen = (): string[] => numbers.filter((number) => !seen.has(number));
     for (let before = -1; seen.size > before && seen.size < numbers.length;) {
       before = seen.size;
       const wanted = unseen();
-      const listed = indexBy(await remedy.getMany(wanted), ({ number }) => number);
+      const listed = indexBy(await remedy.getMany(wanted, { fields }), ({ number }) => number);
       for (const incident of wanted.flatMap((number) => listed.get(number) ?? [])) seen.set(incident.number, incident);
     }
     let confirmed = 0;

@@ -3,7 +3,7 @@ import type { Incident } from '../core/incident.js';
 import { byNumber, escapeQualification } from '../core/qualification.js';
 import { unique } from '../util/collections.js';
 import { type Classifier, NO_SUCH_ENTRY, OversizedReply } from './classify.js';
-import type { Remedy } from './remedy.js';
+import type { ListOptions, Remedy } from './remedy.js';
 import { isRefusal, RemedyError } from './remedyError.js';
 
 const PAGE_SIZE = 100;
@@ -50,9 +50,12 @@ export async function listIncidents<Entry>(
   listing: Listing<Entry>,
   limit: number,
   read: (entry: Entry) => Incident,
+  skipped = 0,
 ): Promise<Incident[]> {
+  if (skipped > 0 && !listing.pageable) return [];
+  const rest: Listing<Entry> = { ...listing, page: (start, size) => listing.page(skipped + start, size) };
   const found: Incident[] = [];
-  for await (const entry of entriesOf(listing, limit)) found.push(read(entry));
+  for await (const entry of entriesOf(rest, limit)) found.push(read(entry));
   return found;
 }
 
@@ -64,7 +67,7 @@ export function anyNumberOf(numbers: readonly string[]): string {
 }
 
 /** A hundred numbers to a batch, or fewer where their qualification would not fit. */
-export function* batchesOf(numbers: readonly string[], fits: Fits = () => true): Generator<string[]> {
+export function* batchesOf(numbers: readonly string[], fits: Fits): Generator<string[]> {
   for (const waiting = unique(numbers); waiting.length > 0;) {
     let size = Math.min(PAGE_SIZE, waiting.length);
     while (size > 1 && !fits(anyNumberOf(waiting.slice(0, size)))) size--;
@@ -72,9 +75,17 @@ export function* batchesOf(numbers: readonly string[], fits: Fits = () => true):
   }
 }
 
-export async function searchByNumbers(remedy: Searcher, numbers: readonly string[], fits?: Fits): Promise<Incident[]> {
+export async function searchByNumbers(
+  remedy: Searcher,
+  numbers: readonly string[],
+  { fields, condition }: ListOptions = {},
+  fits: Fits = () => true,
+): Promise<Incident[]> {
+  const qualified = (named: string): string => (condition ? `(${named}) AND ${condition}` : named);
   const found: Incident[] = [];
-  for (const batch of batchesOf(numbers, fits)) found.push(...(await remedy.search(anyNumberOf(batch), batch.length)));
+  for (const batch of batchesOf(numbers, (named) => fits(qualified(named)))) {
+    found.push(...(await remedy.search(qualified(anyNumberOf(batch)), batch.length, { fields })));
+  }
   return found;
 }
 

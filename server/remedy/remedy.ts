@@ -49,6 +49,15 @@ export interface NoteFilter {
   readonly publicOnly: boolean;
 }
 
+export interface ListOptions {
+  /** The keys of `Incident.fields` that the caller needs beyond the usual properties. Others may be left out. */
+  readonly fields?: readonly string[];
+  /** For `search`: how many matches to skip. */
+  readonly start?: number;
+  /** For `getMany`: a qualification that they must match too. */
+  readonly condition?: string;
+}
+
 /** Runs at the last moment before a write is sent. What it throws stops the write and is passed on unchanged. */
 export type WriteGuard = () => void;
 
@@ -63,9 +72,9 @@ export interface Remedy {
   /** `undefined` means that Remedy said that there is no such incident, and nothing else. */
   get(number: string): Promise<Incident | undefined>;
   /** Those of `numbers` that exist, at one call for each hundred. */
-  getMany(numbers: readonly string[]): Promise<Incident[]>;
+  getMany(numbers: readonly string[], options?: ListOptions): Promise<Incident[]>;
   /** The first `limit` incidents that match, in Remedy's order. */
-  search(qualification: string, limit: number): Promise<Incident[]>;
+  search(qualification: string, limit: number, options?: ListOptions): Promise<Incident[]>;
   /** The numbers of all incidents that match, by each marker in their notes. */
   markersIn(qualification: string): Promise<Map<string, string[]>>;
   /** Searches the text of every incident's notes for `marker`, which has only letters, digits and hyphens. */
@@ -79,5 +88,8 @@ export interface Remedy {
   markersInNotes(number: string, markers: readonly string[]): Promise<string[] | undefined>;
   /** Others' work notes on these incidents, at one call for each hundred; `undefined` where the site cannot list them. */
   notesOf(numbers: readonly string[], filter: NoteFilter): Promise<WorkNote[] | undefined>;
+  /** The incidents of the whole site that have such notes; `undefined` where it takes more than `limit` notes to say. */
+  notedIncidents(filter: NoteFilter, limit: number): Promise<string[] | undefined>;
+
   close(): Promise<void>;
 }

@@ -28,6 +28,7 @@ export function timed(remedy: Remedy, listener: CallListener): Remedy {
     modify: (...args) => time('modify', remedy.modify(...args)),
     markersInNotes: (...args) => time('search', remedy.markersInNotes(...args)),
     notesOf: (...args) => time('search', remedy.notesOf(...args)),
+    notedIncidents: (...args) => time('search', remedy.notedIncidents(...args)),
     close: () => remedy.close(),
   };
 }

@@ -2,6 +2,7 @@
 import { endsWithMarker } from '../core/compose.js';
 import type { WorkNote } from '../core/incident.js';
 import { byDate, escapeQualification } from '../core/qualification.js';
+import { unique } from '../util/collections.js';
 import { OversizedReply } from './classify.js';
 import { anyNumberOf, batchesOf, entriesOf, MAX_NOTES, toTime, type Fits, type Listing } from './reading.js';
 import type { NoteFilter } from './remedy.js';
@@ -25,15 +26,9 @@ export interface WorkLog<Entry> {
 export async function listNotes<Entry>(
   log: WorkLog<Entry>,
   numbers: readonly string[],
-  { since, publicOnly }: NoteFilter,
+  filter: NoteFilter,
 ): Promise<WorkNote[] | undefined> {
-  // A web service returns neither a note's author nor its access, so the search has to see to both.
-  const conditions = [
-    byDate('Submit Date', '>=', since),
-    `'Submitter' != "${escapeQualification(log.username)}"`,
-    ...(publicOnly ? [`'View Access' = "Public"`] : []),
-  ];
-  const qualified = (named: string): string => [`(${named})`, ...conditions].join(' AND ');
+  const qualified = (named: string): string => [`(${named})`, ...conditionsOf(log, filter)].join(' AND ');
   const entries: NoteEntry[] = [];
   try {
     for (const batch of batchesOf(numbers, (named) => log.fits?.(qualified(named)) ?? true)) {
@@ -45,11 +40,39 @@ export async function listNotes<Entry>(
     return undefined;
   }
   const isWanted = ({ text, access }: NoteEntry): boolean =>
-    !endsWithMarker(text ?? '') && (!publicOnly || access === undefined || access === 'Public');
+    !endsWithMarker(text ?? '') && (!filter.publicOnly || access === undefined || access === 'Public');
   return entries
     .filter(isWanted)
     .map(toNote)
     .sort((a, b) => (a.at ?? 0) - (b.at ?? 0));
+}
+
+/** `undefined` also where the site refuses this search, or does not say whose notes they are. */
+export async function listNoted<Entry>(
+  log: WorkLog<Entry>,
+  filter: NoteFilter,
+  limit: number,
+): Promise<string[] | undefined> {
+  const numbers: (string | undefined)[] = [];
+  try {
+    const listing = log.listing(conditionsOf(log, filter).join(' AND '));
+    for await (const entry of entriesOf(listing, limit + 1)) numbers.push(log.read(entry).number?.trim());
+  } catch (error) {
+    if (isRefusal(error) || error instanceof OversizedReply) return undefined;
+    throw error;
+  }
+  return numbers.length <= limit && numbers.every((number): number is string => Boolean(number))
+    ? unique(numbers)
+    : undefined;
+}
+
+function conditionsOf(log: Pick<WorkLog<unknown>, 'username'>, { since, publicOnly }: NoteFilter): string[] {
+  // A web service returns neither a note's author nor its access, so the search has to see to both.
+  return [
+    byDate('Submit Date', '>=', since),
+    `'Submitter' != "${escapeQualification(log.username)}"`,
+    ...(publicOnly ? [`'View Access' = "Public"`] : []),
+  ];
 }
 
 async function entriesFor<Entry>(

@@ -2,7 +2,7 @@ import { readTextFile } from '../config/textFile.js';
 import { parseYaml, validate } from '../config/yamlDocument.js';
 import { INTERNAL } from '../core/event.js';
 import { quoted } from '../java/mistake.js';
-import { indexBy } from '../util/collections.js';
+import { indexBy, unique } from '../util/collections.js';
 import { parseDuration } from '../util/duration.js';
 import { compileAutoResolve } from './autoResolve.js';
 import { defaults } from './defaults.js';
@@ -17,7 +17,7 @@ import { lookupIn, Scope } from './scope.js';
 import { missingBrackets, slipsIn } from './slips.js';
 import { compileStillOpen } from './stillOpen.js';
 import { compileUpdateZabbix } from './updateZabbix.js';
-import { NO_INCIDENT } from './variables.js';
+import { isIncidentField, NO_INCIDENT } from './variables.js';
 
 /** Checks and compiles a rules file. Without one, only the defaults apply. */
 export function loadRules(source?: { text: string; file: string }): Rules {
@@ -82,6 +82,10 @@ export function loadRules(source?: { text: string; file: string }): Rules {
     configuredFields: [...sections.create.configured, ...sections.update.configured, ...(resolve?.configured ?? [])],
     evaluate,
     ...towardsZabbix,
+    incidentFields: unique([
+      ...towardsZabbix.watch,
+      ...fieldsNamedIn([defaults.updateZabbix, form.updateZabbix, form.autoResolve]),
+    ]),
     warnings: inOrder(warnings),
   };
 }
@@ -90,6 +94,12 @@ function readGather({ enabled, size, every }: GatherForm, place: Place): Gather 
   if (!enabled && every !== undefined)
     place.at('every').refuse('"every" needs gathering. Remove it, or "enabled: false".');
   return enabled ? { bytes: size, everyMs: parseDuration(every ?? '0') || undefined } : undefined;
+}
+
+function fieldsNamedIn(form: unknown): string[] {
+  if (typeof form !== 'string') return Object.values(form ?? {}).flatMap(fieldsNamedIn);
+  const names = [...form.matchAll(/\[([^[\]]+)\]/g)].map(([, name = '']) => name);
+  return names.filter(isIncidentField).map((name) => name.replace(/^fields\./, ''));
 }
 
 /** A pattern that several conditions share is reported once. */

@@ -90,6 +90,8 @@ export interface Rules {
   readonly warnings: readonly RuleWarning[];
   /** The further fields whose changes are told, by their keys in `Incident.fields`. */
   readonly watch: readonly string[];
+  /** The keys of all fields that `updateZabbix` and `autoResolve` read. */
+  readonly incidentFields: readonly string[];
   /** Which of the agents' work notes are told. */
   readonly workNotes: 'none' | 'public' | 'all';
   evaluate(event: Variables): Evaluation;

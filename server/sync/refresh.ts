@@ -1,4 +1,5 @@
 import type { Observation } from '../core/delivery.js';
+import type { Incident } from '../core/incident.js';
 import type { Database } from '../database/database.js';
 import type { Uses } from '../delivery/parts.js';
 import { judgeAbsent, observation } from '../delivery/sight.js';
@@ -12,20 +13,29 @@ const STORED_AT_ONCE = 100;
 
 /** Reads a batch of incidents and stores how they stand, which queues any change for Zabbix. The absent are left open. */
 export async function refresh(
-  { database, rules }: Uses<'database' | 'rules'>,
+  parts: Uses<'database' | 'rules'>,
   use: UseRemedy,
   numbers: readonly string[],
 ): Promise<Reading & { observed: Observation[] }> {
-  const at = database.now();
-  const reading = await readMany(use, numbers);
-  const observed = reading.seen.map((incident) => observation(incident, at));
+  const at = parts.database.now();
+  const reading = await readMany(use, numbers, parts.rules.incidentFields);
+  return { ...reading, observed: await storeRead(parts, reading.seen, at) };
+}
+
+/** Stores what a read that began at `at` has shown. */
+export async function storeRead(
+  { database, rules }: Uses<'database' | 'rules'>,
+  incidents: readonly Incident[],
+  at: number,
+): Promise<Observation[]> {
+  const observed = incidents.map((incident) => observation(incident, at));
   if (observed.length > 0) {
     await database.exclusive(async (tx) => {
       await observeIncidents(tx, observed, rules.watch);
       await overtakeSuspects(tx, 'read', at);
     });
   }
-  return { ...reading, observed };
+  return observed;
 }
 
 /** Stores whether these incidents are deleted or only missing. It takes all at once: their number is part of the evidence. */

@@ -1,4 +1,5 @@
 import type { FieldValues } from '../../core/incident.js';
+import { unique } from '../../util/collections.js';
 import { requireValidFields } from '../fieldCheck.js';
 import type { FieldCatalog } from '../remedy.js';
 import { RemedyError } from '../remedyError.js';
@@ -36,6 +37,11 @@ export class Form {
 
   has(element: string): boolean {
     return this.names.has(element);
+  }
+
+  /** The form's names for these keys of `Incident.fields`, without those that it is known to lack. */
+  namesOf(keys: readonly string[]): string[] {
+    return unique(keys.flatMap((key) => this.names.get(key) ?? (this.catalog ? [] : key)));
   }
 
   /** The fields under the form's names, without the defaults that are empty or that it lacks. Empty is `null`. */

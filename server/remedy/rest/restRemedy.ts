@@ -12,10 +12,18 @@ import {
   toIncident,
   type Listing,
 } from '../reading.js';
-import type { AdapterServices, NoteFilter, Remedy, RemedyConnection, Site, WriteGuard } from '../remedy.js';
+import type {
+  AdapterServices,
+  ListOptions,
+  NoteFilter,
+  Remedy,
+  RemedyConnection,
+  Site,
+  WriteGuard,
+} from '../remedy.js';
 import { isDenial, isRefusal, RemedyError } from '../remedyError.js';
 import { warningOnce } from '../warnings.js';
-import { listNotes, type NoteEntry } from '../workNotes.js';
+import { listNoted, listNotes, type NoteEntry, type WorkLog } from '../workNotes.js';
 import { catalogWithNote, changedValues, noteValues, withoutNote } from './changes.js';
 import { EntryApi, fitsInUrl } from './entryApi.js';
 import { type FormSite, KeptForm } from './keptForm.js';
@@ -24,6 +32,8 @@ import type { Values } from './replies.js';
 
 const NUMBER = 'Incident Number';
 const NOTES = 'Detailed Decription';
+/** What an `Incident`'s own properties are made of. */
+const ALWAYS_READ = ['Incident_Number', 'Status', 'Assignee', 'Assigned_Group', 'Submit_Date', 'Last_Resolved_Date'];
 const NOTE_TEXTS = ['Description', 'Detailed Description'];
 const NOTE_PARTS: Record<keyof NoteEntry, string> = {
   ...{ number: NUMBER, id: 'Work Log ID', author: 'Submitter', date: 'Submit Date', access: 'View Access' },
@@ -37,6 +47,8 @@ export class RestRemedy implements Remedy {
   private readonly warnOnce: (message: string) => void;
   /** Only a search shows that it is otherwise. */
   private listsNotes = true;
+  /** The selections of fields that the server has turned down. */
+  private readonly refusedFields = new Set<string>();
   private opened?: EntryApi;
 
   constructor(
@@ -101,12 +113,30 @@ export class RestRemedy implements Remedy {
     return { ...incident, number };
   }
 
-  getMany(numbers: readonly string[]): Promise<Incident[]> {
-    return searchByNumbers(this, numbers, fitsInUrl);
+  getMany(numbers: readonly string[], options?: ListOptions): Promise<Incident[]> {
+    return searchByNumbers(this, numbers, options, fitsInUrl);
   }
 
-  search(qualification: string, limit: number): Promise<Incident[]> {
-    return listIncidents(this.listing(this.incidents.name, qualification), limit, (entry) => this.toIncident(entry));
+  async search(qualification: string, limit: number, { fields, start }: ListOptions = {}): Promise<Incident[]> {
+    const list = (names?: readonly string[]): Promise<Incident[]> =>
+      listIncidents(
+        this.listing(this.incidents.name, qualification, names),
+        limit,
+        (entry) => this.toIncident(entry),
+        start,
+      );
+    if (!fields || this.refusedFields.has(fields.join())) return list();
+
+    const form = await this.incidents.lastKnown();
+    try {
+      return await list(form.namesOf([...ALWAYS_READ, ...fields]));
+    } catch (error) {
+      // Without a field list, only Remedy's refusal shows that it lacks one of them.
+      if (!isRefusal(error) && !isDenial(error)) throw error;
+      const whole = await list();
+      this.refusedFields.add(fields.join());
+      return whole;
+    }
   }
 
   markersIn(qualification: string): Promise<Map<string, string[]>> {
@@ -149,15 +179,22 @@ export class RestRemedy implements Remedy {
   }
 
   notesOf(numbers: readonly string[], filter: NoteFilter): Promise<WorkNote[] | undefined> {
-    const listing = (qualification: string): Listing<Values> => this.notes(qualification, Object.values(NOTE_PARTS));
-    const read = (entry: Values): NoteEntry =>
-      Object.fromEntries(Object.entries(NOTE_PARTS).map(([part, field]) => [part, entry[field]]));
-    const { username } = this.connection;
-    return listNotes({ username, fits: fitsInUrl, listing, read, warn: this.warnOnce }, numbers, filter);
+    return listNotes(this.noteLog(), numbers, filter);
+  }
+
+  notedIncidents(filter: NoteFilter, limit: number): Promise<string[] | undefined> {
+    return listNoted(this.noteLog([NUMBER]), filter, limit);
   }
 
   async close(): Promise<void> {
     await this.opened?.close();
+  }
+
+  private noteLog(fields = Object.values(NOTE_PARTS)): WorkLog<Values> {
+    const listing = (qualification: string): Listing<Values> => this.notes(qualification, fields);
+    const read = (entry: Values): NoteEntry =>
+      Object.fromEntries(Object.entries(NOTE_PARTS).map(([part, field]) => [part, entry[field]]));
+    return { username: this.connection.username, fits: fitsInUrl, listing, read, warn: this.warnOnce };
   }
 
   private async addNote(number: string, note: Values, guard: WriteGuard): Promise<void> {

@@ -11,9 +11,17 @@ import {
   toIncident,
   type Listing,
 } from '../reading.js';
-import type { AdapterServices, NoteFilter, Remedy, RemedyConnection, Site, WriteGuard } from '../remedy.js';
+import type {
+  AdapterServices,
+  ListOptions,
+  NoteFilter,
+  Remedy,
+  RemedyConnection,
+  Site,
+  WriteGuard,
+} from '../remedy.js';
 import { warningOnce } from '../warnings.js';
-import { listNotes, type NoteEntry } from '../workNotes.js';
+import { listNoted, listNotes, type NoteEntry, type WorkLog } from '../workNotes.js';
 import { readEntries, readValues } from './envelope.js';
 import { MidTier } from './midTier.js';
 import {
@@ -85,14 +93,14 @@ export class SoapRemedy implements Remedy {
     return result && toIncident(readValues(result), this.midTier.classifier, number);
   }
 
-  getMany(numbers: readonly string[]): Promise<Incident[]> {
-    return searchByNumbers(this, numbers);
+  getMany(numbers: readonly string[], options?: ListOptions): Promise<Incident[]> {
+    return searchByNumbers(this, numbers, options);
   }
 
-  async search(qualification: string, limit: number): Promise<Incident[]> {
+  async search(qualification: string, limit: number, { start }: ListOptions = {}): Promise<Incident[]> {
     const { name, list } = await this.incidents.current();
     const read = (entry: XmlElement): Incident => toIncident(readValues(entry), this.midTier.classifier);
-    return listIncidents(this.listing(name, list, qualification), limit, read);
+    return listIncidents(this.listing(name, list, qualification), limit, read, start);
   }
 
   async markersIn(qualification: string): Promise<Map<string, string[]>> {
@@ -127,18 +135,24 @@ export class SoapRemedy implements Remedy {
   }
 
   async notesOf(numbers: readonly string[], filter: NoteFilter): Promise<WorkNote[] | undefined> {
-    const { name, notes } = await this.incidents.current();
-    if (!notes) return undefined;
-    const listing = (qualification: string): Listing<XmlElement> => this.listing(name, notes, qualification);
-    return listNotes(
-      { username: this.connection.username, listing, read: readNote, warn: this.warnOnce },
-      numbers,
-      filter,
-    );
+    const log = await this.workLog();
+    return log && listNotes(log, numbers, filter);
+  }
+
+  async notedIncidents(filter: NoteFilter, limit: number): Promise<string[] | undefined> {
+    const log = await this.workLog();
+    return log ? listNoted(log, filter, limit) : [];
   }
 
   async close(): Promise<void> {
     await this.opened?.close();
+  }
+
+  private async workLog(): Promise<WorkLog<XmlElement> | undefined> {
+    const { name, notes } = await this.incidents.current();
+    if (!notes) return undefined;
+    const listing = (qualification: string): Listing<XmlElement> => this.listing(name, notes, qualification);
+    return { username: this.connection.username, listing, read: readNote, warn: this.warnOnce };
   }
 
   private listing(service: string, operation: Operation, qualification: string): Listing<XmlElement> {
