@@ -1,12 +1,12 @@
 // What we remember of an incident beyond its status, assignee and group.
 import type { Level } from '../core/level.js';
 import type { Sql, Transaction } from '../database/database.js';
-import { upsertRows } from '../database/insert.js';
+import { insertNew, upsertRows } from '../database/insert.js';
 import { asciiJson } from '../database/values.js';
 import { unique } from '../util/collections.js';
 import { digest } from '../util/digest.js';
 
-type Kind = 'level' | 'field' | 'note' | 'noted' | 'storm';
+type Kind = 'level' | 'field' | 'note' | 'noted' | 'storm' | 'ours';
 
 export interface Detail {
   readonly externalid: string;
@@ -71,4 +71,20 @@ export function markStorms(tx: Transaction, numbers: readonly string[]): Promise
 /** Those of these incidents that the flood rule has made. */
 export async function stormsAmong(sql: Sql, numbers: readonly string[]): Promise<Set<string>> {
   return new Set((await readDetails(sql, 'storm', unique(numbers))).map(({ externalid }) => externalid));
+}
+
+/** Notes that a search by this account's name has found these incidents. */
+export function markSubmitted(tx: Transaction, numbers: readonly string[], account: string): Promise<void> {
+  const rows = numbers.map((externalid) => ({ externalid, kind: 'ours', name: digest(account), value: '' }));
+  return insertNew(tx, 'remedy_detail', ['externalid', 'kind', 'name'], rows);
+}
+
+/** The live incidents that it has not found: imported ones, those of an earlier account, and the newest. */
+export async function notKnownAsSubmitted(sql: Sql, account: string, limit: number): Promise<string[]> {
+  const rows = await sql.rows<{ externalid: string }>(
+    `SELECT externalid FROM remedy_incident i FORCE INDEX (remedy_incident_1) WHERE live = 1 AND NOT EXISTS (
+       SELECT 1 FROM remedy_detail d WHERE d.externalid = i.externalid AND d.kind = 'ours' AND d.name = ?) LIMIT ?`,
+    [digest(account), limit],
+  );
+  return rows.map(({ externalid }) => externalid);
 }

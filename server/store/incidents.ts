@@ -76,6 +76,21 @@ export async function liveIncidents(sql: Sql, number: string, limit: number): Pr
   return rows.map(({ externalid }) => externalid);
 }
 
+export async function countLive(sql: Sql): Promise<number> {
+  return Number(
+    (await sql.rows<{ count: string }>('SELECT COUNT(*) AS count FROM remedy_incident WHERE live = 1'))[0]?.count,
+  );
+}
+
+/** The incidents that have never been read, and those that are absent and may return. No date shows either. */
+export async function incidentsInQuestion(sql: Sql): Promise<string[]> {
+  const rows = await sql.rows<{ externalid: string }>(
+    `SELECT externalid FROM remedy_incident WHERE live = 1 AND checked = 0
+     UNION SELECT externalid FROM remedy_absence WHERE forgotten = 0`,
+  );
+  return rows.map(({ externalid }) => externalid);
+}
+
 /** Starts to keep track of the incidents of these tickets. Call it before the tickets are added. */
 export async function registerIncidents(
   tx: Transaction,

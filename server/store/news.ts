@@ -26,9 +26,7 @@ export async function announce(tx: Transaction, reads: readonly Read[], watch: r
   const news = reads
     .filter(({ before }) => before.status !== '')
     .flatMap(({ before, now }): News[] => {
-      const usual = Object.entries(ALWAYS_WATCHED)
-        .filter(([, key]) => asStored(before[key], NAME_LENGTH) !== asStored(now[key], NAME_LENGTH))
-        .map(([name]) => name);
+      const usual = usualChanges({ before, now });
       const watched = (further.get(now.number) ?? []).map(({ field }) => field);
       if (usual.length + watched.length === 0) return [];
       const variables = {
@@ -39,6 +37,13 @@ export async function announce(tx: Transaction, reads: readonly Read[], watch: r
       return [{ number: now.number, variables, told: inFirstMessage.has(now.number), byRouting }];
     });
   await tell(tx, news);
+}
+
+/** Which of status, assignee and group differ. */
+export function usualChanges({ before, now }: Read): string[] {
+  return Object.entries(ALWAYS_WATCHED)
+    .filter(([, key]) => asStored(before[key], NAME_LENGTH) !== asStored(now[key], NAME_LENGTH))
+    .map(([name]) => name);
 }
 
 /** Lets go of the messages that waited for these reads. Returns the incidents whose message says what was read. */

@@ -1,13 +1,54 @@
 import { randomUUID } from 'node:crypto';
 import { laneOf, markerOf, PRIORITY, type NewDelivery, type Observation } from '../core/delivery.js';
 import { isActive } from '../core/incident.js';
+import { Database } from '../database/database.js';
 import type { Uses } from '../delivery/parts.js';
 import { sparedBecause } from '../delivery/resolve.js';
 import { RuleError } from '../rules/ruleError.js';
+import type { AutoResolve } from '../rules/rules.js';
 import { enqueue, pack } from '../store/enqueue.js';
-import { knownIncidents } from '../store/incidents.js';
+import { knownIncidents, liveIncidents } from '../store/incidents.js';
 import { noteResolutions, notYetResolved, recoveredIncidents, type Recovered } from '../store/resolutions.js';
 import { indexBy } from '../util/collections.js';
+import { pages } from './refresh.js';
+
+/** The incidents that these rules have spared, each with its last recovery then. Only a change can alter that. */
+const SPARED = new WeakMap<AutoResolve, Map<string, string>>();
+
+/** The incidents that have to be read because their time has come, whether or not they have changed. */
+export async function awaitingResolution(parts: Uses<'database' | 'rules'>): Promise<string[]> {
+  const { autoResolve } = parts.rules;
+  if (!autoResolve) return [];
+  const ripe: Recovered[] = [];
+  for await (const numbers of pages(parts.database, liveIncidents))
+    ripe.push(...(await ripeAmong(parts.database, autoResolve, numbers)));
+  const stillSpared = ripe.filter(
+    ({ externalid, r_eventid }) => SPARED.get(autoResolve)?.get(externalid) === r_eventid,
+  );
+  const spared = new Map(stillSpared.map(({ externalid, r_eventid }) => [externalid, r_eventid]));
+  SPARED.set(autoResolve, spared);
+  return ripe.map(({ externalid }) => externalid).filter((number) => !spared.has(number));
+}
+
+async function ripeAmong(
+  database: Database,
+  autoResolve: AutoResolve,
+  numbers: readonly string[],
+): Promise<Recovered[]> {
+  const recovered = [...(await recoveredIncidents(database, numbers, autoResolve.stopped)).values()];
+  const ripe = await notYetResolved(
+    database,
+    recovered.filter(({ clock }) => database.clock.endOf(autoResolve.holdMs, clock * 1000) <= database.now()),
+  );
+  const known = await knownIncidents(
+    database,
+    ripe.map(({ externalid }) => externalid),
+  );
+  return ripe.filter(({ externalid }) => {
+    const incident = known.get(externalid);
+    return incident && isActive(incident.status) && (autoResolve.imported || !incident.imported);
+  });
+}
 
 /** Queues the resolution of those of these incidents whose time has come. Returns whether there were any. */
 export async function queueResolutions(
@@ -21,26 +62,17 @@ export async function queueResolutions(
     observed.filter(({ status }) => isActive(status)),
     ({ number }) => number,
   );
-  const recovered = [...(await recoveredIncidents(database, [...active.keys()], autoResolve.stopped)).values()];
-  const ripe = await notYetResolved(
-    database,
-    recovered.filter(({ clock }) => database.clock.endOf(autoResolve.holdMs, clock * 1000) <= database.now()),
-  );
-  const known = await knownIncidents(
-    database,
-    ripe.map(({ externalid }) => externalid),
-  );
 
-  // A spared incident is looked at again in each round.
   const due: Recovered[] = [];
-  for (const candidate of ripe) {
+  for (const candidate of await ripeAmong(database, autoResolve, [...active.keys()])) {
     const incident = active.get(candidate.externalid);
-    if (!incident || (known.get(candidate.externalid)?.imported && !autoResolve.imported)) continue;
+    if (!incident) continue;
     // The delivery meets the same error in the rules, and fails in the open.
     const spared = await sparedBecause(parts, autoResolve, incident, candidate).catch((error: unknown) => {
       if (!(error instanceof RuleError)) throw error;
     });
     if (spared === undefined) due.push(candidate);
+    else SPARED.get(autoResolve)?.set(candidate.externalid, candidate.r_eventid);
   }
   if (due.length === 0) return false;
   await database.exclusive(async (tx) => {

@@ -2,7 +2,9 @@ import type { Incident } from '../core/incident.js';
 import type { Sql, Transaction } from '../database/database.js';
 import type { Uses } from '../delivery/parts.js';
 import type { UseRemedy } from '../remedy/client.js';
+import type { NoteFilter } from '../remedy/remedy.js';
 import { RemedyError } from '../remedy/remedyError.js';
+import type { Rules } from '../rules/rules.js';
 import { announceNotes } from '../store/news.js';
 import { readState, writeState } from '../store/state.js';
 import { indexBy } from '../util/collections.js';
@@ -19,7 +21,7 @@ export async function bringNotes(
   incidents: readonly Incident[],
 ): Promise<boolean> {
   if (rules.workNotes === 'none' || incidents.length === 0) return true;
-  const filter = { since: await notesSince(database), publicOnly: rules.workNotes === 'public' };
+  const filter = await filterFor(database, rules);
   const byNumber = indexBy(incidents, ({ number }) => number);
   try {
     const notes = await use((remedy) => remedy.notesOf([...byNumber.keys()], filter));
@@ -32,10 +34,25 @@ export async function bringNotes(
   }
 }
 
+/** The incidents of the whole site that may have such notes. `undefined` where that takes more than `limit` notes. */
+export async function incidentsWithNotes(
+  { database, rules }: Uses<'database' | 'rules'>,
+  use: UseRemedy,
+  limit: number,
+): Promise<string[] | undefined> {
+  if (rules.workNotes === 'none') return [];
+  const filter = await filterFor(database, rules);
+  return use((remedy) => remedy.notedIncidents(filter, limit));
+}
+
 /** For the end of a round that began at `started` and has left no note behind, or was not to bring any. */
 export async function advanceNotes(tx: Transaction, started: number, wanted: boolean): Promise<void> {
   const since = wanted ? Math.max(await notesSince(tx), started - OVERLAP_MS) : started;
   await writeState(tx, SINCE, String(since));
+}
+
+async function filterFor(sql: Sql, { workNotes }: Rules): Promise<NoteFilter> {
+  return { since: await notesSince(sql), publicOnly: workNotes === 'public' };
 }
 
 async function notesSince(sql: Sql): Promise<number> {

@@ -5,6 +5,7 @@ import { judgeAbsent, observation, outOfSight } from '../../delivery/sight.js';
 import type { UseRemedy } from '../../remedy/client.js';
 import { BATCH, readMany } from '../../remedy/readMany.js';
 import { knownIncidents, observeIncidents } from '../../store/incidents.js';
+import { readSearchState } from '../../store/searchState.js';
 import { creationClocks } from '../../store/tickets.js';
 import { chunks, unique } from '../../util/collections.js';
 import { messageOf } from '../../util/errors.js';
@@ -50,6 +51,8 @@ export async function readIncidents(
   const { database, remedy, log } = parts;
   const numbers = unique(wanted);
   const [known, clocks] = [await knownIncidents(database, numbers), await creationClocks(database, numbers)];
+  // An incident that the search for changes did not find was as it is stored.
+  const searchedAt = (await readSearchState(database)).position?.since ?? 0;
   const late = "Remedy did not answer within the request's time limit.";
   const fresh = new Map<string, Observation>();
   const errors = new Map<string, string>();
@@ -87,7 +90,9 @@ export async function readIncidents(
     const clock = last?.imported ? Math.floor(last.createdAt / 1000) : (clocks.get(number) ?? 0);
     const entry = { externalid: number, status, clock, assignee, group, url: remedy.urlOf(number) };
     if (now) return entry;
-    const age = last && Math.max(0, Math.round((database.now() - (last.checkedAt || last.createdAt)) / 1000));
+    const confirmedAt =
+      last && Math.max(last.checkedAt || last.createdAt, last.checkedAt && !last.absentSince ? searchedAt : 0);
+    const age = confirmedAt === undefined ? undefined : Math.max(0, Math.round((database.now() - confirmedAt) / 1000));
     return { ...entry, age, error: missing ? outOfSight(number).message : (errors.get(number) ?? error) };
   };
 }

@@ -1,0 +1,30 @@
+import type { Sql, Transaction } from '../database/database.js';
+import { asciiJson } from '../database/values.js';
+import { readState, writeState } from './state.js';
+
+const NAME = 'sync:search';
+
+/** Where the search for changed incidents stands, for all bridges. Times are ours. */
+export interface SearchState {
+  /** Absent where the next round has to read everything. */
+  readonly position?: {
+    /** Every change before this time is known. */
+    readonly since: number;
+    /** Remedy's clock is at least this far ahead of ours. */
+    readonly aheadMs: number;
+    readonly measuredAt: number;
+  };
+  /** The last incident that the sweep has read. */
+  readonly swept?: string;
+  /** For so many more rounds: the search is not tried, or is kept to our account because others change too much. */
+  readonly resting?: number;
+  readonly crowded?: number;
+}
+
+export async function readSearchState(sql: Sql): Promise<SearchState> {
+  return JSON.parse((await readState(sql, NAME)) ?? '{}') as SearchState;
+}
+
+export function writeSearchState(tx: Transaction, state: SearchState): Promise<void> {
+  return writeState(tx, NAME, asciiJson(state));
+}
