@@ -16,6 +16,8 @@ export interface Reading {
   readonly seen: Incident[];
   readonly absent: string[];
   readonly failed: Map<string, RemedyError>;
+  /** The server is known to allow so many on a page. */
+  longestList: number;
 }
 
 /** Reads incidents in batches. One that cannot be read does not hide the others. */
@@ -24,13 +26,14 @@ export async function readMany(
   numbers: readonly string[],
   fields?: readonly string[],
 ): Promise<Reading> {
-  const reading: Reading = { seen: [], absent: [], failed: new Map() };
+  const reading: Reading = { seen: [], absent: [], failed: new Map(), longestList: 0 };
   for (const batch of chunks(unique(numbers), BATCH)) {
     const parts = [batch];
     let [failures, anyRead] = [0, false];
     for (let part = parts.shift(); part; part = parts.shift()) {
       try {
-        const seen = await readPart(use, part, fields);
+        const { seen, longestList } = await readPart(use, part, fields);
+        reading.longestList = Math.max(reading.longestList, longestList);
         reading.seen.push(...seen.values());
         reading.absent.push(...part.filter((number) => !seen.has(number)));
         anyRead = true;
@@ -51,14 +54,16 @@ function readPart(
   use: UseRemedy,
   numbers: readonly string[],
   fields?: readonly string[],
-): Promise<Map<string, Incident>> {
+): Promise<{ seen: Map<string, Incident>; longestList: number }> {
   return use(async (remedy) => {
     const seen = new Map<string, Incident>();
+    let longestList = 0;
     const unseen = (): string[] => numbers.filter((number) => !seen.has(number));
     for (let before = -1; seen.size > before && seen.size < numbers.length;) {
       before = seen.size;
       const wanted = unseen();
       const listed = indexBy(await remedy.getMany(wanted, { fields }), ({ number }) => number);
+      longestList = Math.max(longestList, listed.size);
       for (const incident of wanted.flatMap((number) => listed.get(number) ?? [])) seen.set(incident.number, incident);
     }
     let confirmed = 0;
@@ -68,7 +73,7 @@ function readPart(
       confirmed = incident ? -Infinity : confirmed + 1;
       if (confirmed === CONFIRMATIONS) break;
     }
-    return seen;
+    return { seen, longestList };
   });
 }
 

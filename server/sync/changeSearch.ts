@@ -171,7 +171,7 @@ export class ChangeSearch {
     const { database, rules } = this.parts;
     const [listed, found] = [new Set<string>(), new Set<string>()];
     let first: string | undefined;
-    // A server can cut a page short without saying so. Only an empty one is the end.
+    // A server can cut a page short without saying so. A page is the last only if it has shown that it allows more.
     for (let start = 0; listed.size - found.size <= mostOthers && start <= 2 * live + mostOthers;) {
       const at = database.now();
       const page = await this.reader.use((remedy) =>
@@ -192,6 +192,7 @@ export class ChangeSearch {
       for (const incident of ours)
         if (hasNews(known.get(incident.number), { ...incident, at })) this.changed.add(incident.number);
       await this.reader.take(ours, at);
+      if (page.length < this.reader.longestList) return found;
       start += page.length;
     }
     return undefined;

@@ -19,6 +19,7 @@ export class Reader {
   readonly absent = new Set<string>();
   readonly failed = new Set<string>();
   seen = 0;
+  longestList = 0;
   /** False once some agents' notes may have been left behind. */
   allNotes = true;
 
@@ -40,6 +41,7 @@ export class Reader {
       const reading = await refresh(this.parts, this.use, batch);
       if (withNotes && !(await bringNotes(this.parts, this.use, reading.observed))) this.allNotes = false;
       await this.follow(reading.observed);
+      this.longestList = Math.max(this.longestList, reading.longestList);
       observed.push(...reading.observed);
       for (const number of reading.absent) this.absent.add(number);
       this.noteFailures(reading.failed);
