@@ -12,7 +12,6 @@ export interface SearchState {
     readonly since: number;
     /** Remedy's clock is at least this far ahead of ours. */
     readonly aheadMs: number;
-    readonly measuredAt: number;
   };
   /** The last incident that the sweep has read. */
   readonly swept?: string;

@@ -6,13 +6,12 @@ import { DELETED, isFinal } from '../core/incident.js';
 import { byDate, bySubmitter, MODIFIED_DATE } from '../core/qualification.js';
 import { BATCH } from '../remedy/readMany.js';
 import { isRefusal, RemedyError } from '../remedy/remedyError.js';
-import { witnesses } from '../store/absences.js';
+import { ownIncidents, witnesses } from '../store/absences.js';
 import { markSubmitted, notKnownAsSubmitted } from '../store/details.js';
 import { incidentsInQuestion, knownIncidents, liveIncidents, type KnownIncident } from '../store/incidents.js';
 import { usualChanges } from '../store/news.js';
 import type { SearchState } from '../store/searchState.js';
 import { chunks, unique } from '../util/collections.js';
-import { parseDuration } from '../util/duration.js';
 import { awaitingResolution } from './autoResolve.js';
 import { Interrupted, Reader, type RoundParts } from './reader.js';
 import { lastChangeAmong, SAMPLE } from './remedyClock.js';
@@ -22,7 +21,6 @@ import { incidentsWithNotes } from './workNotes.js';
 const OVERLAP_MS = 30_000;
 /** For so many rounds, what a site has shown of itself is not tried again. */
 const REMEMBERED_ROUNDS = 100;
-const ROUNDS_BETWEEN_MEASURING = 10;
 const LEAST_SWEPT = 20;
 
 type Position = NonNullable<SearchState['position']>;
@@ -80,8 +78,7 @@ export class ChangeSearch {
       const sample = this.changed.size > 0 ? [...this.changed] : await witnesses(database, SAMPLE, 0);
       const reached = await lastChangeAmong(this.reader.use, sample, database.now());
       if (reached === undefined) throw new Unreliable(`It does not go by '${MODIFIED_DATE}'.`, true);
-      const now = database.now();
-      this.state = { ...this.state, position: { since: this.started, aheadMs: reached - now, measuredAt: now } };
+      this.state = { ...this.state, position: { since: this.started, aheadMs: reached - database.now() } };
     } catch (error) {
       this.giveUp(error);
     }
@@ -114,7 +111,7 @@ export class ChangeSearch {
       this.changed.add(missed);
       throw new Unreliable(`It has missed a change to ${missed}.`, false);
     }
-    return { ...(await this.measuredAgain(position, [...found])), since: this.started };
+    return { since: this.started, aheadMs: await this.measuredAgain(position, found) };
   }
 
   /** Returns those of the sweep that had changed, which the search must find too. */
@@ -198,20 +195,15 @@ export class ChangeSearch {
     return undefined;
   }
 
-  /** Remedy's clock was measured on a change of unknown age. The later a change, the sooner it leaves the overlap. */
-  private async measuredAgain(position: Position, found: readonly string[]): Promise<Position> {
-    const { database, config } = this.parts;
-    const pauseMs = ROUNDS_BETWEEN_MEASURING * parseDuration(config.sync.interval);
-    if (found.length === 0 || this.started - position.measuredAt < pauseMs) return position;
-    const sample = unique([...this.changed, ...found.toReversed()]);
-    const reached = await lastChangeAmong(
-      this.reader.use,
-      sample,
-      database.now() + position.aheadMs + OVERLAP_MS / 4,
-      true,
-    );
-    const now = database.now();
-    return { ...position, aheadMs: Math.max(position.aheadMs, (reached ?? -Infinity) - now), measuredAt: now };
+  /** Remedy's clock was measured on a change of unknown age. A fresh one brings the overlap down to its size. */
+  private async measuredAgain({ since, aheadMs }: Position, found: ReadonlySet<string>): Promise<number> {
+    const { database } = this.parts;
+    const newest = found.size === 0 ? [] : await ownIncidents(database, database.now());
+    const created = newest.filter(({ createdAt }) => createdAt > since).map(({ number }) => number);
+    const sample = unique([...created, ...this.changed]);
+    if (sample.length === 0) return aheadMs;
+    const reached = await lastChangeAmong(this.reader.use, sample, database.now() + aheadMs + OVERLAP_MS / 4, true);
+    return Math.max(aheadMs, (reached ?? -Infinity) - database.now());
   }
 
   private async tracked(numbers: readonly string[]): Promise<string[]> {
