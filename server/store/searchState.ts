@@ -15,6 +15,8 @@ export interface SearchState {
   };
   /** The last incident that the sweep has read. */
   readonly swept?: string;
+  /** Whether the last try failed. */
+  readonly failed?: boolean;
   /** For so many more rounds: the search is not tried, or is kept to our account because others change too much. */
   readonly resting?: number;
   readonly crowded?: number;

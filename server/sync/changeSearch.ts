@@ -61,7 +61,7 @@ export class ChangeSearch {
     if (!position || !clockIsSteady || live <= BATCH) return false;
     try {
       const reached = await this.searchFrom(position, live);
-      this.state = { ...this.state, position: reached };
+      this.state = { ...this.state, position: reached, failed: false };
       return true;
     } catch (error) {
       this.giveUp(error);
@@ -87,8 +87,8 @@ export class ChangeSearch {
   private giveUp(error: unknown): void {
     if (!(error instanceof Unreliable || error instanceof RemedyError)) throw error;
     if (this.parts.remedy.outage) throw new Interrupted();
-    if (error instanceof Unreliable ? error.lasting : isRefusal(error))
-      this.state = { ...this.state, resting: REMEMBERED_ROUNDS };
+    const lasts = this.state.failed || (error instanceof Unreliable ? error.lasting : isRefusal(error));
+    this.state = { ...this.state, failed: true, resting: lasts ? REMEMBERED_ROUNDS : 0 };
     this.parts.log.warn(`The search for changed incidents will not do, so all are read. ${error.message}`);
   }
 
