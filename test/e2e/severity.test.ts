@@ -1,5 +1,6 @@
 import { expect } from 'chai';
 import { ALERTING_NAMES } from '../../server/setup/alerting.js';
+import { PER_HOST } from '../support/crowd.js';
 import { recipe } from '../support/docs.js';
 import { fault } from '../support/halfWell.js';
 import { raise, useRules } from '../support/rules.js';
@@ -10,7 +11,6 @@ import { useWorld } from '../support/world.js';
 import { GROUP } from '../support/zabbix.js';
 
 const [INFORMATION, WARNING, HIGH, DISASTER] = [1, 2, 4, 5];
-const PER_HOST = 'key: "[host]"\nroute: [{attach: Host, toSourceKey: "[host]"}]\n';
 
 for (const { version, database, name: site } of oneOf(SITES, 1)) {
   const api = database === 'postgresql' ? 'rest' : 'soap';

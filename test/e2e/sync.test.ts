@@ -1,11 +1,10 @@
 import { expect } from 'chai';
+import { PER_HOST } from '../support/crowd.js';
 import { raise, useRules } from '../support/rules.js';
 import { SITES } from '../support/sites.js';
 import { messagesOf, syncRounds, told } from '../support/sync.js';
 import { waitFor } from '../support/wait.js';
 import { useWorld } from '../support/world.js';
-
-const PER_HOST = 'key: "[host]"\nroute: [{attach: Host, toSourceKey: "[host]"}]\n';
 
 for (const { version, database, name: site } of SITES) {
   describe(`two-way sync on ${site}`, () => {
