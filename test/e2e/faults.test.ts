@@ -12,10 +12,11 @@ for (const { api, database, name: site } of APIS) {
       const { dealt, ...verdict } = await runScenario(world, { seed: 2033, triggers: 250, waves: 4, blows: BLOWS });
       expect(verdict).to.deep.equal({
         events: 1000,
-        faults: { lost: [], doubled: [], disordered: [], undone: [], waiting: [] },
+        faults: { lost: [], doubled: [], disordered: [], undone: [], flooded: [], waiting: [] },
       });
       expect(dealt).to.include.keys(...BLOWS, 'loseReply', 'lateCommit', 'hang', 'readFault', 'writeFault');
       expect(dealt).to.include.keys('rejectedBody', 'refusal', 'resolve', 'close', 'reopen');
+      expect(dealt).to.include.keys('gatheredNote', 'stormIncident');
     });
   });
 }

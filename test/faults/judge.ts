@@ -1,6 +1,7 @@
 // Compares the simulator's incidents with Zabbix's events. The bridge's own tables have no say.
 import type { StoredIncident } from '../../server/playground/simulator/desk.js';
 import { groupBy } from '../../server/util/collections.js';
+import { entriesOf } from '../support/crowd.js';
 import type { World } from '../support/world.js';
 import type { Move } from './agents.js';
 
@@ -25,46 +26,72 @@ const LONGEST_COMMIT_MS = 4000;
 
 export const triggerIn = (text: string) => /#\d+\./.exec(text)?.[0];
 
+/** The triggers that share a flood rule's limit. Each of the others has that limit to itself. */
+export const CROWD = /#\d*[1368]\./;
+export const FLOOD = { limit: 5, periodMs: 30_000 };
+
+const nameOf = ({ value, problem }: any) => `${value ? 'problem' : 'recovery'} ${problem}`;
+
 export async function judge({ zabbix, desk }: World, history: History) {
   const events = await zabbix.rows(
     `SELECT e.name, e.value, e.clock * 1000.0 + FLOOR(e.ns / 1000000) AS at, COALESCE(r.eventid, e.eventid) AS problem
      FROM events e LEFT JOIN event_recovery r ON r.r_eventid = e.eventid WHERE e.source = 0 ORDER BY e.eventid`,
   );
-  const incidents = groupBy(desk.all(), ({ fields }) => triggerIn(fields.Summary!));
+  const ends = new Map(events.filter(({ value }) => !value).map(({ problem, at }) => [problem, Number(at)]));
+  const endOf = (problem: string) => ends.get(problem) ?? Infinity;
+  const allEntries = desk.all().flatMap(writtenOn);
+  const written = new Set(allEntries.map(({ name }) => name));
+  const byProblem = groupBy(allEntries, ({ problem }) => problem);
   const moves = groupBy(history.moves, ({ number }) => number);
-  const faults = { lost: [], doubled: [], disordered: [], undone: [] } as Record<string, string[]>;
+  const movesOn = (some: StoredIncident[]) => some.flatMap(({ number }) => moves.get(number) ?? []);
+  const closedAt = ({ number }: { number: string }) =>
+    moves.get(number)?.find(({ to }) => to === 'Closed')?.at ?? Infinity;
+  // A trigger's own incidents, or the storm incidents of the crowd.
+  const incidents = groupBy(desk.all(), ({ fields }) => triggerIn(fields.Summary!) ?? 'storm');
+  const triggers = groupBy(events, ({ name }) => triggerIn(name)!);
 
-  for (const [trigger, own] of groupBy(events, ({ name }) => triggerIn(name)!)) {
-    const found = incidents.get(trigger) ?? [];
-    const ownMoves = found.flatMap(({ number }) => moves.get(number) ?? []);
-    const endOf = (problem: string) => Number(own.find((e) => !e.value && e.problem === problem)?.at ?? Infinity);
-    const expected = own.map(({ value, problem }) => ({
-      name: `${value ? 'problem' : 'recovery'} ${problem}`,
-      problem,
-    }));
-    const entries = found.flatMap(entriesOf);
-    const written = entries.map(({ name }) => name);
+  const faults = { lost: [], doubled: [], disordered: [], undone: [], flooded: [] } as Record<string, string[]>;
+  async function report(kinds: Record<string, boolean>, owner: string, own: any[], entries: Entry[], some: Move[]) {
+    for (const [kind] of Object.entries(kinds).filter(([, holds]) => holds)) {
+      faults[kind].push(
+        `${owner} had ${own.map((event) => `${nameOf(event)} at ${event.at}`).join(', ')}; ` +
+          `found ${entries.map(({ name, number, at }) => `${name} on ${number} at ${at}`).join(', ')}; ` +
+          `${some.map(({ number, to, at, byAgent }) => `${number} ${to} at ${at}${byAgent ? ' by hand' : ''}`).join(', ')}; ` +
+          (await deliveriesOf(zabbix, own)),
+      );
+    }
+  }
 
+  for (const [trigger, own] of triggers) {
+    const ownMoves = movesOn(
+      [trigger, ...(CROWD.test(trigger) ? ['storm'] : [])].flatMap((owner) => incidents.get(owner) ?? []),
+    );
+    const problems = new Set(own.map(({ problem }) => problem));
+    const entries = allEntries.filter(({ problem }) => problems.has(problem)).sort((a, b) => a.at - b.at);
     // A closed incident takes no notes, and no problem that had ended gets another.
-    const excused = ({ name, problem }: (typeof expected)[number]) =>
-      name.startsWith('recovery')
-        ? ownMoves.some(({ to }) => to === 'Closed')
-        : ownMoves.some(({ to, at }) => (to === 'Closed' || to === 'Resolved') && at > endOf(problem) - SECOND_MS);
-    const unwritten = expected.filter(({ name }) => name.startsWith('problem') && !written.includes(name));
-    const closedAt = ({ number }: StoredIncident) =>
-      moves.get(number)?.find(({ to }) => to === 'Closed')?.at ?? Infinity;
-    const inOrder = expected.map(({ name }) => name).filter((name) => written.includes(name));
-
-    const story = ownMoves.map(({ number, to, at, byAgent }) => `${number} ${to} at ${at}${byAgent ? ' by hand' : ''}`);
-    const account =
-      `${trigger} had ${own.map(({ value, problem, at }) => `${value ? 'problem' : 'recovery'} ${problem} at ${at}`).join(', ')}; ` +
-      `found ${entries.map(({ name, number, at }) => `${name} on ${number} at ${at}`).join(', ')}; ${story.join(', ')}`;
+    const excused = ({ value, problem }: any) => {
+      const [entry] = byProblem.get(problem) ?? [];
+      if (!value)
+        return entry ? closedAt(entry) < Infinity : ownMoves.some(({ to }) => to === 'Closed' || CROWD.test(trigger));
+      return ownMoves.some(({ to, at }) => (to === 'Closed' || to === 'Resolved') && at > endOf(problem) - SECOND_MS);
+    };
+    const inOrder = own.map(nameOf).filter((name) => written.has(name));
+    const asWritten = entries.map(({ name }) => name);
     const kinds = {
-      lost: expected.some((entry) => !written.includes(entry.name) && !excused(entry)),
-      doubled:
-        written.length > inOrder.length || found.slice(1).some((next, at) => next.createdAt < closedAt(found[at])),
+      lost: own.some((event) => !written.has(nameOf(event)) && !excused(event)),
+      doubled: asWritten.length > inOrder.length,
       disordered:
-        written.length === inOrder.length && written.join() !== inOrder.join() && !history.retried.has(trigger),
+        asWritten.length === inOrder.length && asWritten.join() !== inOrder.join() && !history.retried.has(trigger),
+    };
+    await report(kinds, trigger, own, entries, ownMoves);
+  }
+
+  for (const [owner, found] of incidents) {
+    const own = triggers.get(owner) ?? events.filter(({ name }) => CROWD.test(name));
+    const unwritten = own.filter((event) => event.value && !written.has(nameOf(event)));
+    const [entries, ownMoves] = [found.flatMap(writtenOn), movesOn(found)];
+    const kinds = {
+      doubled: found.slice(1).some((next, at) => next.createdAt < closedAt(found[at])),
       undone: ownMoves.some(
         (move, at) =>
           move.byAgent &&
@@ -72,10 +99,16 @@ export async function judge({ zabbix, desk }: World, history: History) {
           isUndone(move, ownMoves[at + 1], { entries, endOf, unwritten }, history),
       ),
     };
-    for (const [kind, holds] of Object.entries(kinds)) {
-      if (holds) faults[kind].push(`${account}; ${await deliveriesOf(zabbix, own)}`);
-    }
+    await report(kinds, owner, own, entries, ownMoves);
   }
+
+  // A create can be committed late, and one in doubt is counted from when it was sent.
+  const created = desk
+    .all()
+    .filter(({ fields }) => CROWD.test(fields.Summary!))
+    .map(({ createdAt }) => createdAt);
+  const crowded = created.filter((at, n) => at - (created[n - FLOOD.limit] ?? -Infinity) < FLOOD.periodMs / 2);
+  faults.flooded = crowded.map((at) => `More than ${FLOOD.limit} incidents by ${at}: ${created.join(', ')}`);
   return { events: events.length, faults };
 }
 
@@ -90,8 +123,8 @@ async function deliveriesOf(zabbix: World['zabbix'], events: { problem: string }
 }
 
 /** What the bridge has written of events, in order. */
-function entriesOf({ number, fields, notes, createdAt }: StoredIncident): Entry[] {
-  return [{ summary: fields.Summary!, text: fields.Notes!, at: createdAt }, ...notes].flatMap(
+function writtenOn({ number, fields, notes, createdAt }: StoredIncident): Entry[] {
+  return [{ summary: fields.Summary!, text: fields.Notes!, at: createdAt }, ...entriesOf({ notes })].flatMap(
     ({ summary, text, at }) => {
       const problem = /event: (\d+)/.exec(text)?.[1];
       return problem

@@ -4,7 +4,7 @@ import type { Simulator, Trouble } from '../../server/playground/simulator/simul
 import { waitFor } from '../support/wait.js';
 import type { World } from '../support/world.js';
 import { Agents } from './agents.js';
-import { judge, triggerIn, type History } from './judge.js';
+import { CROWD, FLOOD, judge, triggerIn, type History } from './judge.js';
 
 export const BLOWS = [
   'kill',
@@ -38,7 +38,14 @@ const NOT_AT_RANDOM = [149, 623, 624, 302, 303, 306, 307, 326, 313, 314, 333, 35
 const REJECTED = /#\d*[05]7\./;
 
 const RESOLVING = "autoResolve: {after: 2s, conditions: [{pattern: '[Assignee]', notEmpty: true}]}\n";
-const RULES = [RESOLVING, `${RESOLVING}key: '[triggerid]'\nroute: [{attach: Same, toSourceKey: '[triggerid]'}]\n`];
+const FLOODING = `flood:
+  limit: ${FLOOD.limit}
+  per: ${FLOOD.periodMs}ms
+  by: {pattern: '[title]', conditions: [{matches: '.*${CROWD.source}', value: crowd}], default: '[triggerid]'}
+`;
+const RULES = ['', "key: '[triggerid]'\nroute: [{attach: Same, toSourceKey: '[triggerid]'}]\n"].map(
+  (routes) => RESOLVING + FLOODING + routes,
+);
 
 export const FAULT_WORLD = {
   rules: RULES[0],
@@ -153,6 +160,8 @@ function troubles(
     if (operation !== 'create' && operation !== 'modify')
       return forOthers() < 10 ? ['readFault', randomFault(false)] : undefined;
     weather.onWrite();
+    if (text.includes('Zabbix messages, from')) count('gatheredNote');
+    if (text.includes('Storm of Zabbix problems') && operation === 'create') count('stormIncident');
     if (weather.firewall && REJECTED.test(text)) return ['rejectedBody', { type: 'http', status: 403 }];
     if (weather.refusing) return ['writeFault', randomFault(false)];
     const die = forWrites();
