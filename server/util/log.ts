@@ -1,3 +1,4 @@
+import type { Writable } from 'node:stream';
 import winston from 'winston';
 import { printable } from './text.js';
 
@@ -14,7 +15,7 @@ const readable = winston.format.printf(({ timestamp, level, message, ...details 
 });
 
 /** Readable on a terminal, JSON otherwise. */
-export function createLog(level: string, stream: NodeJS.WritableStream & { isTTY?: boolean } = process.stderr): Log {
+export function createLog(level: string, stream: Writable & { isTTY?: boolean } = process.stderr): Log {
   const logger = winston.createLogger({
     level,
     format: winston.format.combine(winston.format.timestamp(), stream.isTTY ? readable : winston.format.json()),
@@ -22,7 +23,11 @@ export function createLog(level: string, stream: NodeJS.WritableStream & { isTTY
   });
   const at = (name: keyof Log): Log[keyof Log] => {
     return (message, details) => {
-      if (logger.isLevelEnabled(name)) logger.log({ ...details, level: name, message });
+      if (!logger.isLevelEnabled(name)) return;
+      // The lines of one batch of work go out in one write.
+      stream.cork();
+      process.nextTick(() => stream.uncork());
+      logger.log({ ...details, level: name, message });
     };
   };
   return { error: at('error'), warn: at('warn'), info: at('info'), debug: at('debug') };
