@@ -85,7 +85,10 @@ export class AlertScanner {
     const stored = await this.storedId(SCANNED);
     const upTo = await lastAlertId(database);
     this.reached ??= stored;
-    if (await this.takeRange(untakenAlerts, stored, upTo)) await this.moveOn(stored, upTo, at);
+    // A storm wakes the scan many times a second, and the overlap then holds thousands.
+    const overlapIsDue = at - (this.marks.at(-1)?.at ?? -Infinity) >= INTERVAL_MS || upTo < this.reached;
+    const from = overlapIsDue || this.reached < stored ? stored : this.reached;
+    if (await this.takeRange(untakenAlerts, from, upTo)) await this.moveOn(stored, upTo, at);
   }
 
   /** Finds the alerts whose rows appeared when the scan had gone on. Returns the pause until the next sweep. */
