@@ -24,8 +24,8 @@ import { RoomKeeper } from './room.js';
 import { auditOf } from './uncertain.js';
 
 const POLL_MS = 500;
-/** Under load, turns are at least this far apart, so that each has more to commit. */
-const GATHER_MS = 15;
+/** Under load turns are apart, so that each has more to commit: the most while Remedy has enough work waiting. */
+const TURN_MS = { least: 15, most: 150 };
 
 interface Reservation {
   readonly job: Job;
@@ -133,8 +133,16 @@ export class Dispatcher extends EventEmitter<{ recorded: [readonly Attempt[]] }>
       );
     for (const job of turn.claimed()) this.run(job);
 
-    const spare = GATHER_MS - (performance.now() - started);
-    if (spare > 0 && this.jobs.size > this.parts.config.remedy.concurrency) await sleep(spare);
+    await this.pauseUnderLoad(started);
+  }
+
+  private async pauseUnderLoad(started: number): Promise<void> {
+    const { concurrency } = this.parts.config.remedy;
+    const elapsed = (): number => performance.now() - started;
+    const atRemedy = (): number => this.jobs.size - this.ended.length - this.reservations.length;
+    if (this.jobs.size <= concurrency) return;
+    while (elapsed() < TURN_MS.least || (elapsed() < TURN_MS.most && atRemedy() > 1.5 * concurrency))
+      await sleep(TURN_MS.least);
   }
 
   private async transact(tx: Transaction, ended: readonly Ended[], reservations: Reservation[]): Promise<Turn> {
