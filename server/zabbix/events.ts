@@ -82,12 +82,16 @@ export async function recoveryOf(sql: Sql, eventid: string): Promise<string | un
 /** All that rules can know of these problems, by event ID. */
 export async function readVariables(sql: Sql, events: readonly ZabbixEvent[]): Promise<Map<string, EventVariables>> {
   const eventids = events.map(({ eventid }) => eventid);
-  const hosts = await hostsOfTriggers(
-    sql,
-    events.map(({ triggerid }) => triggerid),
-  );
-  const tags = groupBy(await readTags(sql, eventids), ({ eventid }) => eventid);
-  const causes = await readCauses(sql, eventids);
+  const [hosts, allTags, causes] = await Promise.all([
+    hostsOfTriggers(
+      sql,
+      events.map(({ triggerid }) => triggerid),
+    ),
+    readTags(sql, eventids),
+    readCauses(sql, eventids),
+  ]);
+  const tags = groupBy(allTags, ({ eventid }) => eventid);
+
   return new Map(
     events.map(({ eventid, triggerid, name, severity, clockMs }) => {
       const host = hosts.get(triggerid);
