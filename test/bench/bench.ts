@@ -6,15 +6,20 @@ import { backlog } from './backlog.js';
 import { bystander } from './bystander.js';
 import { calls } from './calls.js';
 import { keys } from './keys.js';
+import { farDatabase, oneChange, oneIncident } from './oneIncident.js';
 import { recovery } from './recovery.js';
 import { responsiveness } from './responsiveness.js';
 import type { Result } from './support.js';
-import { sync } from './sync.js';
+import { afterStorm, sync } from './sync.js';
 import { instantDesk, slowDesk } from './throughput.js';
 
 const CASES: Record<string, (problems: number) => Promise<Result[]>> = {
   slowDesk,
   instantDesk,
+  oneIncident,
+  farDatabase,
+  oneChange,
+  afterStorm,
   calls,
   bystander,
   backlog,

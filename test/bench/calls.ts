@@ -1,6 +1,6 @@
 import { told } from '../support/sync.js';
 import { waitFor } from '../support/wait.js';
-import { inWorld, LONG_MS, type Result } from './support.js';
+import { callsTo, inWorld, LONG_MS, type Result } from './support.js';
 
 const PROBLEMS = 100;
 
@@ -11,7 +11,7 @@ export function calls(): Promise<Result[]> {
     const count = async (work: () => Promise<unknown>) => {
       remedy.resetCounters();
       await work();
-      return Object.values(remedy.calls).reduce((sum, calls) => sum + calls);
+      return callsTo(world);
     };
     const wave = async (value: string, notes: number) => {
       const done = () => desk.all().filter((incident) => incident.notes.length === notes).length === PROBLEMS;

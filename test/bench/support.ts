@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Program } from '../support/cli.js';
 import { waitFor } from '../support/wait.js';
 import { World, type WorldOptions } from '../support/world.js';
@@ -74,4 +75,39 @@ export function peakResidentMb({ child }: Program) {
 /** A table of the numbers from 1 to `count`, in the column `seq`. */
 export function numbersUpTo({ sandbox }: Zabbix, count: number) {
   return sandbox.database === 'postgresql' ? `generate_series(1, ${count}) AS numbers (seq)` : `seq_1_to_${count}`;
+}
+
+/** Far above the IDs that this Zabbix server gives out. */
+export const BASE = 10_000_000;
+
+/** Writes problems to Zabbix's tables, with alerts that it gave up on, and returns when the bridge has taken them in. */
+export async function insertBacklog({ zabbix }: World, count: number) {
+  const now = Math.floor(Date.now() / 1000);
+  await zabbix.rows(`INSERT INTO events (eventid, objectid, clock, value, name, severity)
+    SELECT ${BASE} + seq, ${BASE} + seq, ${now}, 1, CONCAT('Problem ', seq), 4 FROM ${numbersUpTo(zabbix, count)}`);
+  await zabbix.rows(
+    `INSERT INTO alerts (alertid, actionid, eventid, clock, mediatypeid, sendto, subject, message, status, error, esc_step, parameters)
+     SELECT ${BASE} + seq, (SELECT MAX(actionid) FROM actions), ${BASE} + seq, ${now}, ?, 'noc',
+       CONCAT('Problem ', seq), REPEAT('Details. ', 30), 2, 'Cannot reach the bridge.', 1, '' FROM ${numbersUpTo(zabbix, count)}`,
+    [BigInt((await zabbix.mediaType()).mediatypeid)],
+  );
+  while ((await zabbix.rows(`SELECT 1 FROM remedy_alert WHERE alertid = ${BASE + count}`)).length === 0)
+    await sleep(250);
+}
+
+/** Lets Remedy come back, and returns the time from its first call until the last delivery is recorded. */
+export async function timeToDrain({ zabbix, remedy }: World) {
+  let started = 0;
+  remedy.trouble = () => void (started ||= performance.now());
+  await remedy.up();
+  while ((await zabbix.rows('SELECT 1 FROM remedy_lane LIMIT 1')).length > 0) await sleep(50);
+  return performance.now() - started;
+}
+
+export function callsTo({ remedy }: World) {
+  return Object.values(remedy.calls).reduce((sum, count) => sum + count);
+}
+
+export function median(values: number[]) {
+  return values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
 }
