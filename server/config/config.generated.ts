@@ -260,7 +260,7 @@ export interface ConfigFile {
      */
     readNew: boolean;
     /**
-     * How often open incidents are read, and compared with Zabbix's problems.
+     * How often Remedy is asked for changes, and incidents are compared with Zabbix's problems.
      */
     interval: string;
   };

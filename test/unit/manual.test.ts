@@ -33,7 +33,8 @@ describe('the manual', () => {
   for (const page of PAGES) {
     it(`${page} has YAML that loads, commands that parse, and links that lead somewhere`, async () => {
       for (const { code } of codeBlocks(page, 'yaml')) {
-        if (/rules|cookbook/.test(page)) expect(loadRules({ file: page, text: code }).warnings).to.deep.equal([]);
+        if (/rules|cookbook|storms/.test(page))
+          expect(loadRules({ file: page, text: code }).warnings).to.deep.equal([]);
         else {
           const dir = mkdtempSync(join(tmpdir(), 'manual-'));
           const whole = { zabbix: { database: 'mysql://a@b/c' }, listen: { token: 't' }, ...parse(code) };
