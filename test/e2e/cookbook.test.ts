@@ -2,6 +2,7 @@ import { readdirSync } from 'node:fs';
 import { expect } from 'chai';
 import { unique } from '../../server/util/collections.js';
 import { packagePath, packageText } from '../../server/util/packageFiles.js';
+import { entriesOf } from '../support/crowd.js';
 import { codeBlocks } from '../support/docs.js';
 import { deliver, raise, useRules } from '../support/rules.js';
 import { waitFor } from '../support/wait.js';
@@ -127,7 +128,7 @@ describe('the cookbook', () => {
       const alerts = await world.zabbix.rows(
         "SELECT subject FROM alerts WHERE subject LIKE 'flooded%' ORDER BY alertid",
       );
-      expect([incident.fields.Summary, ...incident.notes.map(({ summary }) => summary)]).to.deep.equal(
+      expect([incident.fields.Summary, ...entriesOf(incident).map(({ summary }) => summary)]).to.deep.equal(
         alerts.map(({ subject }) => subject),
       );
     },
