@@ -52,7 +52,7 @@ export async function listIncidents<Entry>(
   read: (entry: Entry) => Incident,
   skipped = 0,
 ): Promise<Incident[]> {
-  if (skipped > 0 && !listing.pageable) return [];
+  if (skipped > 0 && !listing.pageable) throw unfit("Remedy's lists cannot be read page by page.");
   const rest: Listing<Entry> = { ...listing, page: (start, size) => listing.page(skipped + start, size) };
   const found: Incident[] = [];
   for await (const entry of entriesOf(rest, limit)) found.push(read(entry));

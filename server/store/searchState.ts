@@ -13,6 +13,8 @@ export interface SearchState {
     /** Remedy's clock is at least this far ahead of ours. */
     readonly aheadMs: number;
   };
+  /** The incidents that the last round failed to read. The search would not show their earlier changes. */
+  readonly unread?: readonly string[];
   /** The last incident that the sweep has read. */
   readonly swept?: string;
   /** Whether the last try failed. */

@@ -22,6 +22,7 @@ const OVERLAP_MS = 30_000;
 /** For so many rounds, what a site has shown of itself is not tried again. */
 const REMEMBERED_ROUNDS = 100;
 const LEAST_SWEPT = 20;
+const MOST_UNREAD = 1000;
 
 type Position = NonNullable<SearchState['position']>;
 
@@ -73,7 +74,7 @@ export class ChangeSearch {
   async resume(live: number): Promise<void> {
     const { database } = this.parts;
     const { seen, failed, absent } = this.reader;
-    if (live <= BATCH || this.state.resting || seen <= failed.size + absent.size) return;
+    if (live <= BATCH || this.state.resting || failed.size > MOST_UNREAD || seen <= failed.size + absent.size) return;
     try {
       const sample = this.changed.size > 0 ? [...this.changed] : await witnesses(database, SAMPLE, 0);
       const reached = await lastChangeAmong(this.reader.use, sample, database.now());
@@ -123,6 +124,7 @@ export class ChangeSearch {
 
     const wanted = new Set([
       ...others,
+      ...(await this.tracked(this.state.unread ?? [])),
       ...(await incidentsInQuestion(parts.database)),
       ...(await awaitingResolution(parts)),
     ]);
@@ -139,6 +141,12 @@ export class ChangeSearch {
     const observed = await reader.read(unique([...wanted, ...sweep]), false);
     if (observed.length === 0)
       throw new Unreliable('The account sees none of the incidents that were asked for.', false);
+    // How many have vanished together is what tells a deletion from a lost permission, and only a whole round counts them.
+    const absent = [...(await knownIncidents(parts.database, [...reader.absent])).values()];
+    const vanished = absent.find(
+      ({ status, absentSince }) => status !== '' && !isFinal(status) && absentSince === undefined,
+    );
+    if (vanished) throw new Unreliable(`${vanished.number} cannot be seen.`, false);
     return observed.filter((now) => hasNews(known.get(now.number), now)).map(({ number }) => number);
   }
 

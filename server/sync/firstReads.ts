@@ -3,6 +3,7 @@ import { BATCH } from '../remedy/readMany.js';
 import type { Attempt } from '../store/record.js';
 import { Loop } from '../util/loop.js';
 import { refresh } from './refresh.js';
+import { bringLastNotes } from './workNotes.js';
 
 /** How long the first of a batch waits for others. */
 const GATHER_MS = 2000;
@@ -35,7 +36,8 @@ export class FirstReads {
     if (wait > 0 && this.unread.length < BATCH) return wait;
     const numbers = this.unread.splice(0, BATCH);
     this.due = performance.now() + GATHER_MS;
-    await refresh(this.parts, this.parts.remedy.as('delivery'), numbers);
+    const use = this.parts.remedy.as('delivery');
+    await bringLastNotes(this.parts, use, (await refresh(this.parts, use, numbers)).observed);
     return 0;
   }
 }

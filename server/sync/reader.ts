@@ -7,7 +7,7 @@ import { BATCH, type Reading } from '../remedy/readMany.js';
 import { chunks } from '../util/collections.js';
 import { queueResolutions } from './autoResolve.js';
 import { refresh, storeRead } from './refresh.js';
-import { bringNotes } from './workNotes.js';
+import { bringLastNotes, bringNotes } from './workNotes.js';
 
 /** The round ends here: another bridge has the duty, or Remedy is away. */
 export class Interrupted extends Error {}
@@ -39,7 +39,8 @@ export class Reader {
     const observed: Observation[] = [];
     for (const batch of chunks(numbers, BATCH)) {
       const reading = await refresh(this.parts, this.use, batch);
-      if (withNotes && !(await bringNotes(this.parts, this.use, reading.observed))) this.allNotes = false;
+      if (!(await (withNotes ? bringNotes : bringLastNotes)(this.parts, this.use, reading.observed)))
+        this.allNotes = false;
       await this.follow(reading.observed);
       this.longestList = Math.max(this.longestList, reading.longestList);
       observed.push(...reading.observed);
@@ -52,6 +53,7 @@ export class Reader {
   /** Takes in what a search that began at `at` has found. */
   async take(incidents: readonly Incident[], at: number): Promise<void> {
     await this.follow(await storeRead(this.parts, incidents, at));
+    await bringLastNotes(this.parts, this.use, incidents);
   }
 
   private async follow(observed: readonly Observation[]): Promise<void> {

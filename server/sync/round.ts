@@ -57,7 +57,7 @@ async function round(parts: RoundParts, reader: Reader): Promise<void> {
 
   const complete = reader.failed.size === 0;
   await database.exclusive(async (tx) => {
-    await writeSearchState(tx, search.state);
+    await writeSearchState(tx, { ...search.state, unread: search.state.position && [...reader.failed] });
     if (complete) await writeState(tx, SYNCED, String(started));
     if (!wantsNotes || (complete && reader.allNotes)) await advanceNotes(tx, started, wantsNotes);
   });

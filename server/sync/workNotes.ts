@@ -1,4 +1,4 @@
-import type { Incident } from '../core/incident.js';
+import { isFinal, type Incident } from '../core/incident.js';
 import type { Sql, Transaction } from '../database/database.js';
 import type { Uses } from '../delivery/parts.js';
 import type { UseRemedy } from '../remedy/client.js';
@@ -32,6 +32,19 @@ export async function bringNotes(
     log.warn(`Cannot read agents' work notes for now: ${error.message}`);
     return false;
   }
+}
+
+/** The same for those of them that have ended, which no later round looks at. */
+export function bringLastNotes(
+  parts: Uses<'database' | 'log' | 'rules'>,
+  use: UseRemedy,
+  incidents: readonly Incident[],
+): Promise<boolean> {
+  return bringNotes(
+    parts,
+    use,
+    incidents.filter(({ status }) => isFinal(status)),
+  );
 }
 
 /** The incidents of the whole site that may have such notes. `undefined` where that takes more than `limit` notes. */

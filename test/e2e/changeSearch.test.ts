@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { openIncidents } from '../support/crowd.js';
-import { fault, problems } from '../support/halfWell.js';
+import { fault, metricBecomes, problems } from '../support/halfWell.js';
 import { startRelay } from '../support/relay.js';
 import { useRules } from '../support/rules.js';
 import { APIS, oneOf } from '../support/sites.js';
@@ -72,12 +72,23 @@ for (const { api, database, name: site } of oneOf(APIS, 1)) {
       await expectSeenAtOnce(await farFromSweep(), 'Second');
     });
 
+    it('takes scattered incidents that vanish together for missing, not one by one for deleted', async () => {
+      const hidden = new Set(own.toSorted().filter((_, n) => n % 300 === 150));
+      world.desk.hides = ({ number }) => hidden.has(number);
+      await metricBecomes(world, 'missing_incidents', hidden.size);
+      world.desk.hides = undefined;
+      await metricBecomes(world, 'missing_incidents', 0);
+      expect(world.bridge.stderr).to.include('cannot be seen');
+      await waitFor('the search', async () => (await state()).failed === false);
+    });
+
     it('finds a deletion by the sweep', async () => {
       const [gone] = await openIncidents(world, 'GONE', 1);
       await syncRounds(world);
       world.desk.remove(gone);
       await waitFor('the deletion', async () => (await stored(gone)).status === 'Deleted');
       await world.cli('incidents', 'forget', gone);
+      await waitFor('the search', async () => (await state()).failed === false);
     });
 
     it("reads everything once the sweep shows that Remedy's clock was set back, and follows that clock", async () => {
