@@ -57,6 +57,7 @@ export class Planner {
   private strangers?: Promise<Source[]>;
   /** The events and triggers that earlier deliveries of the gathering bring to the incident. */
   private readonly joined = { events: new Set<string>(), triggers: new Set<string>() };
+  private readonly suppressed = new Map<string, string>();
   private readonly updates = new Set<string>();
 
   private constructor(
@@ -106,6 +107,7 @@ export class Planner {
     const { plan, judge } = await this.planFor(delivery, appraisal);
     const outcome = appraisal.outcomeOf(plan, bond);
     if (outcome.ticket) this.join(delivery);
+    if (outcome.suppressedBy !== undefined) this.suppressed.set(delivery.eventid, outcome.suppressedBy);
     if (isWritten) return { ...outcome, reason: noteWasFound(number) };
     if (plan.number === undefined) return outcome;
     if (plan.action === 'note' && facts.told.get(delivery.acknowledgeid) === number) {
@@ -125,8 +127,9 @@ export class Planner {
     const { number } = this.gathering;
     const linked = this.joined.events.has(eventid) ? number : links.linked;
     const last = this.joined.triggers.has(triggerid) ? number : links.last;
+    const suppressedBy = this.suppressed.get(eventid) ?? links.suppressedBy;
     const storms = this.facts.isStorm ? [...(links.storms ?? []), number] : links.storms;
-    const stored = { kind: kind as EventKind, variables, links: { ...links, linked, last, storms } };
+    const stored = { kind: kind as EventKind, variables, links: { ...links, linked, last, storms, suppressedBy } };
     const appraisal = new Appraisal(parts.rules, await presentEvent(parts, stored, this.facts.open));
     return { appraisal, bond: await applyRules(() => appraisal.bond()) };
   }
