@@ -104,8 +104,6 @@ export type Outcome = {
       readonly followUp?: NewDelivery;
       /** Its create counts towards the flood rule's limit. */
       readonly counted?: boolean;
-      /** The time of its work note is to be kept, since the rules space the notes out. */
-      readonly timed?: boolean;
     }
   | { readonly state: 'failed'; readonly reason: string; readonly uncertain?: OpenWrite }
   | {

@@ -6,7 +6,7 @@ import { floodHash, stormBond, type Flood } from '../core/flood.js';
 import { incidentVariables, isActive, withOwnFields, type FieldValues, type Incident } from '../core/incident.js';
 import { storedKey } from '../core/key.js';
 import { LEVEL_FIELDS, lift, type Level, type Scale } from '../core/level.js';
-import { isStorm, type Plan, type Situation } from '../core/plan.js';
+import { type Plan, type Situation } from '../core/plan.js';
 import { applyEach, applyRules } from '../rules/apply.js';
 import { attempt } from '../rules/expressions.js';
 import { RuleError } from '../rules/ruleError.js';
@@ -100,12 +100,7 @@ export class Appraisal {
     if (action === 'suppress') return { ...done, suppressedBy: this.kind === 'problem' ? suppressedBy : undefined };
     if (action === 'nothing') return done;
 
-    // Its key would lead later events to the storm incident.
-    const bond = flood
-      ? stormBond(own, floodHash(flood))
-      : isStorm(this.event.links, number)
-        ? { ...own, key: undefined }
-        : own;
+    const bond = flood ? stormBond(own, floodHash(flood)) : own;
     if (action === 'create') {
       return { ...done, number, ticket: { ...bond, created: true }, counted: this.rules.hasFloodRule };
     }
@@ -113,7 +108,7 @@ export class Appraisal {
     const level = this.bringsLevel(action, number) ? bond.level : undefined;
     // A mere comment must not tie a problem to its trigger's last incident: the routes are still to have their say.
     const ticket = action === 'attach' || this.belongs ? { ...bond, level, created: false } : undefined;
-    return { ...done, number, ticket, timed: this.rules.gather?.everyMs !== undefined };
+    return { ...done, number, ticket };
   }
 
   /** For a delivery of `stillOpen`: why its problem's incident, as it is now, no longer calls for it. */

@@ -18,6 +18,7 @@ import { waitFor, within } from '../util/wait.js';
 import { attempt } from './attempt.js';
 import { attemptTogether } from './gathering/attemptTogether.js';
 import { Crowds, type Ended } from './gathering/crowds.js';
+import { startPeriods } from './gathering/period.js';
 import { GiveWay, Job, type Gathering, type JobParts, type Runner } from './job.js';
 import { isValid, keepLease, type Lease } from './lease.js';
 import { RoomKeeper } from './room.js';
@@ -212,6 +213,7 @@ export class Dispatcher extends EventEmitter<{ recorded: [readonly Attempt[]] }>
       if (suspected && starts.length > 0) await overtakeSuspects(tx, side, Math.max(...starts));
     }
     await recordAttempts(tx, attempts, this.parts.config.sync.readNew);
+    await startPeriods(tx, this.parts.rules, ended);
 
     const { remedy, log } = this.parts;
     const fault = suspected || attempts.some(({ outcome }) => outcome.setback) ? await sharedFault(tx) : undefined;

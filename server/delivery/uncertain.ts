@@ -139,8 +139,7 @@ async function findNote(job: Job, number: string, { bond, belongs }: Writer): Pr
   const incident = await job.search(() => job.remedy((remedy) => job.read(remedy, number)));
   if (!incident || !(await hasNote(job, number))) return undefined;
   const ticket = belongs ? { ...bond, created: false } : undefined;
-  const timed = job.parts.rules.gather?.everyMs !== undefined;
-  return { state: 'done', action: 'note', reason: noteWasFound(number), number, ticket, timed };
+  return { state: 'done', action: 'note', reason: noteWasFound(number), number, ticket };
 }
 
 export function noteWasFound(number: string): string {

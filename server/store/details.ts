@@ -49,15 +49,24 @@ export async function levelsOf(sql: Sql, number: string): Promise<Level[]> {
   return (await readDetails(sql, 'level', [number])).map(({ value }) => JSON.parse(value) as Level);
 }
 
-/** Keeps the time of our last work note on these incidents. */
-export function storeNoteTimes(tx: Transaction, numbers: readonly string[]): Promise<void> {
-  const details = numbers.map((externalid) => ({ externalid, name: digest(), value: String(tx.now()) }));
+/** When the work on our last note on an incident began and ended. */
+export interface NoteTime {
+  readonly began: number;
+  readonly ended: number;
+}
+
+export function storeNoteTimes(tx: Transaction, notes: readonly { number: string; began: number }[]): Promise<void> {
+  const details = notes.map(({ number: externalid, began }) => ({
+    externalid,
+    name: digest(),
+    value: asciiJson({ began, ended: tx.now() }),
+  }));
   return storeDetails(tx, 'noted', details);
 }
 
-/** That time, or 0. */
-export async function lastNoteTime(sql: Sql, number: string): Promise<number> {
-  return Number((await readDetails(sql, 'noted', [number]))[0]?.value ?? 0);
+export async function lastNoteTime(sql: Sql, number: string): Promise<NoteTime> {
+  const [stored] = await readDetails(sql, 'noted', [number]);
+  return stored ? (JSON.parse(stored.value) as NoteTime) : { began: 0, ended: 0 };
 }
 
 export function markStorms(tx: Transaction, numbers: readonly string[]): Promise<void> {

@@ -6,7 +6,7 @@ import { ids, rowsIn, runIn } from '../database/values.js';
 import { groupBy, indexBy } from '../util/collections.js';
 import { addChanges, HOLD_MS } from './changes.js';
 import { confirmCreates } from './creations.js';
-import { markStorms, storeLevels, storeNoteTimes } from './details.js';
+import { markStorms, storeLevels, stormsAmong } from './details.js';
 import { enqueue, pack } from './enqueue.js';
 import { noteFindings } from './findings.js';
 import { knownIncidents, observeIncidents, registerIncidents } from './incidents.js';
@@ -117,7 +117,16 @@ async function recordEffects(tx: Transaction, attempts: readonly Attempt[], read
   await observeIncidents(tx, observed);
   const states = indexBy(observed, ({ number }) => number);
   await announceTickets(tx, await addTickets(tx, tickets), states, readsNew);
-  await storeKeys(tx, tickets);
+  // A problem's own key would lead later events to a storm incident.
+  const joined = tickets.filter(({ key, storm, created }) => key && !storm && !created);
+  const storms = await stormsAmong(
+    tx,
+    joined.map(({ number }) => number),
+  );
+  await storeKeys(
+    tx,
+    tickets.filter(({ storm, number }) => storm || !storms.has(number)),
+  );
   await markStorms(
     tx,
     tickets.filter(({ storm }) => storm).map(({ number }) => number),
@@ -125,10 +134,6 @@ async function recordEffects(tx: Transaction, attempts: readonly Attempt[], read
   await confirmCreates(
     tx,
     done.filter(({ counted }) => counted).map(({ delivery }) => delivery.deliveryid),
-  );
-  await storeNoteTimes(
-    tx,
-    done.flatMap(({ number, timed }) => (timed && number) || []),
   );
   // A note on a resolved incident has lifted nothing.
   await storeLevels(

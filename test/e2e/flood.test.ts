@@ -17,7 +17,7 @@ for (const { api, database, name: site } of oneOf(APIS, 1)) {
     let rack: Awaited<ReturnType<typeof world.zabbix.triggers>>;
     let eventids: string[];
 
-    it('holds across bridges for each value, loses no problem, and makes one storm incident although its reply is lost', async () => {
+    it('holds across bridges for each value, loses no problem, and makes one storm incident although replies are lost', async () => {
       const second = await world.startBridge(await world.configure());
       await world.zabbix.host('switch', { groups: ['Network'] });
       rack = await world.zabbix.triggers('rack', 40);
@@ -25,7 +25,9 @@ for (const { api, database, name: site } of oneOf(APIS, 1)) {
       eventids = await rack.problems();
       const others = await problems(world, 'switch', 3);
       world.remedy.trouble = ({ operation, text }) =>
-        operation === 'create' && text.includes('Storm of') ? { type: 'loseReply' } : undefined;
+        operation === 'modify' || (operation === 'create' && text.includes('Storm of'))
+          ? { type: 'loseReply' }
+          : undefined;
       await allAtOnce(
         world,
         [...eventids, ...others].map((eventid) => ({ eventid })),
@@ -39,6 +41,8 @@ for (const { api, database, name: site } of oneOf(APIS, 1)) {
       expect(new Set(entriesOf(storm).map(({ summary }) => summary)).size).to.equal(36);
       expect(entriesOf(storm)).to.have.length(36);
       expect(await world.zabbix.rows('SELECT 1 FROM ticket')).to.have.length(43);
+      const keys = await world.zabbix.rows('SELECT 1 FROM remedy_key WHERE externalid = ?', [storm.number]);
+      expect(keys, "its own key, and none of its problems'").to.have.length(1);
     });
 
     it('lets an operator give a problem its own incident, which it then keeps to', async () => {

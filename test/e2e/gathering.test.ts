@@ -160,7 +160,23 @@ for (const { api, database, name: site } of oneOf(APIS, 0)) {
       const times = incident().notes.map(({ at }) => at);
       expect(Math.min(...times.slice(1).map((at, n) => at - times[n]))).to.be.at.least(2900);
 
+      // What was waiting at the period's end does not wait for another because a note fails.
       await useRules(world, recipe('Taming a trigger that flaps'));
+      for (const trouble of [fault(10001, 'Too long'), fault(552)]) {
+        let met = 0;
+        world.remedy.trouble = ({ operation, text }) =>
+          operation === 'modify' && isGathered(text) && met++ === 0 ? trouble : undefined;
+        const alerts = updates(12);
+        for (const alert of alerts) await world.alert(alert.eventid, alert);
+        await world.zabbix.db.exclusive(async (tx) => {
+          await tx.run("UPDATE remedy_delivery SET created = created - 5000, due = 0 WHERE state <> 'done'");
+          await tx.run("DELETE FROM remedy_detail WHERE kind = 'noted'");
+        });
+        await world.drained();
+        expect(subjects()).to.deep.equal(alerts.map(({ subject }) => subject));
+        expect([met > 0, incident().notes.length]).to.deep.equal([true, 2]);
+      }
+
       for (const alert of updates(3)) await world.alert(alert.eventid, alert);
       expect(await world.acknowledge(eventids[0], { subject: 'Now' })).to.include({ action: 'note' });
       expect([incident().notes.length, subjects().length]).to.deep.equal([1, 4]);

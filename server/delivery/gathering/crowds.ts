@@ -73,8 +73,9 @@ function chanceAfter({ job, attempts }: Ended, { everyMs }: Gather): Chance | un
   const outcome = attempts[0]?.outcome;
   if (outcome?.state === 'again') return at(outcome.gatherOn, 0);
   // After a create, the next in its lanes is as likely to get an incident of its own.
-  if (outcome?.state !== 'done' || outcome.action === 'create' || outcome.timed || (everyMs && job.gathering))
-    return undefined;
+  if (outcome?.state !== 'done' || outcome.action === 'create') return undefined;
+  // With a period, one that had to go by itself takes along all that waited with it.
+  if (everyMs) return job.gathering ? undefined : at(outcome.number, 0);
   if (attempts.some((attempt) => attempt.outcome.state !== 'done')) return undefined;
   // Those that have just ended were waiting too, so the last few of a storm do not go one by one.
   return at(job.gathering?.number ?? outcome.number ?? job.delivery.links.linked, Math.max(0, FEW - attempts.length));

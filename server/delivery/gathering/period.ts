@@ -2,9 +2,12 @@
 
 import { PRIORITY } from '../../core/delivery.js';
 import { isActive } from '../../core/incident.js';
-import { lastNoteTime } from '../../store/details.js';
+import type { Transaction } from '../../database/database.js';
+import type { Rules } from '../../rules/rules.js';
+import { lastNoteTime, storeNoteTimes } from '../../store/details.js';
 import { knownIncidents } from '../../store/incidents.js';
 import { Job } from '../job.js';
+import type { Ended } from './crowds.js';
 
 /** An agent may end the incident meanwhile, and then the delivery is not to wait on. */
 const LOOK_AGAIN_MS = 5000;
@@ -30,9 +33,26 @@ export async function keepToPeriod(
   if (!status || !isActive(status)) return;
 
   const now = database.now();
-  const noted = await lastNoteTime(database, number);
+  const { began, ended } = await lastNoteTime(database, number);
   // A note in the future was timed by a clock that has been set back.
-  const mustWait = delivery.priority !== PRIORITY.operator && noted <= now + 1000 && now < noted + everyMs;
-  if (mustWait) throw new Deferred(Math.min(noted + everyMs, now + LOOK_AGAIN_MS));
+  const isInPeriod = ended <= now + 1000 && now < ended + everyMs;
+  // It has waited for that note already, which could not take it. An alert's time is in whole seconds.
+  const isLeftOver = delivery.createdAt + 1000 <= began;
+  if (isInPeriod && !isLeftOver && delivery.priority !== PRIORITY.operator) {
+    throw new Deferred(Math.min(ended + everyMs, now + LOOK_AGAIN_MS));
+  }
   if (delivery.attempts === 0) throw new Deferred(0, number);
+}
+
+/** Starts the next period on the incidents that these jobs have written notes to. */
+export async function startPeriods(tx: Transaction, { gather }: Rules, ended: readonly Ended[]): Promise<void> {
+  if (gather?.everyMs === undefined) return;
+  const notes = ended.flatMap(({ job, attempts }) =>
+    attempts.flatMap(({ outcome }) =>
+      outcome.state === 'done' && outcome.action !== 'create' && outcome.number
+        ? { number: outcome.number, began: job.startedAt }
+        : [],
+    ),
+  );
+  await storeNoteTimes(tx, notes);
 }
