@@ -65,7 +65,9 @@ async function writeAll(job: Job, planned: Candidate, entries: Entry[], outcomes
       const next = await nextNote(entries, { incident, scale }, bytes, database.now());
       job.sent = undefined;
       await job.modify(remedy, incident, next.fields).catch((error: unknown) => {
-        for (const { delivery } of next.attempts) outcomes.set(delivery, afterFailedWrite(job, delivery, error));
+        for (const [at, { delivery }] of next.attempts.entries()) {
+          outcomes.set(delivery, afterFailedWrite(job, delivery, error, at === 0));
+        }
         throw error;
       });
       return next;
@@ -78,13 +80,19 @@ async function writeAll(job: Job, planned: Candidate, entries: Entry[], outcomes
   }
 }
 
-function afterFailedWrite({ sent, parts }: Job, { trouble, attempts }: Delivery, error: unknown): Outcome {
+function afterFailedWrite(
+  { sent, parts }: Job,
+  { trouble, attempts }: Delivery,
+  error: unknown,
+  isFirst: boolean,
+): Outcome {
   const now = parts.database.now();
   const reason = error instanceof GiveWay ? undefined : `Its gathered work note failed: ${messageOf(error)}`;
   if (!sent || isRefusal(error)) return { state: 'again', due: 0, reason, trouble };
 
   const refused = error instanceof RemedyError && error.failure.kind === 'transient';
   const uncertain = { intent: sent.intent, sentAfter: sent.at, since: now, refused };
-  const due = refused ? now + backoff(attempts + 1, parseDuration(parts.config.delivery.maxBackoff)) : 0;
+  // The others wait behind the first. With pauses of their own, they would not be due together.
+  const due = refused && isFirst ? now + backoff(attempts + 1, parseDuration(parts.config.delivery.maxBackoff)) : 0;
   return { state: 'again', due, reason, uncertain, trouble: trouble ?? NO_TROUBLE };
 }
