@@ -54,7 +54,8 @@ export class Crowds {
   }
 
   private learnFrom({ job: { gathering }, attempts }: Ended): void {
-    if (!gathering) return;
+    // A note that has failed says nothing of which deliveries belong together.
+    if (!gathering || attempts.some(({ outcome }) => outcome.state === 'again' && outcome.reason)) return;
     const done = attempts.filter(({ outcome }) => outcome.state === 'done').length;
     const limit = done === attempts.length ? 8 * gathering.limit : Math.max(SMALLEST, 4 * done);
     if (this.limits.size > REMEMBERED_LANES) this.limits.clear();
