@@ -3,7 +3,7 @@ import { SEVERITIES } from '../core/event.js';
 import { echoTest } from '../store/changes.js';
 import { readState, writeState } from '../store/state.js';
 import { readEvents, readVariables } from '../zabbix/events.js';
-import { missedRecipient, risesAfter, type Rise } from '../zabbix/rises.js';
+import { missedRecipients, risesAfter, type Rise } from '../zabbix/rises.js';
 import { readAcknowledgements, updateVariables } from '../zabbix/updates.js';
 import { nameOf, newDelivery } from './newDelivery.js';
 import type { Uses } from './parts.js';
@@ -23,8 +23,9 @@ export async function takeRises(parts: Parts): Promise<boolean> {
   const deliveries: NewDelivery[] = [];
   const updates = rules.followsSeverity ? rises.map((rise) => ({ ...rise, kind: 'update' as const })) : [];
   const isEcho = await echoTest(database, updates);
-  for (const rise of updates.filter((update) => !isEcho(update))) {
-    const delivery = await deliveryOf(parts, rise);
+  const byOperators = updates.filter((update) => !isEcho(update));
+  for (const [rise, sendto] of await missedRecipients(database, byOperators, parts.settings.mediatypeids)) {
+    const delivery = await deliveryOf(parts, rise, sendto);
     if (delivery) deliveries.push(delivery);
   }
   await submit(parts, deliveries);
@@ -33,10 +34,8 @@ export async function takeRises(parts: Parts): Promise<boolean> {
 }
 
 /** It has the identity of that update's alert, in case another action makes one. */
-async function deliveryOf({ database, instance, settings }: Parts, rise: Rise): Promise<NewDelivery | undefined> {
+async function deliveryOf({ database, instance }: Parts, rise: Rise, sendto: string): Promise<NewDelivery | undefined> {
   const { acknowledgeid, eventid } = rise;
-  const sendto = await missedRecipient(database, rise, settings.mediatypeids);
-  if (sendto === undefined) return undefined;
   const event = (await readVariables(database, [...(await readEvents(database, [eventid])).values()])).get(eventid);
   const update = (await readAcknowledgements(database, [acknowledgeid])).get(acknowledgeid);
   if (!event || !update) return undefined;

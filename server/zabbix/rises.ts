@@ -2,17 +2,9 @@
 // out when an operator raises it, and Zabbix makes no alert even for that update.
 import type { Sql } from '../database/database.js';
 import { ids } from '../database/values.js';
-import { groupBy, unique } from '../util/collections.js';
 import { problemsFor } from './access.js';
-import {
-  canJudge,
-  CONDITION,
-  passes,
-  type ActionCondition,
-  type ActionFilter,
-  type ProblemFacts,
-} from './actionFilter.js';
-import { readTags } from './events.js';
+import { canJudge, passes } from './actionFilter.js';
+import { factsOf, filtersOf, recipientsOf } from './actions.js';
 import { BITS } from './updates.js';
 import { SUPER_ADMIN } from './users.js';
 
@@ -23,16 +15,6 @@ export interface Rise {
   readonly triggerid: string;
   readonly name: string;
   readonly severity: number;
-  readonly triggerSeverity: number;
-}
-
-interface Recipient {
-  readonly actionid: string;
-  readonly userid: string;
-  readonly type: number;
-  readonly sendto: string;
-  /** A bit for each severity that the media takes. */
-  readonly severities: number;
 }
 
 /** The rises among the next updates after this one, and the last of those updates. */
@@ -48,86 +30,42 @@ export async function risesAfter(
   const last = updates.at(-1)?.acknowledgeid;
   const changes = updates.filter(({ action }) => action & BITS.severity).map((update) => update.acknowledgeid);
   if (changes.length === 0) return { rises: [], last };
-  const rows = await sql.rows<Omit<Rise, 'triggerSeverity'> & { priority: number }>(
-    `SELECT a.acknowledgeid, a.eventid, t.triggerid, p.name, a.new_severity AS severity, t.priority FROM acknowledges a
+  const rows = await sql.rows<Rise>(
+    `SELECT a.acknowledgeid, a.eventid, t.triggerid, p.name, a.new_severity AS severity FROM acknowledges a
      JOIN problem p ON p.eventid = a.eventid AND p.source = 0 AND p.r_eventid IS NULL JOIN triggers t ON t.triggerid = p.objectid
      WHERE a.acknowledgeid IN (?) AND a.new_severity > a.old_severity AND a.new_severity > t.priority ORDER BY a.acknowledgeid`,
     [ids(changes)],
   );
-  return { rises: rows.map(({ priority, ...rise }) => ({ ...rise, triggerSeverity: priority })), last };
+  return { rises: rows, last };
 }
 
-/** The "Send to" of a recipient whom an action has left out only because it went by the trigger's severity. */
-export async function missedRecipient(
+/** For each rise, the "Send to" of a recipient whom an action has left out only because it went by the trigger's severity. */
+export async function missedRecipients(
   sql: Sql,
-  rise: Rise,
+  rises: readonly Rise[],
   mediatypeids: readonly string[],
-): Promise<string | undefined> {
-  const recipients = mediatypeids.length === 0 ? [] : await recipientsOf(sql, mediatypeids);
-  if (recipients.length === 0) return undefined;
+): Promise<Map<Rise, string>> {
+  const missed = new Map<Rise, string>();
+  const recipients = rises.length === 0 ? [] : await recipientsOf(sql, mediatypeids, 'problems');
   const filters = await filtersOf(
     sql,
     recipients.map(({ actionid }) => actionid),
   );
-  const problem = await factsOf(sql, rise);
+  const facts = await factsOf(sql, rises);
+
   for (const { actionid, userid, type, sendto, severities } of recipients) {
     const filter = filters.get(actionid);
     if (!filter || !canJudge(filter.conditions.map(({ conditiontype }) => conditiontype))) continue;
-    if (!(severities & (1 << rise.severity))) continue;
-    if (!passes(filter, problem) || passes(filter, { ...problem, severity: rise.triggerSeverity })) continue;
-    const seen = await problemsFor(sql, { userid, username: '', superAdmin: type === SUPER_ADMIN }, [rise.eventid]);
-    if (typeof seen(rise.eventid) !== 'string') return sendto;
+    const isLeftOut = (rise: Rise): boolean =>
+      passes(filter, { ...facts(rise), severity: rise.severity }) && !passes(filter, facts(rise));
+    const own = rises.filter((rise) => !missed.has(rise) && severities & (1 << rise.severity) && isLeftOut(rise));
+    const user = { userid, username: '', superAdmin: type === SUPER_ADMIN };
+    const seen = await problemsFor(
+      sql,
+      user,
+      own.map(({ eventid }) => eventid),
+    );
+    for (const rise of own) if (typeof seen(rise.eventid) !== 'string') missed.set(rise, sendto);
   }
-  return undefined;
-}
-
-/** Those whom enabled trigger actions send problems to, by an enabled media of these types. */
-function recipientsOf(sql: Sql, mediatypeids: readonly string[]): Promise<Recipient[]> {
-  return sql.rows<Recipient>(
-    `SELECT a.actionid, u.userid, r.type, m.sendto, m.severity AS severities FROM actions a
-     JOIN operations o ON o.actionid = a.actionid AND o.recovery = 0 JOIN opmessage om ON om.operationid = o.operationid
-     JOIN media m ON m.mediatypeid = COALESCE(om.mediatypeid, m.mediatypeid)
-     JOIN media_type mt ON mt.mediatypeid = m.mediatypeid JOIN users u ON u.userid = m.userid JOIN role r ON r.roleid = u.roleid
-     WHERE a.eventsource = 0 AND a.status = 0 AND m.active = 0 AND mt.status = 0 AND m.mediatypeid IN (?)
-       AND (EXISTS (SELECT 1 FROM opmessage_usr ou WHERE ou.operationid = o.operationid AND ou.userid = u.userid)
-         OR EXISTS (SELECT 1 FROM opmessage_grp og JOIN users_groups ug ON ug.usrgrpid = og.usrgrpid
-                    WHERE og.operationid = o.operationid AND ug.userid = u.userid))
-     ORDER BY o.esc_step_from, a.actionid, m.mediaid`,
-    [ids(mediatypeids)],
-  );
-}
-
-/** Of those actions that have conditions. */
-async function filtersOf(sql: Sql, actionids: readonly string[]): Promise<Map<string, ActionFilter>> {
-  const rows = await sql.rows<ActionCondition & Omit<ActionFilter, 'conditions'> & { actionid: string }>(
-    `SELECT a.actionid, a.evaltype, a.formula, c.conditionid, c.conditiontype, c.operator, c.value, c.value2
-     FROM actions a JOIN conditions c ON c.actionid = a.actionid WHERE a.actionid IN (?)`,
-    [ids(actionids)],
-  );
-  const groups = await sql.rows<{ groupid: string; name: string }>('SELECT groupid, name FROM hstgrp');
-  const nameOf = (groupid: string): string => groups.find((group) => group.groupid === groupid)?.name ?? '';
-  const named = rows.map((row) =>
-    row.conditiontype === CONDITION.hostGroup ? { ...row, value: nameOf(row.value) } : row,
-  );
-  const byAction = groupBy(named, ({ actionid }) => actionid);
-  return new Map(
-    named.map(({ actionid, evaltype, formula }) => [
-      actionid,
-      { evaltype, formula, conditions: byAction.get(actionid) ?? [] },
-    ]),
-  );
-}
-
-async function factsOf(sql: Sql, { eventid, triggerid, name, severity }: Rise): Promise<ProblemFacts> {
-  const memberships = await sql.rows<{ hostid: string; name: string }>(
-    `SELECT i.hostid, g.name FROM functions f JOIN items i ON i.itemid = f.itemid
-     JOIN hosts_groups hg ON hg.hostid = i.hostid JOIN hstgrp g ON g.groupid = hg.groupid WHERE f.triggerid = ?`,
-    ids([triggerid]),
-  );
-  const suppressions = await sql.rows('SELECT 1 FROM event_suppress WHERE eventid = ?', ids([eventid]));
-  return {
-    ...{ name, severity, tags: await readTags(sql, [eventid]), suppressed: suppressions.length > 0 },
-    hostids: unique(memberships.map(({ hostid }) => hostid)),
-    groups: unique(memberships.map((group) => group.name)),
-  };
+  return missed;
 }
