@@ -247,6 +247,10 @@ export interface ConfigFile {
      */
     catchUp: string;
     /**
+     * When an operator's message on a problem goes to Remedy: `always` where an action sends updates, or only when the box in the update dialog is `ticked`.
+     */
+    operatorWords: "always" | "ticked";
+    /**
      * How long finished deliveries are kept. Failed ones stay until they are retried or dropped.
      */
     keep: string;

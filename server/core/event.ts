@@ -45,6 +45,9 @@ export const RENEWAL = `${INTERNAL}renewal`;
 /** For such a delivery: why it comes. It goes before the notes that are written, and the key and routes do not see it. */
 export const PREFACE = `${INTERNAL}preface`;
 
+/** Set where it is known at the intake that the delivery has nothing to do: why. */
+export const NEEDLESS = `${INTERNAL}needless`;
+
 export function isCancellation(message: string): boolean {
   return /^NOTE: Escalation cancell?ed:/.test(message);
 }

@@ -1,7 +1,7 @@
 import { composeCreate, composeNote, composeReopen } from '../core/compose.js';
 import { ECHO, hasUpdate } from '../core/decision.js';
 import { announcesProblem, CREATE_INTENT, laneOf, type Bond, type Outcome } from '../core/delivery.js';
-import { RENEWAL, type EventKind } from '../core/event.js';
+import { NEEDLESS, RENEWAL, type EventKind } from '../core/event.js';
 import { stormFields, type Flood } from '../core/flood.js';
 import { describeLift } from '../core/level.js';
 import { plan, type AttachRoute, type Explorer, type Judge, type Plan } from '../core/plan.js';
@@ -21,6 +21,7 @@ import { findIncidents, sourcesNamedBy } from './explorer.js';
 import { keepToPeriod } from './gathering/period.js';
 import type { Job } from './job.js';
 import { laneOfQualifier } from './newDelivery.js';
+import { tellable } from './operatorWords.js';
 import { presentEvent, scaleOf } from './present.js';
 import { auditOf, hasForgottenNote, lookForForgottenCreate, noteWasFound, type Writer } from './uncertain.js';
 
@@ -84,7 +85,7 @@ export class EventDelivery implements Explorer, Writer {
   async visit(number: string, judge: Judge): Promise<Plan | undefined> {
     const { job } = this;
     const { database } = job.parts;
-    const told = (await incidentsToldOf(database, [job.delivery])).get(job.delivery.acknowledgeid);
+    const told = (await incidentsToldOf(database, tellable(job.parts, [job.delivery]))).get(job.delivery.acknowledgeid);
     await job.hold([laneOf('incident', number)], number);
     await keepToPeriod(job, number);
     job.incident = number;
@@ -137,6 +138,7 @@ export class EventDelivery implements Explorer, Writer {
 
   private async whyNeedless(): Promise<string | undefined> {
     const { variables } = this.event;
+    if (NEEDLESS in variables) return variables[NEEDLESS];
     if (RENEWAL in variables && variables['problem.open'] === 'false') return 'The problem is no longer open';
     const { parts, delivery } = this.job;
     return (await echoTest(parts.database, [delivery]))(delivery) ? ECHO : undefined;

@@ -9,6 +9,7 @@ import { whyUnmonitored } from '../zabbix/monitoring.js';
 import { Settings } from '../zabbix/settings.js';
 import { readAcknowledgements, updateVariables } from '../zabbix/updates.js';
 import { newDelivery, stopMarker } from './newDelivery.js';
+import { asAllowed } from './operatorWords.js';
 import type { Uses } from './parts.js';
 import { submit } from './submit.js';
 
@@ -91,7 +92,7 @@ export function eventsOf({ database }: Uses<'database'>, alerts: readonly Alert[
 
 /** Queues the alerts of triggers' events, and returns the IDs of their deliveries. */
 export async function takeAlerts(
-  parts: Uses<'database' | 'instance' | 'rules' | 'settings'>,
+  parts: Uses<'config' | 'database' | 'instance' | 'rules' | 'settings'>,
   alerts: readonly Alert[],
   events: ReadonlyMap<string, ZabbixEvent>,
 ): Promise<string[]> {
@@ -112,7 +113,8 @@ export async function takeAlerts(
     const text = alert.message.replace(HIDDEN_USER, () => operator);
     const message = { ...alert, message: text, kind: kindOf(alert), acknowledgeid: alert.acknowledgeid ?? undefined };
     const all = { ...event, ...updateVariables(update) };
-    return [{ ...newDelivery(instance, all, message, identityOf(alert, message.kind)), alert }];
+    const delivery = newDelivery(instance, all, message, identityOf(alert, message.kind));
+    return [{ ...asAllowed(parts, delivery, update), alert }];
   });
   for (const [at, delivery] of deliveries.entries()) {
     const stopped = delivery.kind === 'cancelled' && (await whyUnmonitored(database, delivery.triggerid));

@@ -6,10 +6,11 @@ import { readEvents, readVariables } from '../zabbix/events.js';
 import { missedRecipients, risesAfter, type Rise } from '../zabbix/rises.js';
 import { readAcknowledgements, updateVariables } from '../zabbix/updates.js';
 import { nameOf, newDelivery } from './newDelivery.js';
+import { asAllowed } from './operatorWords.js';
 import type { Uses } from './parts.js';
 import { submit } from './submit.js';
 
-type Parts = Uses<'database' | 'instance' | 'rules' | 'settings'>;
+type Parts = Uses<'config' | 'database' | 'instance' | 'rules' | 'settings'>;
 
 /** The last update of a problem that has been looked at. */
 const CURSOR = 'acknowledgeid';
@@ -34,7 +35,8 @@ export async function takeRises(parts: Parts): Promise<boolean> {
 }
 
 /** It has the identity of that update's alert, in case another action makes one. */
-async function deliveryOf({ database, instance }: Parts, rise: Rise, sendto: string): Promise<NewDelivery | undefined> {
+async function deliveryOf(parts: Parts, rise: Rise, sendto: string): Promise<NewDelivery | undefined> {
+  const { database, instance } = parts;
   const { acknowledgeid, eventid } = rise;
   const event = (await readVariables(database, [...(await readEvents(database, [eventid])).values()])).get(eventid);
   const update = (await readAcknowledgements(database, [acknowledgeid])).get(acknowledgeid);
@@ -44,5 +46,9 @@ async function deliveryOf({ database, instance }: Parts, rise: Rise, sendto: str
     ...({ kind: 'update', sendto, acknowledgeid, subject: `Updated: ${nameOf(event)}` } as const),
     message: [change, update.message, `Zabbix event: ${eventid}`].filter(Boolean).join('\n'),
   };
-  return newDelivery(instance, { ...event, ...updateVariables(update) }, text, [acknowledgeid]);
+  return asAllowed(
+    parts,
+    newDelivery(instance, { ...event, ...updateVariables(update) }, text, [acknowledgeid]),
+    update,
+  );
 }

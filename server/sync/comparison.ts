@@ -1,7 +1,7 @@
 // The standing comparison of Zabbix's problems with the incidents. It calls neither Remedy nor Zabbix's API. Every bridge
 // makes it: what it queues has a marker that follows from the problem, so nothing is queued twice.
 import type { NewDelivery } from '../core/delivery.js';
-import { PREFACE, RENEWAL, type EventVariables } from '../core/event.js';
+import { NEEDLESS, PREFACE, RENEWAL, type EventVariables } from '../core/event.js';
 import type { Database, Sql } from '../database/database.js';
 import { nameOf, newDelivery, stopMarker, withMessage } from '../delivery/newDelivery.js';
 import type { Uses } from '../delivery/parts.js';
@@ -158,6 +158,6 @@ async function currentVariables(sql: Sql, problem: EventRef): Promise<EventVaria
 async function lastKnownVariables(sql: Sql, problem: EventRef): Promise<EventVariables> {
   const stored = Object.entries((await storedVariables(sql, problem)) ?? (await currentVariables(sql, problem)));
   return Object.fromEntries(
-    stored.filter(([name]) => !name.startsWith('update.') && name !== RENEWAL && name !== PREFACE),
+    stored.filter(([name]) => !name.startsWith('update.') && ![RENEWAL, PREFACE, NEEDLESS].includes(name)),
   );
 }

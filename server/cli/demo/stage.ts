@@ -84,6 +84,7 @@ async function configuration(sandbox: Sandbox, { url, username, password }: Simu
       token: randomBytes(24).toString('hex'),
     },
     remedy: { url, username, password, company: 'Example Ltd', networkGroup: 'Network devices' },
+    delivery: { operatorWords: 'ticked' },
     sync: { interval: '2s' },
     rules: 'rules.yaml',
   };

@@ -2,7 +2,7 @@
 
 import { ECHO, hasUpdate } from '../../core/decision.js';
 import { announcesProblem, type Bond, type Delivery, type Outcome } from '../../core/delivery.js';
-import { RENEWAL, type EventKind } from '../../core/event.js';
+import { NEEDLESS, RENEWAL, type EventKind } from '../../core/event.js';
 import type { Flood } from '../../core/flood.js';
 import { DELETED, isActive } from '../../core/incident.js';
 import { plan, type AttachRoute, type Judge, type Plan } from '../../core/plan.js';
@@ -20,6 +20,7 @@ import { Appraisal } from '../appraisal.js';
 import { findIncidents, sourcesNamedBy } from '../explorer.js';
 import { Job, type Gathering } from '../job.js';
 import { laneOfQualifier } from '../newDelivery.js';
+import { tellable } from '../operatorWords.js';
 import { needsSeverity, presentEvent } from '../present.js';
 import { lookForForgottenCreate, noteWasFound, settledAt } from '../uncertain.js';
 
@@ -75,7 +76,7 @@ export class Planner {
       knownIncidents(database, [number]),
       stormsAmong(database, [number]),
       echoTest(database, deliveries),
-      incidentsToldOf(database, deliveries),
+      incidentsToldOf(database, tellable(job.parts, deliveries)),
       needsOpen
         ? severitiesOfOpen(
             database,
@@ -99,7 +100,8 @@ export class Planner {
       facts,
       gathering: { number },
     } = this;
-    if (facts.isEcho(delivery)) return { state: 'done', action: 'nothing', reason: ECHO };
+    const needless = facts.isEcho(delivery) ? ECHO : delivery.variables[NEEDLESS];
+    if (needless) return { state: 'done', action: 'nothing', reason: needless };
     const { appraisal, bond } = await this.appraise(delivery);
     const isWritten = facts.written.has(delivery.marker);
     if (!isWritten) await this.requireOrdinary(delivery, appraisal, bond);
@@ -110,7 +112,11 @@ export class Planner {
     if (outcome.suppressedBy !== undefined) this.suppressed.set(delivery.eventid, outcome.suppressedBy);
     if (isWritten) return { ...outcome, reason: noteWasFound(number) };
     if (plan.number === undefined) return outcome;
-    if (plan.action === 'note' && facts.told.get(delivery.acknowledgeid) === number) {
+    if (
+      plan.action === 'note' &&
+      tellable(this.job.parts, [delivery]).length > 0 &&
+      facts.told.get(delivery.acknowledgeid) === number
+    ) {
       return { ...outcome, reason: hasUpdate(number) };
     }
     return { delivery, appraisal, bond, plan, judge };

@@ -1,0 +1,34 @@
+// `delivery.operatorWords: ticked`: an operator's words reach Remedy by their own request alone. Nothing has to be noted
+// when they leave the box unticked, so this holds whether or not a bridge was running.
+
+import type { Delivery, NewDelivery } from '../core/delivery.js';
+import { NEEDLESS } from '../core/event.js';
+import { deedsOf, type Acknowledgement } from '../zabbix/updates.js';
+import { nameOf } from './newDelivery.js';
+import type { Uses } from './parts.js';
+
+const ONLY_WORDS = "The update is only a message, and that goes to Remedy by the operator's request alone";
+
+/** The delivery of an update, with all that the operator wrote left out if the setting says so. */
+export function asAllowed(
+  { config }: Uses<'config'>,
+  delivery: NewDelivery,
+  update: Acknowledgement | undefined,
+): NewDelivery {
+  if (delivery.kind !== 'update' || config.delivery.operatorWords === 'always') return delivery;
+  // The alert's own text can hold those words anywhere, and in any form.
+  const deeds = update ? deedsOf(update) : '';
+  const text = {
+    subject: `Updated: ${nameOf(delivery.variables)}`,
+    message: `${deeds}\nZabbix event: ${delivery.eventid}`,
+  };
+  return {
+    ...delivery,
+    variables: { ...delivery.variables, ...text, 'update.message': '', ...(!deeds && { [NEEDLESS]: ONLY_WORDS }) },
+  };
+}
+
+/** Those whose update another delivery can have told in full. Under that setting, only a request itself has the words. */
+export function tellable({ config }: Uses<'config'>, deliveries: readonly Delivery[]): readonly Delivery[] {
+  return config.delivery.operatorWords === 'always' ? deliveries : deliveries.filter(({ kind }) => kind !== 'manual');
+}
