@@ -9,6 +9,7 @@ import { acknowledge } from '../protocol/handlers/acknowledge.js';
 import { retry, status } from '../protocol/handlers/administration.js';
 import { changed } from '../protocol/handlers/changed.js';
 import { Feed } from '../protocol/handlers/feed.js';
+import { takeLeftRequests } from '../protocol/handlers/leftRequests.js';
 import { createMetrics } from '../protocol/handlers/metrics.js';
 import { query } from '../protocol/handlers/query.js';
 import { ticket } from '../protocol/handlers/ticket.js';
@@ -96,6 +97,9 @@ export async function startBridge(parts: Wiring): Promise<Bridge> {
     new Loop('Noting ticket IDs', 500, log, async () => void (await database.unlessLocked(noteLastTicketId))),
     new Loop('Looking for rises in severity', 2000, log, async () => {
       if (await takeRises(parts)) dispatcher.wake();
+    }),
+    new Loop("Looking for operators' requests", 10_000, log, async () => {
+      if (await takeLeftRequests(parts)) dispatcher.wake();
     }),
     new Loop('Sync', 1000, log, () => syncIfDue(parts, dispatcher)),
     comparison.loop,

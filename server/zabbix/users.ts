@@ -40,7 +40,16 @@ const UNKNOWN = 'The sid is neither an active Zabbix session nor an enabled API 
 export async function authenticate(sql: Sql, sid: string, method: string): Promise<Caller | string> {
   const now = Math.floor(sql.now() / 1000);
   const login = /^[0-9a-f]+$/.test(sid) ? await findLogin(sql, sid, now) : UNKNOWN;
-  if (typeof login === 'string') return login;
+  return typeof login === 'string' ? login : callerOf(sql, login, method, now);
+}
+
+/** The user who has left something in Zabbix's frontend, if they are still allowed in. */
+export function frontendUser(sql: Sql, userid: string, method: string): Promise<Caller | string> {
+  const now = Math.floor(sql.now() / 1000);
+  return callerOf(sql, { userid, lastUsed: now }, method, now);
+}
+
+async function callerOf(sql: Sql, login: Login, method: string, now: number): Promise<Caller | string> {
   const { userid, lastUsed } = login;
   const rows = await sql.rows<
     Record<'username' | 'roleid' | 'autologout', string> & Record<'type' | 'users_status' | 'gui_access', number>

@@ -43,7 +43,7 @@ final class Bridge {
 			: null;
 
 		if (!is_array($reply)) {
-			throw new RuntimeException('The Remedy bridge did not answer.');
+			throw new BridgeAway('The Remedy bridge did not answer.', true);
 		}
 
 		if ($reply['response'] !== 'success') {
@@ -67,6 +67,6 @@ final class Bridge {
 			}
 		}
 
-		throw new RuntimeException('The Remedy bridge cannot be reached.');
+		throw new BridgeAway('The Remedy bridge cannot be reached.', false);
 	}
 }

@@ -68,16 +68,18 @@ export async function acknowledge(
   return { data };
 }
 
-function readEntry(value: unknown): Asked {
+export function readEntry(value: unknown): Asked {
   const { eventid, subject, message, acknowledgeid } = checked<Asked>('acknowledgeEntry', value, 'The entry');
   const update = acknowledgeid === undefined ? undefined : checkedId(acknowledgeid);
   return { eventid: checkedId(eventid), subject, message, acknowledgeid: update };
 }
 
-async function deliveriesFor(
+/** A request without an update of its own is told from others by `identity`. */
+export async function deliveriesFor(
   parts: Uses<'database' | 'instance' | 'settings'>,
   user: Caller,
   asked: (Asked | string)[],
+  identity: () => string = randomUUID,
 ): Promise<(NewDelivery | string)[]> {
   const { database } = parts;
   const valid = asked.filter((entry) => typeof entry !== 'string');
@@ -110,6 +112,6 @@ async function deliveriesFor(
       acknowledgeid,
     } as const;
     const event = { ...variables.get(problem.eventid), ...updateVariables(update) };
-    return newDelivery(parts.instance, event, text, [acknowledgeid ?? randomUUID()]);
+    return newDelivery(parts.instance, event, text, [acknowledgeid ?? identity()]);
   });
 }
