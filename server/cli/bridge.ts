@@ -10,8 +10,10 @@ import { retry, status } from '../protocol/handlers/administration.js';
 import { changed } from '../protocol/handlers/changed.js';
 import { Feed } from '../protocol/handlers/feed.js';
 import { takeLeftRequests } from '../protocol/handlers/leftRequests.js';
+import { link } from '../protocol/handlers/link.js';
 import { createMetrics } from '../protocol/handlers/metrics.js';
 import { query } from '../protocol/handlers/query.js';
+import { states } from '../protocol/handlers/states.js';
 import { ticket } from '../protocol/handlers/ticket.js';
 import { tickets } from '../protocol/handlers/tickets.js';
 import { unattended } from '../protocol/handlers/unattended.js';
@@ -56,6 +58,8 @@ export async function startBridge(parts: Wiring): Promise<Bridge> {
     'media.acknowledge': (call) => acknowledge(parts, dispatcher, call),
     'media.subscribe': (call) => feed.subscribe(call),
     'media.ticket': (call) => ticket(parts, call),
+    'media.states': (call) => states(parts, call),
+    'media.link': (call) => link(parts, call),
     'media.tickets': (call) => tickets(parts, call),
     'media.unattended': (call) => unattended(parts, call),
     'media.status': (call) => status(parts, call),

@@ -1,4 +1,5 @@
 // What we remember of an incident beyond its status, assignee and group.
+import type { Incident } from '../core/incident.js';
 import type { Level } from '../core/level.js';
 import type { Sql, Transaction } from '../database/database.js';
 import { insertNew, upsertRows } from '../database/insert.js';
@@ -6,7 +7,7 @@ import { asciiJson } from '../database/values.js';
 import { unique } from '../util/collections.js';
 import { digest } from '../util/digest.js';
 
-type Kind = 'level' | 'field' | 'note' | 'noted' | 'storm' | 'ours';
+type Kind = 'level' | 'field' | 'note' | 'noted' | 'storm' | 'ours' | 'prio';
 
 export interface Detail {
   readonly externalid: string;
@@ -96,4 +97,16 @@ export async function notKnownAsSubmitted(sql: Sql, account: string, limit: numb
     [digest(account), limit],
   );
   return rows.map(({ externalid }) => externalid);
+}
+
+export function storePriorities(tx: Transaction, incidents: readonly Incident[]): Promise<void> {
+  const details = incidents.flatMap(({ number: externalid, fields: { Priority } }) =>
+    Priority === undefined ? [] : { externalid, name: digest(), value: (Priority ?? '').slice(0, 255) },
+  );
+  return storeDetails(tx, 'prio', details);
+}
+
+/** As they were last read, by incident. */
+export async function prioritiesOf(sql: Sql, numbers: readonly string[]): Promise<Map<string, string>> {
+  return new Map((await readDetails(sql, 'prio', numbers)).map(({ externalid, value }) => [externalid, value]));
 }

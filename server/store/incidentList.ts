@@ -6,6 +6,8 @@ export interface IncidentFilter {
   readonly status?: string;
   /** Part of a name, in any case. */
   readonly assignee?: string;
+  /** Only those none of whose problems is open. */
+  readonly ended?: boolean;
 }
 
 export type Position = Pick<KnownIncident, 'createdAt' | 'number'>;
@@ -13,9 +15,10 @@ export type Position = Pick<KnownIncident, 'createdAt' | 'number'>;
 /** Incidents that are older than `after`, newest first. */
 export async function listIncidents(
   sql: Sql,
-  { status, assignee }: IncidentFilter,
+  { status, assignee, ended }: IncidentFilter,
   after: Position | undefined,
   limit: number,
+  isMonitored: (triggerid: string) => string,
 ): Promise<KnownIncident[]> {
   const { dialect } = sql;
   const conditions: [string, ...unknown[]][] = [['TRUE']];
@@ -29,6 +32,12 @@ export async function listIncidents(
   if (status === 'active') conditions.push(["live = 1 AND status <> 'Resolved'"]);
   else if (status) conditions.push([`LOWER(${dialect.textOf('status')}) = LOWER(?)`, status]);
   if (assignee) conditions.push([`POSITION(LOWER(?) IN LOWER(${dialect.textOf('assignee')})) > 0`, assignee.trim()]);
+  if (ended) {
+    conditions.push([
+      `NOT EXISTS (SELECT 1 FROM ticket t JOIN problem p ON p.eventid = t.eventid AND p.objectid = t.triggerid
+         WHERE t.externalid = remedy_incident.externalid AND p.r_eventid IS NULL AND ${isMonitored('p.objectid')})`,
+    ]);
+  }
   const rows = await sql.rows<IncidentRow>(
     `SELECT * FROM remedy_incident WHERE ${conditions.map(([condition]) => condition).join(' AND ')}
      ORDER BY created DESC, externalid DESC LIMIT ?`,

@@ -5,6 +5,7 @@ import { insertNew, upsertRows } from '../database/insert.js';
 import { rowsIn } from '../database/values.js';
 import { indexBy, unique } from '../util/collections.js';
 import { noteAbsent, notePresent, restoreKeys } from './absences.js';
+import { storePriorities } from './details.js';
 import { announce } from './news.js';
 import type { NewTicket } from './tickets.js';
 
@@ -147,6 +148,10 @@ export async function observeIncidents(
     ...{ imported: Number(before.imported), created: before.createdAt },
   }));
   await upsertRows(tx, 'remedy_incident', ['externalid'], rows, ['imported', 'created']);
+  await storePriorities(
+    tx,
+    news.map(({ now }) => now),
+  );
   await announce(tx, news, watch);
   await trackAbsences(tx, fresh);
 }

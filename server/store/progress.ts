@@ -2,6 +2,7 @@ import { PRIORITY, type Delivery, type Progress } from '../core/delivery.js';
 import type { Sql } from '../database/database.js';
 import { ids, rowsIn } from '../database/values.js';
 import { indexBy } from '../util/collections.js';
+import type { EventRef } from './tickets.js';
 
 export async function progressOf(sql: Sql, deliveryids: readonly string[]): Promise<Map<string, Progress>> {
   const query =
@@ -54,6 +55,24 @@ export async function incidentsToldOf(
   );
   const ofThese = rows.filter(({ acknowledgeid, triggerid }) => updates.get(acknowledgeid)?.triggerid === triggerid);
   return new Map(ofThese.map(({ acknowledgeid, externalid }) => [acknowledgeid, externalid]));
+}
+
+/** Reads the deliveries that are to give these events a ticket and have not, and returns a way to look up each one's newest. */
+export async function unfinishedFor(
+  sql: Sql,
+  events: readonly EventRef[],
+): Promise<(event: EventRef) => Pick<Progress, 'state' | 'reason'> | undefined> {
+  // An update stands for its problem only where it has failed at a rise in severity.
+  const rows = await rowsIn<EventRef & Pick<Progress, 'state' | 'reason'>>(
+    sql,
+    `SELECT eventid, triggerid, state, reason FROM remedy_delivery FORCE INDEX (remedy_delivery_3)
+     WHERE eventid IN (?) AND (kind IN ('problem', 'manual') AND state IN ('waiting', 'ready', 'running')
+       OR kind IN ('problem', 'manual', 'update') AND state = 'failed') ORDER BY state <> 'failed', deliveryid`,
+    ids(events.map(({ eventid }) => eventid)),
+  );
+  const keyOf = ({ eventid, triggerid }: EventRef): string => `${eventid} ${triggerid}`;
+  const newest = indexBy(rows, keyOf);
+  return (event) => newest.get(keyOf(event));
 }
 
 /** The newest incident that a delivery created, among the recent ones. */

@@ -14,6 +14,7 @@ import type { SearchState } from '../store/searchState.js';
 import { chunks, unique } from '../util/collections.js';
 import { awaitingResolution } from './autoResolve.js';
 import { Interrupted, Reader, type RoundParts } from './reader.js';
+import { fieldsToRead } from './refresh.js';
 import { lastChangeAmong, SAMPLE } from './remedyClock.js';
 import { incidentsWithNotes } from './workNotes.js';
 
@@ -180,7 +181,7 @@ export class ChangeSearch {
     for (let start = 0; listed.size - found.size <= mostOthers && start <= 2 * live + mostOthers;) {
       const at = database.now();
       const page = await this.reader.use((remedy) =>
-        remedy.search(qualification, BATCH, { start, fields: rules.incidentFields }),
+        remedy.search(qualification, BATCH, { start, fields: fieldsToRead(rules) }),
       );
       if (page.length === 0) return found;
       if (page[0]?.number === first && page.length === start)

@@ -5,6 +5,7 @@ import type { Uses } from '../delivery/parts.js';
 import { judgeAbsent, observation } from '../delivery/sight.js';
 import type { UseRemedy } from '../remedy/client.js';
 import { BATCH, readMany, type Reading } from '../remedy/readMany.js';
+import type { Rules } from '../rules/rules.js';
 import { liveIncidents, observeIncidents } from '../store/incidents.js';
 import { overtakeSuspects } from '../store/troubles.js';
 import { chunks } from '../util/collections.js';
@@ -18,8 +19,13 @@ export async function refresh(
   numbers: readonly string[],
 ): Promise<Reading & { observed: Observation[] }> {
   const at = parts.database.now();
-  const reading = await readMany(use, numbers, parts.rules.incidentFields);
+  const reading = await readMany(use, numbers, fieldsToRead(parts.rules));
   return { ...reading, observed: await storeRead(parts, reading.seen, at) };
+}
+
+/** Beyond an incident's usual properties: what the rules use, and what the screens show. */
+export function fieldsToRead({ incidentFields }: Rules): string[] {
+  return [...incidentFields, 'Priority'];
 }
 
 /** Stores what a read that began at `at` has shown. */

@@ -12,6 +12,7 @@ export interface UnattendedEntry extends Omit<Unattended, 'since'> {
   readonly host: string;
   readonly name: string;
   readonly severity: string;
+  readonly nseverity: number;
   /** Since when it has had none, in seconds. */
   readonly clock: number;
 }
@@ -33,7 +34,13 @@ export async function listUnattended(
       const problem = problemOf(entry.eventid);
       if (typeof problem === 'string') continue;
       const severity = SEVERITIES[problem.severity] ?? '';
-      visible.push({ ...entry, name: problem.name, severity, clock: Math.floor(since / 1000) });
+      visible.push({
+        ...entry,
+        name: problem.name,
+        severity,
+        nseverity: problem.severity,
+        clock: Math.floor(since / 1000),
+      });
     }
   }
   const shown = visible.slice(0, limit);

@@ -134,7 +134,7 @@ for (const { api, database, name: site } of oneOf(APIS, 1)) {
         const fields = new Set(lists.flatMap((query) => query.get('fields')!.slice('values('.length, -1).split(',')));
         expect([...fields]).to.have.members([
           ...['Incident Number', 'Status', 'Assignee', 'Assigned Group', 'Submit Date', 'Last Resolved Date'],
-          ...['Last Modified By', 'Urgency'],
+          ...['Last Modified By', 'Priority', 'Urgency'],
         ]);
       });
     }

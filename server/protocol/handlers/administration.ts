@@ -5,6 +5,7 @@ import type { User } from '../../zabbix/users.js';
 import { Refusal } from '../limits.js';
 import type { Call } from '../router.js';
 import { checkedId } from '../schemas.js';
+import { link } from './link.js';
 
 const SHOWN_DELIVERIES = 50;
 
@@ -12,14 +13,11 @@ function requireSuperAdmin(user: User): void {
   if (!user.superAdmin) throw new Refusal('This request is for super admins.');
 }
 
-export async function status(
-  { database, remedy }: Uses<'database' | 'remedy'>,
-  { user, deadline }: Call,
-): Promise<object> {
-  requireSuperAdmin(user);
-  const error = (await remedy.problemWithin(Math.min(3000, deadline - performance.now()))) ?? remedy.sharedFault;
+export async function status(parts: Uses<'database' | 'remedy'>, call: Call): Promise<object> {
+  const { database } = parts;
+  requireSuperAdmin(call.user);
   return {
-    link: { up: error === undefined, error },
+    ...(await link(parts, call)),
     pending: await countDeliveries(database, 'pending'),
     failed: await countDeliveries(database, 'failed'),
     deliveries: [

@@ -3,6 +3,7 @@ import { newestTickets } from '../../store/tickets.js';
 import { chunks, groupBy } from '../../util/collections.js';
 import { problemsFor } from '../../zabbix/access.js';
 import { hostsOfTriggers } from '../../zabbix/hosts.js';
+import { severitiesOfOpen } from '../../zabbix/monitoring.js';
 import type { User } from '../../zabbix/users.js';
 
 export interface EventEntry {
@@ -11,6 +12,9 @@ export interface EventEntry {
   readonly host: string;
   readonly name: string;
   readonly clock: number;
+  readonly nseverity: number;
+  /** Whether the problem is open and monitored. */
+  readonly open: boolean;
 }
 
 /** Of one incident. Older ones are not looked at. */
@@ -33,13 +37,21 @@ export async function visibleEvents(
       sql,
       tickets.map(({ triggerid }) => triggerid),
     );
+    const open = await severitiesOfOpen(
+      sql,
+      tickets.map(({ eventid }) => eventid),
+    );
     for (const { externalid, eventid } of tickets) {
       const problem = problemOf(eventid);
       // A patched Zabbix also made tickets for recovery events.
       if (typeof problem === 'string' || problem.eventid !== eventid) continue;
-      const { triggerid, name, clockMs } = problem;
+      const { triggerid, name, clockMs, severity: nseverity } = problem;
       const host = hosts.get(triggerid)?.name ?? '';
-      found.push({ number: externalid, event: { eventid, triggerid, host, name, clock: Math.floor(clockMs / 1000) } });
+      const clock = Math.floor(clockMs / 1000);
+      found.push({
+        number: externalid,
+        event: { eventid, triggerid, host, name, clock, nseverity, open: open.has(eventid) },
+      });
     }
   }
   const groups = [...groupBy(found, ({ number }) => number)];

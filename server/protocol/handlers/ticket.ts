@@ -2,6 +2,7 @@ import type { Links } from '../../core/delivery.js';
 import { withMessage } from '../../delivery/newDelivery.js';
 import type { Uses } from '../../delivery/parts.js';
 import { preview } from '../../delivery/preview.js';
+import { prioritiesOf } from '../../store/details.js';
 import { linksOf } from '../../store/tickets.js';
 import { within } from '../../util/wait.js';
 import { problemsFor } from '../../zabbix/access.js';
@@ -12,15 +13,19 @@ import { checkedId } from '../schemas.js';
 import { NO_INCIDENT, readIncidents } from './entries.js';
 import { firstEvents, visibleEvents } from './incidentEvents.js';
 import { ticketPermission } from './permission.js';
+import { readStates } from './states.js';
 
 const SHOWN_EVENTS = 20;
+/** While Remedy is known to be away, the user waits no longer than this for it. */
+const OUTAGE_MS = 2000;
 
 /** All that the frontend shows of one event's ticket. */
 export async function ticket(
   parts: Uses<'database' | 'keys' | 'log' | 'remedy' | 'rules' | 'settings'>,
-  { request, user, deadline }: Call<{ eventid: unknown }>,
+  { request, user, ...call }: Call<{ eventid: unknown }>,
 ): Promise<object> {
   const { database } = parts;
+  const deadline = parts.remedy.outage ? Math.min(call.deadline, performance.now() + OUTAGE_MS) : call.deadline;
   const eventid = checkedId(request.eventid);
   const problem = (await problemsFor(database, user, [eventid]))(eventid);
   if (typeof problem === 'string') throw new Refusal(problem);
@@ -38,11 +43,13 @@ export async function ticket(
     visibleEvents(database, user, linked === undefined ? [] : [linked]),
   ]);
   const others = (events.get(linked ?? '') ?? []).filter((event) => event.eventid !== problem.eventid);
+  const { queued, failed } = (await readStates(parts, [problem], () => links))(problem);
+  const priority = (await prioritiesOf(database, linked === undefined ? [] : [linked])).get(linked ?? '');
   const data = {
     eventid,
     ...incident,
     linked: linked !== undefined,
-    readOnly,
+    ...{ priority, queued, failed, readOnly },
     next,
     ...firstEvents(others, SHOWN_EVENTS),
   };
