@@ -1,4 +1,7 @@
+import { execFileSync } from 'node:child_process';
 import { expect } from 'chai';
+import { packagePath } from '../../server/util/packageFiles.js';
+import { hasCommit } from '../support/release.js';
 import { oneOf, VERSIONS } from '../support/sites.js';
 import { every } from '../support/trouble.js';
 import { waitFor } from '../support/wait.js';
@@ -17,18 +20,38 @@ for (const { version, database, name: site } of oneOf(VERSIONS, 1)) {
     const showing = (...names: string[]) =>
       waitFor(`the problems [${names}]`, async () => String(await problems()) === String(names));
 
-    it('fires each trigger of the template, and recovers', async () => {
+    it("brings the first release's template up to date, fires each of its triggers, and recovers", async () => {
       const { zabbix, remedy } = world;
+      if (await hasCommit('4c65db0')) {
+        const first = execFileSync('git', ['show', '4c65db0:mediatype/monitoring-template.yaml'], {
+          cwd: packagePath('.'),
+        });
+        const parts = [version === '6.0' ? 'groups' : 'template_groups', 'templates', 'items', 'triggers'];
+        const rules = Object.fromEntries(parts.map((part) => [part, { createMissing: true }]));
+        await zabbix.call('configuration.import', { format: 'yaml', source: String(first), rules });
+      }
       await world.install('--template');
+      expect(await world.install('--template')).to.not.include('template');
       const templates = await zabbix.call('template.get', {
         output: ['templateid'],
         filter: { host: 'Remedy bridge by HTTP' },
       });
+      const [{ pages }] = await zabbix.call('templatedashboard.get', {
+        templateids: templates[0].templateid,
+        selectPages: 'extend',
+      });
+      const graphids = pages[0].widgets.map(
+        ({ fields }: any) => fields.find(({ name }: any) => name.startsWith('graphid')).value,
+      );
+      expect((await zabbix.call('graph.get', { graphids })).map(({ name }: any) => name)).to.have.members(
+        ['backlog', 'deliveries by outcome', 'latency', 'sync lag'].map((name) => `Remedy: ${name}`),
+      );
       const macros = Object.entries({
         'BRIDGE.URL': world.setup.http,
         'BRIDGE.INTERVAL': '1s',
         'BRIDGE.TOLERANCE': '3s',
         'BACKLOG.AGE': '2s',
+        'UNATTENDED.AGE': '2s',
       });
       const hostid = await zabbix.host('bridge', {
         templates,
@@ -67,8 +90,12 @@ for (const { version, database, name: site } of oneOf(VERSIONS, 1)) {
       world.desk.hides = undefined;
       await world.cli('incidents', 'accept-purge');
       await showing();
+      await world.restartBridge({ sync: { interval: '1s' } });
+      await waitFor('the trigger', async () =>
+        (await problems()).includes('Remedy has no active incident for open problems'),
+      );
       await world.bridge.stop();
-      await showing('Remedy bridge is down');
+      await waitFor('the trigger', async () => (await problems()).includes('Remedy bridge is down'));
     });
   });
 }
