@@ -131,7 +131,7 @@ zabbix_export:
       process_tags: "YES"
       show_event_menu: "YES"
       event_menu_url: "{EVENT.TAGS.__zbx_remedy_link}"
-      event_menu_name: Remedy incident {EVENT.TAGS.__zbx_remedy_incident}
+      event_menu_name: Remedy ticket {EVENT.TAGS.__zbx_remedy_incident}
       description: |-
         Hands alerts to the zabbix-remedy bridge, which creates and updates Remedy incidents.
         bridge_url: one or more bridge addresses, separated by blanks. bridge_token: the value of listen.token.

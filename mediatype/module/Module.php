@@ -21,6 +21,13 @@ class Module extends BaseModule {
 
 	private const GUARDED_ACTIONS = ['remedy.acknowledge', 'remedy.retry'];
 
+	/** Every user sees our messages, with their long links, and the media type's entry in a problem's menu. */
+	private const STYLE_FOR_ALL = <<<'CSS'
+		#hat_eventactions td:nth-child(5) { overflow-wrap: anywhere; }
+		#acknowledge_form .table-forms-separator:has(> table) { max-width: 540px; max-height: 110px; overflow-y: auto; }
+		.menu-popup:has(> li > a[aria-label*="Remedy "]) { max-width: 420px; }
+		CSS;
+
 	public function init(): void {
 		self::guarded('init', function (): void {
 			Bridge::configure($this->getConfig());
@@ -68,6 +75,10 @@ class Module extends BaseModule {
 	/** Zabbix 6.0 has no assets in a manifest, so all versions get them here, at the end of each whole page. */
 	private function addAssets(CController $action): void {
 		$is_page = $action->getAction() === 'tr_events.php' || self::router()->getLayout() === 'layout.htmlpage';
+
+		if ($is_page) {
+			echo '<style>'.self::STYLE_FOR_ALL.'</style>';
+		}
 
 		if (!$is_page || !Access::hasMedia()) {
 			return;

@@ -53,7 +53,7 @@ export const OPTIONS = {
   attempts: 3,
   attemptInterval: '10s',
   timeout: '10s',
-  menuName: 'Remedy incident {EVENT.TAGS.__zbx_remedy_incident}',
+  menuName: 'Remedy ticket {EVENT.TAGS.__zbx_remedy_incident}',
   menuUrl: '{EVENT.TAGS.__zbx_remedy_link}',
   description: [
     'Hands alerts to the zabbix-remedy bridge, which creates and updates Remedy incidents.',

@@ -30,7 +30,9 @@ for (const { version, database, name: site } of SITES) {
     };
     const messages = async (page: Page, last: RegExp) => {
       await page.locator('.wrapper > output', { hasText: last }).waitFor();
-      return (await page.locator('.wrapper > output:visible').allInnerTexts()).map((text) => text.trim());
+      return (await page.locator('.wrapper > output:visible').allInnerTexts()).map((text) =>
+        text.replace(/\s+/g, ' ').trim(),
+      );
     };
 
     it('creates a ticket from the problem list, by keyboard', async () => {
@@ -51,12 +53,40 @@ for (const { version, database, name: site } of SITES) {
       const event = await problem();
       const page = await dialogOf(event);
       await tick(page);
+      await page.locator('#change_severity').check();
+      await page
+        .locator('#severity input')
+        .evaluateAll((inputs: any[]) => inputs.forEach((input) => (input.value = 'none')));
+      await page.locator('#severity label').first().click();
       await submitDialog(page, '');
       await page.locator('.overlay-dialogue .msg-bad').waitFor();
+      await page.locator('#change_severity').uncheck();
       await page.locator('#remedy-checkbox').uncheck();
       await submitDialog(page, 'Just a comment');
       expect(await messages(page, /updated/)).to.deep.equal(['Event updated']);
       expect(await world.deliveries(event.eventid)).to.be.empty;
+    });
+
+    it("takes a ticked box without a message, and tells the result in an operator's words", async () => {
+      const event = await problem();
+      const page = await dialogOf(event);
+      await tick(page);
+      await submitDialog(page, '');
+      const { number } = await world.incidentOf(event.eventid);
+      await page.locator('.wrapper > output a', { hasText: number }).waitFor();
+      await page.locator('td.remedy-column', { hasText: number }).waitFor();
+
+      const next = await dialogOf(await problem());
+      await tick(next);
+      await world.remedy.down();
+      await submitDialog(next, '');
+      expect((await messages(next, /queued/)).join()).to.match(
+        /^Details Remedy is not answering. The ticket is queued and will be created.$/,
+      );
+      await next.locator('.wrapper > output').getByText('Details').click();
+      await next.locator('.wrapper > output').getByText('Cannot reach Remedy').waitFor();
+      await world.remedy.up();
+      await world.drained();
     });
 
     it('lets the update stand when the ticket fails, from a dashboard widget', async () => {
@@ -69,10 +99,9 @@ for (const { version, database, name: site } of SITES) {
       await openDialog(page, event.eventid);
       await tick(page);
       await submitDialog(page, 'From the wall');
-      expect(await messages(page, /ticket failed/)).to.deep.equal([
-        'Event updated',
-        'The update stands, but the ticket failed: Remedy error 1291053: No <i>such</i> group',
-      ]);
+      expect((await messages(page, /could not/)).join(' ')).to.match(
+        /^Event updated .*The update stands, but the ticket could not be created. Remedy error 1291053: No <i>such<\/i> group$/,
+      );
       expect(await world.zabbix.updates(event.eventid)).to.have.length(1);
     });
 
@@ -127,6 +156,7 @@ for (const { version, database, name: site } of SITES) {
       expect(await textOf(page, LABEL)).to.equal(`Update ticket ${number}`);
       expect(await page.locator(`${LABEL} a`).getAttribute('target')).to.equal('_blank');
       world.remedy.latencyMs = 200;
+      await page.locator('#remedy-notice', { hasText: 'sends your message to the ticket anyway' }).waitFor();
       await tick(page);
       await Promise.all([page.waitForEvent('load'), submitDialog(page, 'Rebooting')]);
       expect(await messages(page, /Ticket/)).to.deep.equal(['Event updated', `Ticket ${number} has been updated.`]);
@@ -143,6 +173,54 @@ for (const { version, database, name: site } of SITES) {
       expect(notes.map(({ text }) => text.split('\n\n')[0])).to.deep.equal([
         'Admin (Zabbix Administrator) updated the problem in Zabbix.\nRebooting',
       ]);
+    });
+
+    it('says in a mass update how many messages an action will send', async () => {
+      await world.zabbix.host('aside', { groups: ['No action'] });
+      const events = [await problem(), await problem({ host: 'aside' })];
+      await world.incidentOf(events[0].eventid);
+      await world.acknowledge(events[1].eventid);
+      const page = await browse();
+      await page.goto(problemList(...events.map(({ trigger }) => trigger)));
+      await page.locator('#all_eventids').check();
+      await page.getByRole('button', { name: 'Mass update' }).click();
+      await page.locator('#remedy-notice', { hasText: 'to the tickets of 1 of these 2 problems' }).waitFor();
+    });
+
+    it('lets the box alone decide on the words where the setting says so, also while the bridge is down', async () => {
+      const settings = { delivery: { operatorWords: 'ticked' } };
+      await world.restartBridge(settings);
+      const event = await problem({ priority: 2 });
+      const incident = await world.incidentOf(event.eventid);
+      const page = await dialogOf(event);
+      await page.locator('#remedy-notice', { hasText: 'only if the box is ticked' }).waitFor();
+      await tick(page);
+      await world.bridge.stop();
+      await submitDialog(page, 'For the desk');
+      expect((await messages(page, /queued/)).join()).to.include(
+        'The Remedy bridge is not answering. The ticket is queued',
+      );
+      await world.zabbix.call('event.acknowledge', { eventids: event.eventid, action: 4, message: 'Among ourselves' });
+      await world.zabbix.call('event.acknowledge', {
+        eventids: event.eventid,
+        action: 12,
+        severity: 5,
+        message: 'Among ourselves',
+      });
+
+      await world.restartBridge(settings);
+      const updates = async () => (await world.deliveries(event.eventid)).filter(({ kind }) => kind !== 'problem');
+      await waitFor(
+        'three updates and the request',
+        async () => (await updates()).filter(({ state }) => state === 'done').length === 4,
+      );
+      const texts = incident.notes.map(({ text }) => text);
+      expect(texts).to.have.length(2);
+      expect(texts.join())
+        .to.include('For the desk')
+        .and.include('changed the severity from warning to disaster')
+        .and.not.include('ourselves');
+      expect(incident.fields.Urgency).to.equal('2-High');
     });
 
     it('gives one plain line when the bridge is down, and still updates', async () => {

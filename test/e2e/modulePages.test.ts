@@ -55,14 +55,14 @@ for (const { version, database, name: site } of oneOf(VERSIONS, 1)) {
       expect(await page.locator('#remedy-details').count()).to.equal(0);
       await page.goto(problemList(trigger));
       await page.locator('[data-menu-popup]', { hasText: 'Unticketed' }).click();
-      await page.locator('.menu-popup a:not([href])', { hasText: 'No Remedy incident' }).waitFor();
+      await page.locator('.menu-popup a:not([href])', { hasText: 'No Remedy ticket' }).waitFor();
     });
 
     it('opens the incident from the problem menu, although no tag holds its number', async () => {
       const page = await browse(operator.username);
       await page.goto(problemList(shared.trigger));
       await page.locator('[data-menu-popup]', { hasText: 'Disk full' }).click();
-      const entry = page.locator('.menu-popup a', { hasText: `Remedy incident ${shared.number}` });
+      const entry = page.locator('.menu-popup a', { hasText: `Remedy ticket ${shared.number}` });
       const [opened] = await Promise.all([page.context().waitForEvent('page'), entry.click()]);
       await opened.waitForURL(`${world.remedy.origin}/**`);
       expect(await textOf(opened, 'body'))
@@ -83,7 +83,7 @@ for (const { version, database, name: site } of oneOf(VERSIONS, 1)) {
       await page.getByRole('link', { name: 'Remedy tickets' }).click();
       expect(await listed()).to.deep.equal([newer[1].number, newer[0].number]);
       await page.getByRole('button', { name: 'Next' }).press('Enter');
-      await page.getByText('Page 2').waitFor();
+      await page.getByText('Displaying 3 to 3 of 3 found').waitFor();
       expect(await listed()).to.deep.equal([shared.number]);
       expect(await textOf(page, 'main'))
         .to.include(MARKUP)
@@ -133,8 +133,8 @@ for (const { version, database, name: site } of oneOf(VERSIONS, 1)) {
       const page = await browse();
       await world.remedy.down();
       await page.goto(eventPage(shared));
-      expect(await textOf(page, '#remedy-details .remedy-line')).to.equal(
-        'Remedy cannot be read. This is the last known status.',
+      expect(await textOf(page, '#remedy-details .remedy-line')).to.match(
+        /^The ticket cannot be read. This is its status of \d+ \w+ ago.$/,
       );
 
       world.bridge.child.kill('SIGSTOP');

@@ -23,10 +23,10 @@ class Open extends Action {
 		}
 
 		if (empty($entry['linked'])) {
-			$this->refuse('This problem has no Remedy incident, or not yet.');
+			$this->refuse('This problem has no ticket, or not yet.');
 		}
 		elseif (!preg_match('~^https?://\S+$~D', $entry['url'])) {
-			$this->refuse('The incident is '.$entry['externalid'].'. For a link, set remedy.link on the bridge.');
+			$this->refuse('The ticket is '.$entry['externalid'].'. For a link, set remedy.link on the bridge.');
 		}
 		else {
 			header('Location: '.$entry['url']);
@@ -36,7 +36,7 @@ class Open extends Action {
 
 	protected function refuse(string $reason): void {
 		$response = new CControllerResponseData(['reason' => $reason]);
-		$response->setTitle('Remedy incident');
+		$response->setTitle('Remedy ticket');
 		$this->setResponse($response);
 	}
 }

@@ -8,7 +8,7 @@ use Modules\Remedy\Includes\Action;
 /** The frame of the "Remedy tickets" page. Its script fetches the data, so the page never waits for the bridge. */
 class TicketsPage extends Action {
 
-	protected const INPUT = ['search' => 'string', 'status' => 'string', 'assignee' => 'string'];
+	protected const INPUT = ['search' => 'string', 'status' => 'string', 'assignee' => 'string', 'view' => 'in all,attention'];
 	protected const LISTS_PROBLEMS = true;
 
 	protected function doAction(): void {
@@ -16,6 +16,7 @@ class TicketsPage extends Action {
 			'search' => $this->getInput('search', ''),
 			'status' => $this->getInput('status', ''),
 			'assignee' => $this->getInput('assignee', ''),
+			'view' => $this->getInput('view', 'all'),
 			'is_super_admin' => $this->getUserType() == USER_TYPE_SUPER_ADMIN
 		]);
 		$response->setTitle('Remedy tickets');

@@ -27,12 +27,41 @@ export function line(text) {
 }
 
 /**
- * @param {string[] | undefined} head
+ * @param {Content} content
+ * @returns {HTMLElement}
+ */
+function asCell(content) {
+  return content instanceof HTMLTableCellElement ? content : el('td', {}, content);
+}
+
+/**
+ * @param {Level | undefined} level
+ * @returns {HTMLElement}
+ */
+export function severityCell(level) {
+  return el('td', { className: level?.style ?? '' }, level?.name ?? '');
+}
+
+/**
+ * One of Zabbix's message boxes. The cause stands under "Details".
+ * @param {'good' | 'warning' | 'bad'} type
+ * @param {Content[]} title
+ * @param {{cause?: string, closable?: boolean}} [options]
+ * @returns {HTMLElement}
+ */
+export function messageBox(type, title, { cause, closable = true } = {}) {
+  const [box] = window.makeMessageBox(type, cause ? [cause] : [], ' ', closable, type === 'bad');
+  box.querySelector(':scope > span')?.replaceChildren(...title);
+  return box;
+}
+
+/**
+ * @param {Content[] | undefined} head
  * @param {Content[][]} rows
  * @returns {HTMLTableElement}
  */
 export function table(head, rows) {
-  const body = rows.map((cells) => el('tr', {}, ...cells.map((cell) => el('td', {}, cell))));
+  const body = rows.map((cells) => el('tr', {}, ...cells.map(asCell)));
   const heading = head ? [el('thead', {}, el('tr', {}, ...head.map((name) => el('th', {}, name))))] : [];
   return el('table', { className: 'list-table remedy-table' }, ...heading, el('tbody', {}, ...body));
 }
@@ -51,20 +80,18 @@ export function ticketLink({ externalid, url = '' }) {
  * @returns {HTMLElement}
  */
 export function eventList({ events, moreEvents }) {
-  const items = events.map(({ eventid, triggerid, host, name, time }) => {
-    const href = `tr_events.php?${new URLSearchParams({ triggerid, eventid })}`;
-    return el('li', {}, el('a', { href }, time), ` ${host}: ${name}`);
+  const items = events.map(({ eventid, triggerid, host, name, time, open }) => {
+    const state = el('span', { className: open ? 'red' : 'green' }, open ? 'Open' : 'Ended');
+    return el('li', {}, state, ' ', eventLink({ eventid, triggerid }, time), ` ${host}: ${name}`);
   });
   return el('ul', {}, ...items, ...(moreEvents > 0 ? [el('li', { className: 'grey' }, `and ${moreEvents} more`)] : []));
 }
 
 /**
- * @param {Incident} incident
- * @returns {HTMLElement[]} A line if Remedy could not be read.
+ * @param {{eventid: string, triggerid: string}} event
+ * @param {string} text
+ * @returns {HTMLElement}
  */
-export function staleLine({ error, status }) {
-  if (!error) return [];
-  return [
-    Object.assign(line(`Remedy cannot be read.${status ? ' This is the last known status.' : ''}`), { title: error }),
-  ];
+export function eventLink({ eventid, triggerid }, text) {
+  return el('a', { href: `tr_events.php?${new URLSearchParams({ triggerid, eventid })}` }, text);
 }

@@ -1,5 +1,6 @@
 import { call } from './api.js';
-import { el, eventList, line, staleLine, table, ticketLink } from './dom.js';
+import { el, eventList, line, table, ticketLink } from './dom.js';
+import { staleLine } from './outage.js';
 
 /** Shows "Ticket details" under "Event details". */
 export function showTicketDetails() {
@@ -36,6 +37,8 @@ function details(model, ticket) {
     ['Created', ticket.time ?? ''],
     ['Status', ticket.status],
     ['Assignee', ticket.assignee],
+    ['Group', ticket.group ?? ''],
+    ['Priority', ticket.priority ?? ''],
     ...(ticket.events.length > 0 ? [['Other events', eventList(ticket)]] : []),
   ];
   return el(

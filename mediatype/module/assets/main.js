@@ -1,4 +1,5 @@
 import { showTicketDetails } from './eventPage.js';
+import { watchProblemLists } from './problemList.js';
 import { extendProblemMenu } from './problemMenu.js';
 import { showStatus } from './statusPanel.js';
 import { resumeSubmit } from './submit.js';
@@ -9,6 +10,7 @@ import { watchUpdateDialog } from './updateDialog.js';
 if ('$' in window) {
   watchUpdateDialog();
   extendProblemMenu();
+  watchProblemLists();
   resumeSubmit();
   showTicketDetails();
   showTickets();

@@ -1,9 +1,11 @@
 import { call } from './api.js';
 
-const LABEL = 'Remedy incident';
+const LABEL = 'Remedy ticket';
+/** An older media type has the other word. */
+const OF_MEDIA_TYPE = /^Remedy (ticket|incident) /;
 
 /**
- * Adds the incident to a problem's menu. The media type's own entry depends on tags, which a queued alert does not
+ * Adds the ticket to a problem's menu. The media type's own entry depends on tags, which a queued alert does not
  * return and which can never be replaced, so this one takes its place.
  */
 export function extendProblemMenu() {
@@ -16,7 +18,7 @@ export function extendProblemMenu() {
     const url = `zabbix.php?action=remedy.open&eventid=${eventid}`;
     const links = sections.find(({ label }) => label === window.t('Links')) ?? { label: window.t('Links'), items: [] };
     links.items = [
-      ...links.items.filter(({ label }) => !label.startsWith(`${LABEL} `)),
+      ...links.items.filter(({ label }) => !OF_MEDIA_TYPE.test(label)),
       { label: LABEL, url, target: '_blank', rel: 'noopener noreferrer' },
     ];
     void relabel(url, eventid);

@@ -1,57 +1,53 @@
 import { call } from './api.js';
-import { el, eventList, line, table, ticketLink } from './dom.js';
+import { el, eventLink, line, severityCell, table, ticketLink } from './dom.js';
+import { outageWarning } from './outage.js';
+import { showTicketTable } from './ticketTable.js';
 
-/** Fills the list on the "Remedy tickets" page. */
+/** Fills the "Remedy tickets" page. */
 export function showTickets() {
   const container = document.getElementById('remedy-tickets');
   if (!container) return;
+  void outageWarning().then((warning) => warning && document.getElementById('remedy-outage')?.append(warning));
+
   const query = new URLSearchParams(location.search);
   const filter = Object.fromEntries(['search', 'status', 'assignee'].map((name) => [name, query.get(name) ?? '']));
+  if (query.get('view') !== 'attention') return showTicketTable(container, filter);
 
-  /**
-   * @param {string[]} starts Where each page up to this one starts.
-   * @param {string} [pressed]
-   */
-  const show = async (starts, pressed) => {
-    try {
-      const { data, next } = await call('remedy.list', { ...filter, after: starts[starts.length - 1] });
-      const rows = data.map((ticket) => {
-        return [
-          ticketLink(ticket),
-          ticket.time ?? '',
-          ticket.status,
-          ticket.assignee,
-          ticket.group ?? '',
-          eventList(ticket),
-        ];
-      });
-      const buttons = [
-        pageButton('Previous', starts.length > 1, () => show(starts.slice(0, -1), 'Previous')),
-        pageButton('Next', next !== undefined, () => show([...starts, next ?? ''], 'Next')),
-      ];
-      container.replaceChildren(
-        table(['Ticket', 'Created', 'Status', 'Assignee', 'Group', 'Events'], rows),
-        ...(rows.length === 0
-          ? [line(next ? 'None found so far. Next searches older tickets.' : 'No tickets found.')]
-          : []),
-        el('nav', { className: 'remedy-paging', ariaLabel: 'Pages' }, buttons[0], `Page ${starts.length}`, buttons[1]),
-      );
-      const usable = buttons.filter(({ disabled }) => !disabled);
-      if (pressed) (usable.find(({ textContent }) => textContent === pressed) ?? usable[0])?.focus();
-    } catch (error) {
-      container.replaceChildren(line(error));
-    }
-  };
-  container.append(line('Loading…'));
-  void show(['']);
+  const [problems, tickets] = [el('div', { id: 'remedy-unattended' }), el('div', { id: 'remedy-ended' })];
+  container.append(
+    el('h4', {}, 'Open problems without an active ticket'),
+    problems,
+    el('h4', {}, 'Active tickets whose problems have all ended'),
+    tickets,
+  );
+  void showUnattended(problems, filter.search.trim().toLowerCase());
+  const isActive = ['New', 'Assigned', 'In Progress', 'Pending'].includes(filter.status);
+  showTicketTable(tickets, { ...filter, status: isActive ? filter.status : 'active', ended: '1' });
 }
 
 /**
- * @param {string} label
- * @param {boolean} enabled
- * @param {() => void} onclick
- * @returns {HTMLButtonElement}
+ * @param {HTMLElement} container
+ * @param {string} search
+ * @returns {Promise<void>}
  */
-function pageButton(label, enabled, onclick) {
-  return el('button', { type: 'button', className: 'btn-alt', disabled: !enabled, onclick }, label);
+async function showUnattended(container, search) {
+  try {
+    const { data, total } = await call('remedy.unattended');
+    const found = data.filter(({ externalid, host, name }) =>
+      `${externalid} ${host}: ${name}`.toLowerCase().includes(search),
+    );
+    const rows = found.map((problem) => {
+      const { time, level, host, name, cause, status, reason } = problem;
+      const why = cause === 'delivery_failed' ? `Failed: ${reason}` : `Its ticket is ${status}`;
+      return [ticketLink(problem), time, severityCell(level), host, eventLink(problem, name), why];
+    });
+    const count =
+      total > data.length ? `${rows.length} found among the oldest ${data.length} of ${total}` : `${rows.length} found`;
+    container.replaceChildren(
+      table(['Last ticket', 'Since', 'Severity', 'Host', 'Problem', 'Cause'], rows),
+      line(count),
+    );
+  } catch (error) {
+    container.replaceChildren(line(error));
+  }
 }

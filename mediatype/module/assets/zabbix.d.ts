@@ -9,7 +9,14 @@ interface Window {
   $: { subscribe(name: string, listener: () => void): void };
   t(text: string): string;
   addMessage(box: unknown): void;
-  makeMessageBox(type: 'good' | 'bad' | 'warning', messages: string[], title: string): unknown;
+  clearMessages(): void;
+  makeMessageBox(
+    type: 'good' | 'bad' | 'warning',
+    messages: string[],
+    title: string,
+    closable?: boolean,
+    showDetails?: boolean,
+  ): HTMLElement[];
   getMenuPopupTrigger(options: { eventid?: string }, element: unknown): MenuSection[];
 }
 
@@ -19,6 +26,13 @@ interface TicketEvent {
   host: string;
   name: string;
   time: string;
+  open: boolean;
+}
+
+/** A severity as the site shows it. */
+interface Level {
+  name: string;
+  style: string;
 }
 
 interface Incident {
@@ -29,6 +43,7 @@ interface Incident {
   group?: string;
   time?: string;
   error?: string;
+  age?: number;
 }
 
 interface TicketWithEvents extends Incident {
@@ -38,8 +53,38 @@ interface TicketWithEvents extends Incident {
 
 interface Ticket extends TicketWithEvents {
   linked?: boolean;
+  priority?: string;
+  queued?: boolean;
+  failed?: string;
   readOnly?: string;
   next?: { action: string; externalid: string; url: string; reason: string };
+}
+
+interface ListedTicket extends TicketWithEvents {
+  priority: string;
+  level?: Level;
+}
+
+interface State {
+  eventid: string;
+  ticket?: Incident;
+  unattended?: boolean;
+  queued?: boolean;
+  failed?: string;
+  suppressedBy?: string;
+  forwarded?: boolean;
+}
+
+interface UnattendedProblem extends Omit<TicketEvent, 'open'>, Pick<Incident, 'externalid' | 'url' | 'status'> {
+  level: Level;
+  cause: string;
+  reason?: string;
+}
+
+interface Link {
+  up: boolean;
+  error?: string;
+  age?: number;
 }
 
 interface Delivery {
@@ -54,8 +99,11 @@ interface Delivery {
 
 interface Replies {
   'remedy.ticket': { data: Ticket };
-  'remedy.acknowledge': { data: [Incident & { new: boolean; queued?: boolean }] };
-  'remedy.list': { data: TicketWithEvents[]; next?: string };
-  'remedy.status': { link: { up: boolean; error?: string }; pending: number; failed: number; deliveries: Delivery[] };
+  'remedy.acknowledge': { data: [Incident & { new: boolean; action?: string; queued?: boolean; left?: boolean }] };
+  'remedy.list': { data: ListedTicket[]; total: number; limit: number; next?: string };
+  'remedy.states': { data: State[]; operatorWords: 'always' | 'ticked' };
+  'remedy.link': { link: Link };
+  'remedy.unattended': { data: UnattendedProblem[]; total: number };
+  'remedy.status': { link: Link; pending: number; failed: number; deliveries: Delivery[] };
   'remedy.retry': { retried: string[] };
 }

@@ -3,6 +3,7 @@
 namespace Modules\Remedy\Includes;
 
 use CControllerResponseData;
+use CSeverityHelper;
 use RuntimeException;
 
 /** Passes a request from the module's script on to the bridge. */
@@ -13,7 +14,7 @@ abstract class JsonAction extends Action {
 
 	protected function doAction(): void {
 		try {
-			$this->send(self::withTimes($this->answer()));
+			$this->send(self::withWords($this->answer()));
 		}
 		catch (RuntimeException $failure) {
 			$this->refuse($failure->getMessage());
@@ -30,17 +31,25 @@ abstract class JsonAction extends Action {
 	}
 
 	/**
-	 * Puts a "time" beside each "clock". Only the frontend knows the user's time zone and date format.
+	 * Puts a "time" beside each "clock", and a "level" beside each "nseverity". Only the frontend knows the user's time
+	 * zone and date format, and what the site calls its severities.
 	 *
 	 * @param array<mixed> $data
 	 *
 	 * @return array<mixed>
 	 */
-	private static function withTimes(array $data): array {
+	private static function withWords(array $data): array {
 		foreach ($data as $key => $value) {
 			if (is_array($value)) {
-				$data[$key] = self::withTimes($value);
+				$data[$key] = self::withWords($value);
 			}
+		}
+
+		if (isset($data['nseverity'])) {
+			$data['level'] = [
+				'name' => CSeverityHelper::getName($data['nseverity']),
+				'style' => CSeverityHelper::getStyle($data['nseverity'])
+			];
 		}
 
 		return empty($data['clock']) ? $data : $data + ['time' => zbx_date2str(DATE_TIME_FORMAT_SECONDS, $data['clock'])];

@@ -2,4 +2,4 @@
 
 /** @var array{reason: string} $data */
 
-Modules\Remedy\Includes\Page::show('Remedy incident', [new CDiv($data['reason'])]);
+Modules\Remedy\Includes\Page::show('Remedy ticket', [new CDiv($data['reason'])]);
