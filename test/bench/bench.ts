@@ -7,6 +7,7 @@ import { bystander } from './bystander.js';
 import { calls } from './calls.js';
 import { keys } from './keys.js';
 import { farDatabase, oneChange, oneIncident } from './oneIncident.js';
+import { problemList } from './problemList.js';
 import { recovery } from './recovery.js';
 import { responsiveness } from './responsiveness.js';
 import type { Result } from './support.js';
@@ -20,6 +21,7 @@ const CASES: Record<string, (problems: number) => Promise<Result[]>> = {
   farDatabase,
   oneChange,
   afterStorm,
+  problemList,
   calls,
   bystander,
   backlog,
