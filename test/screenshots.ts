@@ -50,6 +50,9 @@ for (const { version, database } of VERSIONS) {
       await page.screenshot({ path: join(folder, `${name}-${version}-${theme}.png`), animations: 'disabled' });
     };
     await page.goto('zabbix.php?action=problem.view&show=3&show_tags=3');
+    await page.locator('.remedy-column a').first().waitFor();
+    // This folds the filter.
+    if (await page.locator('#show_timeline_0').isVisible()) await page.locator('.tabfilter-item-link').first().click();
     await shoot('list', '.remedy-column a');
     await page.goto('zabbix.php?action=problem.view&show=3&compact_view=1&show_timeline=0');
     await shoot('compact', '.remedy-column a');

@@ -24,7 +24,10 @@ class Module extends BaseModule {
 	/** Every user sees our messages, with their long links, and the media type's entry in a problem's menu. */
 	private const STYLE_FOR_ALL = <<<'CSS'
 		#hat_eventactions td:nth-child(5) { overflow-wrap: anywhere; }
-		#acknowledge_form .table-forms-separator:has(> table) { max-width: 540px; max-height: 110px; overflow-y: auto; }
+		#hat_eventactions td:nth-child(2) { min-width: 75px; }
+		#acknowledge_form .table-forms-separator:has(> table) {
+			max-width: 540px; max-height: max(75px, 100vh - 700px); overflow-y: auto;
+		}
 		.menu-popup:has(> li > a[aria-label*="Remedy "]) { max-width: 420px; }
 		CSS;
 

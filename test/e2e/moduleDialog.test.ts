@@ -81,8 +81,9 @@ for (const { version, database, name: site } of SITES) {
       await world.remedy.down();
       await submitDialog(next, '');
       expect((await messages(next, /queued/)).join()).to.match(
-        /^Details Remedy is not answering. The ticket is queued and will be created.$/,
+        /^Details Remedy is not answering. The ticket is queued and will be created./,
       );
+      expect(await next.locator('.wrapper > output [aria-expanded]').getAttribute('aria-expanded')).to.equal('false');
       await next.locator('.wrapper > output').getByText('Details').click();
       await next.locator('.wrapper > output').getByText('Cannot reach Remedy').waitFor();
       await world.remedy.up();

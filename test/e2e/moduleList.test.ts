@@ -54,7 +54,7 @@ for (const { version, database, name: site } of VERSIONS) {
     before(async () => {
       const { zabbix, desk } = world;
       await zabbix.host('secret', { groups: ['Hidden'] });
-      const tags = ['a', 'b', 'c'].map((tag) => ({ tag, value: 'own' }));
+      const tags = ['a', 'b'].map((tag) => ({ tag, value: 'own' }));
       active = await world.ticketed({ host: 'db1', description: 'Active', tags, priority: 5 });
       ended = await world.ticketed({ host: 'db1', description: 'Ended', priority: 3 });
       over = await world.ticketed({ host: 'db1', description: `Over ${MARKUP}`, priority: 2 });
@@ -103,7 +103,8 @@ for (const { version, database, name: site } of VERSIONS) {
         `Assignee: ${MARKUP}\nGroup: Control Center`,
       );
       expect(await row.locator('.remedy-column a').getAttribute('href')).to.include(world.remedy.origin);
-      expect(await row.locator('.tag:visible').allInnerTexts()).to.deep.equal(['a: own', 'b: own', 'c: own']);
+      expect(await row.locator('.tag:visible').allInnerTexts()).to.deep.equal(['a: own', 'b: own']);
+      expect(await row.locator('td:last-child [data-hintbox]:not(.tag)').count(), 'the button for more').to.equal(0);
       expect(await page.locator('.remedy-column .status-red').allInnerTexts()).to.deep.equal(['Closed']);
 
       const eventids = [active, hidden].map(({ eventid }) => eventid);
@@ -159,14 +160,20 @@ for (const { version, database, name: site } of VERSIONS) {
       await page.goto(eventPage(active));
       expect(await textOf(page, '#remedy-details')).to.include('Group Control Center Priority High');
       const { x, width } = (await page.locator('#hat_eventactions table, table#hat_eventactions').boundingBox())!;
-      expect(x + width).to.be.at.most(1366);
+      // Zabbix's own least width is a little more than such a screen's.
+      const heading = (await page.locator('header.header-title').boundingBox())!;
+      expect(x + width).to.be.at.most(heading.x + heading.width);
 
       await openDialog(page, active.eventid);
       await page.locator('#remedy-checkbox').waitFor();
       const hiddenPart = (element: Element) => element.scrollWidth - element.clientWidth;
       expect(await page.locator('.overlay-dialogue-body').evaluate(hiddenPart)).to.equal(0);
-      const history = (await page.locator('#acknowledge_form .table-forms-separator:has(> table)').boundingBox())!;
-      expect(history.height).to.be.below(140);
+      const bottomOf = (selector: string) =>
+        page
+          .locator(selector)
+          .last()
+          .evaluate((element) => element.getBoundingClientRect().bottom);
+      expect(await bottomOf('label[for="close_problem"]')).to.be.at.most(await bottomOf('.overlay-dialogue-body'));
 
       await page.goto(`${LIST}&name=Active`);
       await page.locator('[data-menu-popup]', { hasText: /^Active$/ }).click();
@@ -204,7 +211,7 @@ for (const { version, database, name: site } of VERSIONS) {
         await route.fulfill({ response, body: (await response.text()).replace(/<thead>.*?thead>/, '') });
       });
       await odd.goto(`${LIST}&show=3`);
-      await odd.locator('table.list-table:not(:has(thead)) [data-menu-popup]').first().waitFor();
+      await odd.locator('table.list-table:not(:has(> thead)) [data-menu-popup]').first().waitFor();
       expect(await odd.locator('.remedy-column').count()).to.equal(0);
 
       await world.bridge.stop();

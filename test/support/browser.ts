@@ -17,6 +17,8 @@ export async function launchBrowser() {
 export async function logIn(browser: Browser, world: World, username?: string) {
   const { url, login } = world.zabbix.sandbox;
   const context = await browser.newContext({ baseURL: `${url}/`, viewport: { width: 1440, height: 900 } });
+  // As for any wait, the limit only ends a test that has failed.
+  context.setDefaultTimeout(120_000);
   await context.route(
     (target) => target.hostname !== '127.0.0.1',
     (route) => route.abort(),

@@ -2,7 +2,9 @@
 import { el } from './dom.js';
 import { withoutRawTags } from './rawTags.js';
 
-const TABLES = 'form[name="problem"] table.list-table, .dashboard-widget-problems table.list-table';
+/** The list, the widget, and any widget of Zabbix 6.0, whose markup does not say which it is. */
+const TABLES =
+  ':is(form[name="problem"], .dashboard-widget-problems, .dashboard-grid-widget-content) table.list-table:not(.hint-box *)';
 
 /**
  * @typedef {object} ProblemTable
@@ -38,7 +40,7 @@ export function readTable(element) {
  * @returns {string[]}
  */
 function eventsIn(cell) {
-  return [...cell.querySelectorAll('[data-menu-popup]')].flatMap((link) => {
+  return [...cell.querySelectorAll('[data-menu-popup]:not(.hint-box *)')].flatMap((link) => {
     try {
       const { type, data } = JSON.parse(link.getAttribute('data-menu-popup') ?? '');
       return type === 'trigger' && /^\d+$/.test(data.eventid) ? [String(data.eventid)] : [];

@@ -20,7 +20,7 @@ const isOurs = (tag) => OURS.test(hintOf(tag)?.textContent ?? tag.textContent ??
 const tagsIn = (parent) => [.../** @type {NodeListOf<HTMLElement>} */ (parent?.querySelectorAll('.tag') ?? [])];
 
 /**
- * A copy of a cell of tags without ours, if it has them. Tags from behind "…" take their places.
+ * A copy of a cell of tags without ours, if it has them. "…" goes too if nothing else is behind it.
  * @param {HTMLElement} original
  * @returns {HTMLElement | undefined}
  */
@@ -35,12 +35,7 @@ export function withoutRawTags(original) {
   for (const tag of [...shown, ...tagsIn(hint)].filter(isOurs)) tag.remove();
   if (!more || !hint) return cell;
 
-  const all = tagsIn(hint);
-  const end = more.closest('.rel-container') ?? more;
-  for (const { className, textContent } of all.slice(kept.length, shown.length)) {
-    end.before(Object.assign(document.createElement('span'), { className, textContent, title: textContent }));
-  }
-  if (all.length <= shown.length) end.remove();
+  if (tagsIn(hint).length <= kept.length) (more.closest('.rel-container') ?? more).remove();
   else if (hint instanceof HTMLBodyElement) more.dataset.hintboxContents = hint.innerHTML;
   return cell;
 }
