@@ -4,7 +4,7 @@ import { fault, metricBecomes, problems } from '../support/halfWell.js';
 import { startRelay } from '../support/relay.js';
 import { useRules } from '../support/rules.js';
 import { APIS, oneOf } from '../support/sites.js';
-import { messagesOf, syncRounds, told } from '../support/sync.js';
+import { changeAndRead, messagesOf, syncRounds, told } from '../support/sync.js';
 import { waitFor } from '../support/wait.js';
 import { useWorld } from '../support/world.js';
 
@@ -145,7 +145,8 @@ for (const { api, database, name: site } of oneOf(APIS, 1)) {
         text.includes('Last Modified Date') ? (refused++, fault(1587, 'No such field')) : undefined;
       await world.bridge.printed(/will not do.*No such field/);
       await expectSeenAtOnce(own[7], 'Fourth');
-      expect(refused, 'the search, and one try at the clock').to.equal(2);
+      await syncRounds(world, 3);
+      expect(refused, 'it is not tried in each round').to.be.at.most(2);
     });
 
     it("tells an agent's change ahead of a storm's own messages, but after its problem's", async () => {
@@ -160,8 +161,10 @@ for (const { api, database, name: site } of oneOf(APIS, 1)) {
       const [{ eventid: last }] = await world.zabbix.rows(
         'SELECT eventid FROM remedy_change ORDER BY changeid DESC LIMIT 1',
       );
-      world.desk.edit(data[eventids.indexOf(last)].externalid, { Status: 'In Progress', Assignee: 'On-call' });
-      await world.query(last);
+      await changeAndRead(world, last, data[eventids.indexOf(last)].externalid, {
+        Status: 'In Progress',
+        Assignee: 'On-call',
+      });
       await world.restartBridge({ sync: { interval: '1d' } });
       relay.stop();
       await told(world);

@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { startRelay } from '../support/relay.js';
 import { openWebSocket } from '../support/sockets.js';
-import { messagesOf, syncRounds, told } from '../support/sync.js';
+import { changeAndRead, messagesOf, syncRounds, told } from '../support/sync.js';
 import { waitFor } from '../support/wait.js';
 import { useWorld } from '../support/world.js';
 
@@ -65,8 +65,7 @@ describe('changes on their way from Remedy', () => {
 
   it('leave the last known status, with its age, for when Remedy is down', async () => {
     const { eventid, number } = await world.ticketed();
-    world.desk.edit(number, { Status: 'Pending', Assignee: 'On-call' });
-    await world.query(eventid);
+    await changeAndRead(world, eventid, number, { Status: 'Pending', Assignee: 'On-call' });
     await told(world);
     await world.zabbix.rows('UPDATE remedy_incident SET checked = checked - 600000 WHERE externalid = ?', [number]);
     await world.remedy.down();

@@ -4,7 +4,7 @@ import { recipe } from '../support/docs.js';
 import { problems } from '../support/halfWell.js';
 import { useRules } from '../support/rules.js';
 import { APIS, oneOf } from '../support/sites.js';
-import { messagesOf, told } from '../support/sync.js';
+import { changeAndRead, messagesOf, told } from '../support/sync.js';
 import { waitFor } from '../support/wait.js';
 import { useWorld } from '../support/world.js';
 
@@ -54,8 +54,10 @@ for (const { api, database, name: site } of oneOf(APIS, 1)) {
       expect(entry).to.include({ new: true });
       expect(await world.acknowledge(eventid)).to.include({ externalid, action: 'note' });
 
-      world.desk.edit(storms()[0].number, { Assignee: 'Major incidents' });
-      await world.ask({ request: 'media.query', eventids });
+      const [other] = await world.zabbix.rows('SELECT eventid FROM ticket WHERE externalid = ? AND new = 0', [
+        storms()[0].number,
+      ]);
+      await changeAndRead(world, other.eventid, storms()[0].number, { Assignee: 'Major incidents' });
       await told(world);
       const heard = async (each: string) => (await messagesOf(world, each)).join().includes('Major incidents');
       expect(await heard(eventid)).to.equal(false);

@@ -5,7 +5,7 @@ import { fault, problems } from '../support/halfWell.js';
 import { startRelay } from '../support/relay.js';
 import { useRules } from '../support/rules.js';
 import { APIS, oneOf } from '../support/sites.js';
-import { messagesOf, told } from '../support/sync.js';
+import { changeAndRead, messagesOf, told } from '../support/sync.js';
 import { waitFor } from '../support/wait.js';
 import { useWorld } from '../support/world.js';
 
@@ -63,8 +63,7 @@ for (const { api, database, name: site } of oneOf(APIS, 0)) {
       await told(world);
       const relay = await startRelay(world.zabbix.sandbox.url);
       await world.restartBridge({ zabbix: { url: relay.origin } });
-      world.desk.edit(incident().number, { Assignee: 'On-call' });
-      await world.query(eventids[0]);
+      await changeAndRead(world, eventids[0], incident().number, { Assignee: 'On-call' });
       await told(world);
       await world.restartBridge();
       relay.stop();

@@ -21,3 +21,15 @@ export function told(world: World, timeoutMs?: number) {
 export async function messagesOf(world: World, eventid: string): Promise<string[]> {
   return (await world.zabbix.updates(eventid)).map(({ message }) => message);
 }
+
+/** An agent changes the event's incident, and the bridge has stored that when this returns. A query alone does not wait. */
+export async function changeAndRead(world: World, eventid: string, number: string, fields: Record<string, string>) {
+  world.desk.edit(number, fields);
+  await world.query(eventid);
+  const { Status, Assignee } = world.desk.get(number)!.fields;
+  const query = 'SELECT 1 FROM remedy_incident WHERE externalid = ? AND status = ? AND assignee = ? AND checked > 0';
+  await waitFor(
+    'the read to be stored',
+    async () => (await world.zabbix.rows(query, [number, Status, Assignee ?? '']))[0],
+  );
+}
