@@ -3,7 +3,7 @@ import type { Sql, Transaction } from '../database/database.js';
 import { insertRows, upsertRows, type Row } from '../database/insert.js';
 import { asciiJson, ids, rowsIn, runIn } from '../database/values.js';
 import { indexBy, unique } from '../util/collections.js';
-import { appendToLanes, lanesOf, queueBehindOthers } from './lanes.js';
+import { appendToLanes, queueBehindOthers } from './lanes.js';
 import { incidentsOf } from './tickets.js';
 
 type Stored = Progress & { readonly marker: string };
@@ -89,17 +89,12 @@ async function withIncidentLanes(sql: Sql, deliveries: readonly PackedDelivery[]
 async function hurryLanes(tx: Transaction, lanes: readonly string[]): Promise<void> {
   const query = `SELECT DISTINCT l.deliveryid FROM remedy_lane l STRAIGHT_JOIN remedy_delivery d ON d.deliveryid = l.deliveryid
     WHERE l.lane IN (?) AND d.priority <> ${PRIORITY.operator}`;
-  const inLanes = async (some: readonly string[], condition = ''): Promise<string[]> =>
-    (await rowsIn<{ deliveryid: string }>(tx, query + condition, unique(some))).map(({ deliveryid }) => deliveryid);
-  const ahead = await inLanes(lanes);
-  // Those may wait in turn for one that waits for the end of a period.
-  const theirLanes = (await lanesOf(tx, ahead)).map(({ lane }) => lane);
-  const deferred = await inLanes(theirLanes, ` AND d.priority = ${PRIORITY.normal} AND d.due > ${tx.now()}`);
+  const ahead = await rowsIn<{ deliveryid: string }>(tx, query, unique(lanes));
   await runIn(
     tx,
     `UPDATE remedy_delivery SET due = CASE WHEN priority = ${PRIORITY.normal} THEN LEAST(due, ${tx.now()}) ELSE due END,
        priority = ${PRIORITY.operator} WHERE deliveryid IN (?)`,
-    ids([...ahead, ...deferred]),
+    ids(ahead.map(({ deliveryid }) => deliveryid)),
   );
 }
 

@@ -38,6 +38,13 @@ export async function isHeldUp(sql: Sql, deliveryid: string, count: number): Pro
   return many || ahead.some(({ priority, due }) => priority === PRIORITY.troubled || isDeferred(sql, due));
 }
 
+/** Whether an operator waits for any delivery in these lanes. */
+export async function operatorWaitsIn(sql: Sql, lanes: readonly string[]): Promise<boolean> {
+  const query = `SELECT 1 FROM remedy_lane l STRAIGHT_JOIN remedy_delivery d ON d.deliveryid = l.deliveryid
+    WHERE l.lane IN (?) AND d.priority = ${PRIORITY.operator} LIMIT 1`;
+  return (await rowsIn(sql, query, lanes)).length > 0;
+}
+
 /** The incidents that other deliveries have already told of these deliveries' updates in Zabbix, by the update's ID. */
 export async function incidentsToldOf(
   sql: Sql,

@@ -1,11 +1,11 @@
 // `gather.every`: an active incident gets at most one note in a period.
 
-import { PRIORITY } from '../../core/delivery.js';
 import { isActive } from '../../core/incident.js';
 import type { Transaction } from '../../database/database.js';
 import type { Rules } from '../../rules/rules.js';
 import { lastNoteTime, storeNoteTimes } from '../../store/details.js';
 import { knownIncidents } from '../../store/incidents.js';
+import { operatorWaitsIn } from '../../store/progress.js';
 import { Job } from '../job.js';
 import type { Ended } from './crowds.js';
 
@@ -24,7 +24,7 @@ export class Deferred extends Error {
 
 /** Returns where the delivery is to write to this incident by itself. It goes by what is stored, and calls nobody. */
 export async function keepToPeriod(
-  { parts: { database, rules }, delivery, uncertain }: Job,
+  { parts: { database, rules }, delivery, uncertain, lanes }: Job,
   number: string,
 ): Promise<void> {
   const everyMs = rules.gather?.everyMs;
@@ -38,7 +38,7 @@ export async function keepToPeriod(
   const isInPeriod = ended <= now + 1000 && now < ended + everyMs;
   // It has waited for that note already, which could not take it. An alert's time is in whole seconds.
   const isLeftOver = delivery.createdAt + 1000 <= began;
-  if (isInPeriod && !isLeftOver && delivery.priority !== PRIORITY.operator) {
+  if (isInPeriod && !isLeftOver && !(await operatorWaitsIn(database, [...lanes]))) {
     throw new Deferred(Math.min(ended + everyMs, now + LOOK_AGAIN_MS));
   }
   if (delivery.attempts === 0) throw new Deferred(0, number);
