@@ -13,6 +13,7 @@ import type { AlertScanner } from './alertScanner.js';
 import type { Dispatcher } from './dispatcher.js';
 import { follow } from './follow.js';
 import { newDelivery } from './newDelivery.js';
+import { asAllowed } from './operatorWords.js';
 import type { Uses } from './parts.js';
 import { submit } from './submit.js';
 import { causeOf, eventsOf, kindOf, problemOf, settingsFor, takeAlerts } from './takeAlerts.js';
@@ -127,7 +128,8 @@ export class Intake {
     const variables = (await readVariables(database, [event])).get(event.eventid) ?? {};
     const kind = request.kind === 'problem' && isCancellation(request.message) ? 'cancelled' : request.kind;
     const identity = kind === 'recovery' ? [] : ['text', request.subject, request.message];
-    const delivery = newDelivery(this.parts.instance, variables, { ...request, kind }, identity);
+    const asSent = newDelivery(this.parts.instance, variables, { ...request, kind }, identity);
+    const delivery = asAllowed(this.parts, asSent, undefined);
     const stored = await submit(this.parts, [delivery]);
     this.dispatcher.wake();
     return stored.get(delivery.marker)?.deliveryid ?? '';

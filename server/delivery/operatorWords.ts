@@ -28,6 +28,12 @@ export function asAllowed(
   };
 }
 
+/** A request's message. Under that setting it also tells what its update did, since that update's alert may add no note. */
+export function withDeeds({ config }: Uses<'config'>, message: string, update: Acknowledgement | undefined): string {
+  const deeds = update && config.delivery.operatorWords === 'ticked' ? deedsOf(update) : '';
+  return [message, deeds].filter(Boolean).join('\n');
+}
+
 /** Those whose update another delivery can have told in full. Under that setting, only a request itself has the words. */
 export function tellable({ config }: Uses<'config'>, deliveries: readonly Delivery[]): readonly Delivery[] {
   return config.delivery.operatorWords === 'always' ? deliveries : deliveries.filter(({ kind }) => kind !== 'manual');

@@ -222,6 +222,9 @@ for (const { version, database, name: site } of SITES) {
         .and.include('changed the severity from warning to disaster')
         .and.not.include('ourselves');
       expect(incident.fields.Urgency).to.equal('2-High');
+      expect(await world.alert(event.eventid, { kind: 'update', sendto: 'nobody', message: 'By hand' })).to.include({
+        action: 'nothing',
+      });
     });
 
     it('gives one plain line when the bridge is down, and still updates', async () => {

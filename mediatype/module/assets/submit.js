@@ -12,7 +12,11 @@ const RECENT_MS = 60_000;
  */
 
 let leaving = false;
-window.addEventListener('beforeunload', () => (leaving = true));
+window.addEventListener('beforeunload', () => {
+  leaving = true;
+  // A download leaves the page where it is.
+  setTimeout(() => (leaving = false), RECENT_MS);
+});
 
 /**
  * Creates or updates the ticket for the update just made, and says so under Zabbix's own message. Some pages reload at
@@ -26,6 +30,11 @@ export async function submitTicket(wish) {
   if (leaving) return;
   sessionStorage.removeItem(PENDING);
   window.dispatchEvent(new Event('remedy.changed'));
+}
+
+/** For an update without the tick. It is now the user's newest, so asking again would send its words. */
+export function forgetSubmit() {
+  sessionStorage.removeItem(PENDING);
 }
 
 export function resumeSubmit() {

@@ -1,7 +1,7 @@
 import { call } from './api.js';
 import { el, line, ticketLink } from './dom.js';
 import { outageWarning, staleLine } from './outage.js';
-import { submitTicket } from './submit.js';
+import { forgetSubmit, submitTicket } from './submit.js';
 
 /** @type {{form: HTMLElement, checkbox: HTMLInputElement, wish: import('./submit.js').Wish} | undefined} */
 let offer;
@@ -22,6 +22,7 @@ export function watchUpdateDialog() {
   // Zabbix announces only an update that it has accepted.
   window.$.subscribe('acknowledge.create', () => {
     if (offer?.checkbox.checked) void submitTicket(offer.wish);
+    else forgetSubmit();
     offer = undefined;
   });
   for (const type of ['click', 'submit']) document.addEventListener(type, submitIfAlone, true);

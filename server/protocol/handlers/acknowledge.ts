@@ -3,6 +3,7 @@ import { isFinished, type NewDelivery, type Progress } from '../../core/delivery
 import type { Dispatcher } from '../../delivery/dispatcher.js';
 import { follow } from '../../delivery/follow.js';
 import { newDelivery } from '../../delivery/newDelivery.js';
+import { withDeeds } from '../../delivery/operatorWords.js';
 import type { Uses } from '../../delivery/parts.js';
 import { submit } from '../../delivery/submit.js';
 import { paced } from '../../util/pace.js';
@@ -31,7 +32,7 @@ interface Asked {
 }
 
 export async function acknowledge(
-  parts: Uses<'database' | 'instance' | 'log' | 'remedy' | 'rules' | 'settings'>,
+  parts: Uses<'config' | 'database' | 'instance' | 'log' | 'remedy' | 'rules' | 'settings'>,
   dispatcher: Dispatcher,
   { request, user, deadline }: Call<{ events: unknown[] }>,
 ): Promise<{ data: AcknowledgeEntry[] }> {
@@ -76,7 +77,7 @@ export function readEntry(value: unknown): Asked {
 
 /** A request without an update of its own is told from others by `identity`. */
 export async function deliveriesFor(
-  parts: Uses<'database' | 'instance' | 'settings'>,
+  parts: Uses<'config' | 'database' | 'instance' | 'settings'>,
   user: Caller,
   asked: (Asked | string)[],
   identity: () => string = randomUUID,
@@ -108,7 +109,7 @@ export async function deliveriesFor(
       kind: 'manual',
       sendto: media.sendto,
       subject: subject || problem.name,
-      message,
+      message: withDeeds(parts, message, update),
       acknowledgeid,
     } as const;
     const event = { ...variables.get(problem.eventid), ...updateVariables(update) };
