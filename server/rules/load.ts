@@ -75,6 +75,7 @@ export function loadRules(source?: { text: string; file: string }): Rules {
     keyLength: form.keyLength,
     followsSeverity: form.followSeverity,
     hasFloodRule: flood !== undefined,
+    hasAttachRoutes: (form.route ?? []).some(({ attach }) => attach !== undefined),
     readsWhetherOpen: JSON.stringify(form).includes('[problem.open]'),
     gather: readGather(form.gather, root.at('gather')),
     autoResolve: resolve?.autoResolve,

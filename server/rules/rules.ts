@@ -80,6 +80,7 @@ export interface Rules {
   readonly keyLength: number;
   readonly followsSeverity: boolean;
   readonly hasFloodRule: boolean;
+  readonly hasAttachRoutes: boolean;
   /** Whether they use `problem.open`, which costs a query for each delivery. */
   readonly readsWhetherOpen: boolean;
   /** Absent where it is turned off. */

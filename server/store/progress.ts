@@ -72,9 +72,11 @@ export async function unfinishedFor(
   // An update stands for its problem only where it has failed at a rise in severity.
   const rows = await rowsIn<EventRef & Pick<Progress, 'state' | 'reason'>>(
     sql,
-    `SELECT eventid, triggerid, state, reason FROM remedy_delivery FORCE INDEX (remedy_delivery_3)
+    `SELECT eventid, triggerid, state, reason FROM remedy_delivery d FORCE INDEX (remedy_delivery_3)
      WHERE eventid IN (?) AND (kind IN ('problem', 'manual') AND state IN ('waiting', 'ready', 'running')
-       OR kind IN ('problem', 'manual', 'update') AND state = 'failed') ORDER BY state <> 'failed', deliveryid`,
+       OR kind IN ('problem', 'manual', 'update') AND state = 'failed' AND NOT EXISTS (SELECT 1 FROM remedy_delivery l
+         WHERE l.eventid = d.eventid AND l.deliveryid > d.deliveryid AND l.state = 'done' AND l.externalid <> ''))
+     ORDER BY state <> 'failed', deliveryid`,
     ids(events.map(({ eventid }) => eventid)),
   );
   const keyOf = ({ eventid, triggerid }: EventRef): string => `${eventid} ${triggerid}`;

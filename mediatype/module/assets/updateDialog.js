@@ -73,7 +73,7 @@ function extend(form) {
 async function tellWhereWordsGo(notice, eventids) {
   const reply = await call('remedy.states', { eventids: eventids.join(), updates: '1' }).catch(() => undefined);
   const count = reply?.data.filter(({ forwarded }) => forwarded).length;
-  if (!reply || !count) return;
+  if (count === 0) return;
   const single = eventids.length === 1;
   const texts = {
     always: single
@@ -81,7 +81,8 @@ async function tellWhereWordsGo(notice, eventids) {
       : `An action sends your message to the tickets of ${count} of these ${eventids.length} problems.`,
     ticked: `Your message ${single ? 'goes to Remedy only if the box is ticked' : 'stays in Zabbix'}. Other changes are noted on the ticket.`,
   };
-  notice.querySelector('#remedy-notice')?.append(line(texts[reply.operatorWords]));
+  const text = reply ? texts[reply.operatorWords] : 'An action may send your message to Remedy.';
+  notice.querySelector('#remedy-notice')?.append(line(text));
   notice.hidden = false;
 }
 
@@ -132,7 +133,7 @@ function header(ticket) {
   /** @type {(name: Node | string, state: string) => HTMLElement} */
   const show = (name, state) => el('div', { id: 'remedy-header' }, el('b', {}, 'Ticket ', name), ` ${state}`);
   if (ticket.queued) return show('queued', 'It is waiting for Remedy, and needs no second request.');
-  if (ticket.failed !== undefined) return show('failed', ticket.failed);
+  if (ticket.failed !== undefined && !ticket.linked) return show('failed', ticket.failed);
   const state = [ticket.status, ticket.assignee || 'no assignee'].filter(Boolean).join(', ');
   return ticket.linked ? show(ticketLink(ticket), state) : undefined;
 }

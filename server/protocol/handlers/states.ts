@@ -26,7 +26,7 @@ export interface StateEntry {
   readonly forwarded?: boolean;
 }
 
-type Parts = Uses<'config' | 'database' | 'remedy' | 'settings'>;
+type Parts = Uses<'config' | 'database' | 'remedy' | 'rules' | 'settings'>;
 
 /** For a page of problems. It calls nobody, and leaves out the events that the user may not see. */
 export async function states(
@@ -46,7 +46,9 @@ export async function states(
     if (typeof problem === 'string') return [];
     const state = stateOf(problem);
     const { linked, last } = links(problem);
-    const hasIncident = state.suppressedBy === undefined && (state.queued === true || (linked ?? last) !== undefined);
+    // Whether a route finds an incident would take a call to tell.
+    const mayFindOne = state.queued === true || (linked ?? last) !== undefined || parts.rules.hasAttachRoutes;
+    const hasIncident = state.suppressedBy === undefined && mayFindOne;
     return [{ eventid, ...state, forwarded: alerted && alerted.has(problem.eventid) && hasIncident }];
   });
   return { data, operatorWords: config.delivery.operatorWords };
