@@ -11,6 +11,7 @@ interface Options {
   readonly password: string;
   readonly latency: string;
   readonly stock?: boolean;
+  readonly stockSite?: boolean;
 }
 
 export default function simulateCommand(): Command {
@@ -20,13 +21,14 @@ export default function simulateCommand(): Command {
     .option('--password <text>', "that account's password", 'remedy')
     .option('--latency <duration>', 'how long each call takes', '0ms')
     .option('--stock', 'publish only the stock create service')
+    .option('--stock-site', 'also demand a known customer and a whole support group, and route')
     .action(simulate);
 }
 
-async function simulate({ listen, username, password, latency, stock }: Options): Promise<void> {
+async function simulate({ listen, username, password, latency, stock, stockSite }: Options): Promise<void> {
   const latencyMs = parseDuration(latency);
   const stop = stopRequested();
-  const options = { ...parseAddress(listen), username, password, monitorService: !stock };
+  const options = { ...parseAddress(listen), username, password, monitorService: !stock && !stockSite, stockSite };
   const simulator = await startSimulator(options).catch((error: unknown) => {
     throw new UserError(`Cannot listen on ${listen}: ${messageOf(error)}. Choose another address with --listen.`);
   });

@@ -48,7 +48,7 @@ export class Desk {
   hides?: (incident: StoredIncident) => boolean;
   /** How long a search of the notes' text takes to know a new incident. */
   indexLagMs = 0;
-  /** The site's assignment rules: what they set in an incident that is submitted with these values. */
+  /** The site's assignment rules: what they set in an incident that is submitted with these values. They may refuse it. */
   routing?: (values: Readonly<Fields>) => Fields;
   private readonly incidents = new Map<string, StoredIncident>();
   private opened = 0;

@@ -1,7 +1,7 @@
 import { unique } from '../../util/collections.js';
 import { unicodeEscape } from '../../util/text.js';
 import type { Desk, StoredIncident, StoredNote } from './desk.js';
-import { CHOICES, formName, Refusal, REST_ONLY, STORED } from './form.js';
+import { CHOICES, type Fields, formName, Refusal, REST_ONLY, STORED } from './form.js';
 import { type Comparison, type Literal, parseQualification, type Qualification } from './qualification.js';
 
 export interface NoteEntry {
@@ -80,6 +80,13 @@ export function searchNotes(desk: Desk, text: string, page: Page): NoteEntry[] {
   const qualification = parseQualification(text);
   const notes = candidates(desk, qualification).flatMap(({ number, notes }) => notes.map((note) => ({ number, note })));
   return pageOf(notes, compile(qualification, NOTE_COLUMNS), page);
+}
+
+/** The rows that match, of a form that holds only texts. */
+export function searchTexts<Row extends Fields>(rows: readonly Row[], text: string, page: Page): Row[] {
+  const column = (name: string): Column<Row> => ({ type: 'text', read: (row) => row[name] ?? null });
+  const columns = new Map(Object.keys(rows[0] ?? {}).map((name) => [name, column(name)]));
+  return pageOf(rows, compile(parseQualification(text), columns), page);
 }
 
 function pageOf<Row>(rows: readonly Row[], matches: (row: Row) => boolean, { start, limit }: Page): Row[] {

@@ -2,42 +2,26 @@ import { once } from 'node:events';
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
 import { createServer as createTlsServer } from 'node:https';
 import type { AddressInfo, Socket } from 'node:net';
+import { gzipSync } from 'node:zlib';
 import { formatAddress, reachable } from '../../util/address.js';
 import { messageOf } from '../../util/errors.js';
 import { type Condition, type ConditionName, CONDITIONS } from './conditions.js';
 import { Desk } from './desk.js';
 import { Refusal } from './form.js';
+import { type SimulatorOptions, STOCK_SITE } from './options.js';
 import { RestFace } from './rest/face.js';
 import { restForms } from './rest/forms.js';
 import { Tokens } from './rest/tokens.js';
 import { SOAP_PATH, SoapFace } from './soap/face.js';
 import { publishedServices } from './soap/services.js';
+import { stockWorkflow } from './stockSite.js';
 import { type Answer, type ApiCall, type LogIn, type Operation, play, type Trouble } from './trouble.js';
 import { routeWeb } from './web/routes.js';
 
-export type { Operation, Trouble };
+export type { Operation, SimulatorOptions, Trouble };
 
 const MAX_REQUEST_BYTES = 32 * 1024 * 1024;
 const TOKEN_MS = 3_600_000;
-
-export interface SimulatorOptions {
-  host?: string;
-  /** Any free one by default. */
-  port?: number;
-  username?: string;
-  password?: string;
-  /** Whether the specification's create service is published beside the stock one, and REST has its fields. */
-  monitorService?: boolean;
-  listsNotes?: boolean;
-  /** Whether the REST API lists a form's fields. */
-  listsFields?: boolean;
-  /** How long a REST token lasts; an hour by default. */
-  tokenMs?: number;
-  /** After this many wrong passwords in a row the account is locked; never by default. */
-  lockAfter?: number;
-  tls?: { cert: string; key: string };
-  now?: () => number;
-}
 
 export interface Simulator {
   /** The REST API, and the web page. */
@@ -71,7 +55,7 @@ export interface Simulator {
 }
 
 export async function startSimulator(options: SimulatorOptions = {}): Promise<Simulator> {
-  const simulator = new HttpSimulator(options);
+  const simulator = new HttpSimulator({ ...(options.stockSite && STOCK_SITE), ...options });
   await simulator.up();
   return simulator;
 }
@@ -103,25 +87,30 @@ class HttpSimulator implements Simulator {
 
   constructor(private readonly options: SimulatorOptions) {
     const { monitorService = true, listsNotes = true, listsFields = true, tokenMs = TOKEN_MS, tls } = options;
+    const { listsPeople = false, locationOnly = false, lacks } = options;
     this.username = options.username ?? 'zabbix';
     this.password = options.password ?? 'remedy';
     this.port = options.port ?? 0;
     this.desk = new Desk(options.now);
-    const logIn: LogIn = (username, password) => this.logIn(username, password);
-    this.soap = new SoapFace(publishedServices({ monitorService, listsNotes }), this.desk, logIn);
+    if (options.stockSite) this.desk.routing = stockWorkflow;
+    const logIn: LogIn = (...account) => this.logIn(...account);
+    this.soap = new SoapFace(publishedServices({ monitorService, listsNotes, lacks }), this.desk, logIn);
     this.tokens = new Tokens(tokenMs, this.desk.now);
     this.rest = new RestFace(
-      restForms(this.desk, { monitorService, listsNotes, user: () => this.username }),
+      restForms(this.desk, { monitorService, listsNotes, listsPeople, user: () => this.username }),
       this.tokens,
       {
-        listsFields,
-        logIn: (username, password) => {
-          logIn(username, password);
+        fieldsAt: ['v1', 'v1.0'].filter((version) => listsFields === true || listsFields === version),
+        locationOnly,
+        logIn: (...account) => {
+          logIn(...account);
           this.logins++;
         },
       },
     );
-    this.server = tls ? createTlsServer(tls) : createServer();
+    this.server = tls
+      ? createTlsServer({ ...tls, ca: tls.clientCa, requestCert: Boolean(tls.clientCa) })
+      : createServer();
     this.server.on('request', (request, response) => {
       this.serve(request, response).catch((error: unknown) => send(response, { status: 500, body: messageOf(error) }));
     });
@@ -169,8 +158,11 @@ class HttpSimulator implements Simulator {
     this.timers.clear();
   }
 
-  private logIn(username: string, password: string): void {
-    const right = username === this.username && password === this.password;
+  private logIn(username: string, password: string, authentication: string): void {
+    const right =
+      username === this.username &&
+      password === this.password &&
+      authentication === (this.options.authentication ?? '');
     this.wrongPasswords = right ? 0 : this.wrongPasswords + 1;
     this.locked ||= this.wrongPasswords >= (this.options.lockAfter ?? Infinity);
     if (right && !this.locked) return;
@@ -183,10 +175,13 @@ class HttpSimulator implements Simulator {
     const body = await readBody(request);
     if (body === undefined) return send(response, { status: 413, body: 'The request is too large' });
     const { method = 'GET', headers } = request;
+    if (Object.entries(this.options.headers ?? {}).some(([name, value]) => headers[name] !== value)) {
+      return send(response, { status: 403, body: 'The gateway does not know this client' });
+    }
     const incoming = { method, headers, body, url: new URL(request.url ?? '/', this.origin) };
     const routed = this.soap.route(incoming) ?? this.rest.route(incoming) ?? routeWeb(incoming, this);
     if ('operation' in routed) await this.perform(routed, body || (incoming.url.searchParams.get('q') ?? ''), response);
-    else send(response, routed);
+    else send(response, routed, this.options.gzip);
   }
 
   /** Like a real server, it carries a call out even if the caller has gone meanwhile. */
@@ -200,7 +195,7 @@ class HttpSimulator implements Simulator {
       await new Promise<void>((resolve) => this.later(this.latencyMs + (condition.delayMs ?? 0), resolve));
       const outcome = play(call, trouble, (ms, work) => this.later(ms, work));
       if (outcome === 'disconnect') response.destroy();
-      else if (outcome !== 'hang') send(response, outcome);
+      else if (outcome !== 'hang') send(response, outcome, this.options.gzip);
       else if (!response.destroyed) await once(response, 'close');
     } finally {
       this.inFlight--;
@@ -235,9 +230,10 @@ function readBody(request: IncomingMessage): Promise<string | undefined> {
   });
 }
 
-function send(response: ServerResponse, { status, headers, body = '' }: Answer): void {
+function send(response: ServerResponse, { status, headers, body = '' }: Answer, gzip = false): void {
   response.statusCode = status;
   for (const [name, value] of Object.entries(headers ?? {})) response.setHeader(name, value);
   if (!response.hasHeader('content-type')) response.setHeader('content-type', 'text/plain; charset=utf-8');
-  response.end(body);
+  if (gzip) response.setHeader('content-encoding', 'gzip');
+  response.end(gzip ? gzipSync(body) : body);
 }

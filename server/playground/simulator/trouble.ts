@@ -22,7 +22,7 @@ export interface Incoming {
 }
 
 /** Throws a `Refusal` unless these are the account's. */
-export type LogIn = (username: string, password: string) => void;
+export type LogIn = (username: string, password: string, authentication: string) => void;
 
 export interface Answer {
   readonly status: number;

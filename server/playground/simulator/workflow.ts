@@ -1,7 +1,7 @@
 import { AGENT, type Desk, type StoredIncident } from './desk.js';
 import { CHOICES, type Fields, Refusal } from './form.js';
 
-const MANDATORY = ['Summary', 'Impact', 'Urgency', 'Status', 'Service_Type'];
+export const MANDATORY = ['Summary', 'Impact', 'Urgency', 'Status', 'Service_Type'];
 const NOTE_DETAILS = [
   'Work_Info_Type',
   'Work_Info_Date',
@@ -18,13 +18,14 @@ const WORKFLOW_REFUSAL = 1291220;
 /** Creates an incident as Remedy's workflow would, or throws a `Refusal`. */
 export function submit(desk: Desk, values: Readonly<Fields>, submitter: string): StoredIncident {
   checkValues(values);
+  const routed = desk.routing?.(values);
   for (const name of MANDATORY) {
-    if (!values[name]) throw new Refusal(307, `A required field has no value; ${name}`);
+    if (!values[name] && !routed?.[name]) throw new Refusal(307, `A required field has no value; ${name}`);
   }
   checkStatus(values);
   const note = noteIn(values);
   const company: Fields = values.Customer_Company ? { Company: values.Customer_Company } : {};
-  const incident = desk.open({ ...company, ...withoutNote(values), ...desk.routing?.(values) }, submitter);
+  const incident = desk.open({ ...company, ...withoutNote(values), ...routed }, submitter);
   if (note) desk.addNote(incident.number, ...note, submitter);
   return incident;
 }
@@ -56,6 +57,12 @@ export function find(desk: Desk, number: string): StoredIncident {
 
 export function noSuchEntry(): Refusal {
   return new Refusal(302, 'Entry does not exist in database');
+}
+
+/** How much a text field holds; 0 for any length. */
+export function lengthOf(name: string): number {
+  if (LONG_TEXTS.has(name)) return 0;
+  return name.endsWith('Summary') ? SUMMARY_BYTES : FIELD_CHARACTERS;
 }
 
 function checkValues(values: Readonly<Fields>): void {

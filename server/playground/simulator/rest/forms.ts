@@ -1,6 +1,7 @@
 import type { Desk, StoredIncident } from '../desk.js';
 import { type Fields, formName, READABLE, Refusal, REST_ONLY } from '../form.js';
-import { type Page, searchIncidents, searchNotes } from '../search.js';
+import { type Page, searchIncidents, searchNotes, searchTexts } from '../search.js';
+import { PEOPLE, SUPPORT_GROUPS } from '../stockSite.js';
 import { change, find, noSuchEntry, submit } from '../workflow.js';
 
 const ID_LENGTH = 15;
@@ -8,10 +9,11 @@ const ID_LENGTH = 15;
 /** A form behind the REST API. Its methods take and give values by SOAP element name. */
 export interface RestForm {
   readonly name: string;
-  readonly role: 'create' | 'incident' | 'workLog';
+  readonly role: 'create' | 'incident' | 'workLog' | 'directory';
   /** Element names by the form's own. */
   readonly elements: ReadonlyMap<string, string>;
   readonly list?: (qualification: string, page: Page) => Fields[];
+  readonly get?: (id: string) => Fields | undefined;
   readonly add?: (values: Fields) => Fields;
   readonly set?: (id: string, values: Fields) => void;
 }
@@ -19,12 +21,29 @@ export interface RestForm {
 interface Site {
   readonly monitorService: boolean;
   readonly listsNotes: boolean;
+  readonly listsPeople: boolean;
   /** The one account that can hold a token. */
   user(): string;
 }
 
 export function restForms(desk: Desk, site: Site): RestForm[] {
-  return [createForm(desk, site), incidentForm(desk, site), workLogForm(desk, site)];
+  const directory = [
+    directoryForm('CTM:People', PEOPLE, site),
+    directoryForm('CTM:Support Group', SUPPORT_GROUPS, site),
+  ];
+  return [createForm(desk, site), incidentForm(desk, site), workLogForm(desk, site), ...directory];
+}
+
+function directoryForm(name: string, rows: readonly Fields[], site: Site): RestForm {
+  return {
+    name,
+    role: 'directory',
+    elements: new Map(Object.keys(rows[0] ?? {}).map((field) => [field, field])),
+    list(qualification, page) {
+      if (!site.listsPeople) throw new Refusal(353, `The account may not read the form; ${name}`);
+      return searchTexts(rows, qualification, page);
+    },
+  };
 }
 
 function elementsOf(regular: readonly string[], irregular: Readonly<Record<string, string>> = {}): Map<string, string> {
@@ -34,13 +53,14 @@ function elementsOf(regular: readonly string[], irregular: Readonly<Record<strin
 }
 
 function createForm(desk: Desk, site: Site): RestForm {
-  const underscored = ['First_Name', 'Last_Name', 'Login_ID', 'Service_Type'];
+  const underscored = ['First_Name', 'Last_Name', 'Login_ID', 'Service_Type', 'TemplateID'];
   if (site.monitorService) underscored.push('CSC_INC', 'Service_Class');
-  let staged = 0;
+  /** The incidents' numbers, by the ID of their entry in this form. */
+  const staged = new Map<string, string>();
   return {
     name: 'HPD:IncidentInterface_Create',
     role: 'create',
-    elements: elementsOf(['Request_ID', 'Incident_Number', 'CI_Name', ...READABLE, ...REST_ONLY], {
+    elements: elementsOf(['Request_ID', 'Incident_Number', 'CI_Name', 'Lookup_Keyword', ...READABLE, ...REST_ONLY], {
       ...Object.fromEntries(underscored.map((name) => [name, name])),
       Company: 'Customer_Company',
       Detailed_Decription: 'Notes',
@@ -56,8 +76,11 @@ function createForm(desk: Desk, site: Site): RestForm {
     add({ Action, ...values }) {
       if (Action !== 'CREATE') throw new Refusal(306, `The action must be CREATE; z1D_Action: ${Action ?? ''}`);
       const { number } = submit(desk, values, site.user());
-      return { ...values, Request_ID: String(++staged).padStart(ID_LENGTH, '0'), Incident_Number: number };
+      const id = String(staged.size + 1).padStart(ID_LENGTH, '0');
+      staged.set(id, number);
+      return { ...values, Request_ID: id, Incident_Number: number };
     },
+    get: (id) => (staged.has(id) ? { Request_ID: id, Incident_Number: staged.get(id) ?? null } : undefined),
   };
 }
 

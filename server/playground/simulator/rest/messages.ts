@@ -1,5 +1,6 @@
 import { CHOICES, type Fields, Refusal } from '../form.js';
 import type { Answer } from '../trouble.js';
+import { lengthOf, MANDATORY } from '../workflow.js';
 import type { RestForm } from './forms.js';
 
 /** Any other refusal is a 500, however permanent. */
@@ -45,12 +46,20 @@ export function writeEntry(form: RestForm, entry: Fields, names: readonly string
 }
 
 export function writeFieldList({ elements }: RestForm): Answer {
-  const fields = [...elements].map(([name, element]) => {
-    const values = CHOICES[element]?.map((itemName, itemNumber) => ({ itemName, itemNumber }));
-    if (values) return { name, datatype: 'ENUM', limit: { values } };
-    return { name, datatype: element.endsWith('Date') ? 'TIME' : 'CHAR' };
-  });
+  const fields = [...elements].map(([name, element]) => ({
+    name,
+    field_option: MANDATORY.includes(element) ? 'REQUIRED' : 'OPTIONAL',
+    ...typeOf(element),
+  }));
   return json(200, fields);
+}
+
+function typeOf(element: string): object {
+  const choices = CHOICES[element]?.map((name, id) => ({ id, name }));
+  if (choices) return { datatype: 'ENUM', limit: { selection_values: choices } };
+  return element.endsWith('Date')
+    ? { datatype: 'TIME' }
+    : { datatype: 'CHAR', limit: { max_length: lengthOf(element) } };
 }
 
 function elementOf(form: RestForm, name: string): string {

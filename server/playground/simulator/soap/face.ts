@@ -58,7 +58,7 @@ export class SoapFace {
         const header = child(child(envelope, 'Header'), 'AuthenticationInfo');
         const login = header?.namespace === namespace ? readInput(header, LOGIN) : {};
         const user = login.userName ?? '';
-        this.logIn(user, login.password ?? '');
+        this.logIn(user, login.password ?? '', login.authentication ?? '');
         const entries = OPERATIONS[operation.kind](this.desk, readInput(request, operation.input), user);
         return writeResult(service.name, operation, entries);
       },

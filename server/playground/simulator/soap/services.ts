@@ -42,7 +42,7 @@ export function isDate(name: string): boolean {
 
 function createService(name: string, ownFields: readonly string[]): ServiceSpec {
   const input = [
-    ...optional(...ASSIGNMENT, ...CATEGORIES, 'CI_Name', 'Department'),
+    ...optional(...ASSIGNMENT, ...CATEGORIES, 'CI_Name', 'Lookup_Keyword', 'TemplateID', 'Department'),
     ...required('First_Name', 'Impact', 'Last_Name'),
     ...optional(...PRODUCT),
     ...required('Reported_Source'),
@@ -89,9 +89,16 @@ const INCIDENT_OPERATIONS: readonly OperationSpec[] = [
   },
 ];
 
-export function publishedServices(site: { monitorService: boolean; listsNotes: boolean }): ServiceSpec[] {
+/** The elements that a site's operations do not take. */
+export type Lacks = Partial<Record<Operation, readonly string[]>>;
+
+export function publishedServices(site: {
+  monitorService: boolean;
+  listsNotes: boolean;
+  lacks?: Lacks;
+}): ServiceSpec[] {
   const monitor = createService('HPD_Incident_Interface_Create_Monitor_WS', ['CSC_INC', 'Service_Class']);
-  return [
+  const services = [
     ...(site.monitorService ? [monitor] : []),
     createService('HPD_IncidentInterface_Create_WS', []),
     {
@@ -99,4 +106,9 @@ export function publishedServices(site: { monitorService: boolean; listsNotes: b
       operations: INCIDENT_OPERATIONS.filter(({ kind }) => site.listsNotes || kind !== 'notes'),
     },
   ];
+  const reduced = (operation: OperationSpec): OperationSpec => ({
+    ...operation,
+    input: operation.input.filter(({ name }) => !site.lacks?.[operation.kind]?.includes(name)),
+  });
+  return services.map(({ name, operations }) => ({ name, operations: operations.map(reduced) }));
 }
