@@ -1,5 +1,5 @@
 import { convert } from './convert.js';
-import { decodeXml } from './decode.js';
+import { decodeXml } from '../config/xmlFile.js';
 import { describeFinding, printRules } from './print.js';
 import { readXml } from './xml.js';
 

@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { decodeText } from '../config/textFile.js';
+import { decodeText } from './textFile.js';
 import { UserError } from '../util/errors.js';
 
 /** Some releases of Node decode Windows-1252 as ISO-8859-1, which has control characters at 0x80 to 0x9F. */
