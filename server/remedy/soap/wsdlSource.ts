@@ -1,5 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { decodeXml } from '../../config/xmlFile.js';
 import { codeOf, messageOf } from '../../util/errors.js';
 import { isOutage, LINK_DOWN } from '../classify.js';
 import { RemedyError } from '../remedyError.js';
@@ -17,10 +18,11 @@ export class SeemsUnpublished extends RemedyError {}
 export function folderSource(folder: string): WsdlSource {
   return async (service) => {
     try {
-      return await readFile(join(folder, `${service}.wsdl`), 'utf8');
+      const file = join(folder, `${service}.wsdl`);
+      return decodeXml(await readFile(file), file);
     } catch (error) {
       const Failure = codeOf(error) === 'ENOENT' ? SeemsUnpublished : RemedyError;
-      throw new Failure(`Cannot read the WSDL of ${service}: ${messageOf(error)}.`, LINK_DOWN);
+      throw new Failure(`Cannot read the WSDL of ${service}: ${messageOf(error)}`, LINK_DOWN);
     }
   };
 }

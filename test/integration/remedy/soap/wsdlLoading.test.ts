@@ -142,6 +142,23 @@ describe('Remedy over SOAP: the WSDLs', () => {
       expect(gateway.seen.map(({ action }) => action)).to.eql([`"urn:${STOCK}/HelpDesk_Submit_Service"`]);
     });
 
+    const saved: Record<string, (text: string) => Buffer> = {
+      'UTF-16': (text) => Buffer.from(`\ufeff${text}`, 'utf16le'),
+      'big-endian UTF-16 without a mark': (text) => Buffer.from(text, 'utf16le').swap16(),
+      'Latin-1': (text) => Buffer.from(text.replace(/UTF-8/i, 'ISO-8859-1'), 'latin1'),
+    };
+    for (const [encoding, bytes] of Object.entries(saved)) {
+      it(`reads a file in ${encoding} (field case 71)`, async () => {
+        await store(INCIDENTS);
+        await writeFile(
+          join(wsdlDir, `${STOCK}.wsdl`),
+          bytes((await published(STOCK)).replace('Systems Management', 'Persönlich')),
+        );
+
+        expect((await h.connect({ wsdlDir }).describe()).create!.get('Reported_Source')).to.include('Persönlich');
+      });
+    }
+
     it('waits while the server lacks the service that a file describes', async () => {
       await store(MONITOR);
       await h.start({ monitorService: false });
