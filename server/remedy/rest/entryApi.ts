@@ -1,3 +1,5 @@
+import { unescape } from 'node:querystring';
+import { messageOf } from '../../util/errors.js';
 import { type Classifier, isOutage, LINK_DOWN, type Purpose } from '../classify.js';
 import type { HttpReply } from '../http.js';
 import type { Page } from '../reading.js';
@@ -9,6 +11,8 @@ import { Session } from './session.js';
 
 /** Servers commonly take 8 KB for the URL and the headers together, and the token is among those. */
 const MAX_QUALIFICATION_BYTES = 6000;
+/** BMC documents the field list under the first. */
+const FIELD_LIST_VERSIONS = ['v1.0', 'v1'];
 const ACCEPT = { accept: 'application/json' };
 
 export interface Query {
@@ -50,40 +54,64 @@ export class EntryApi {
       limit: String(limit),
       ...(fields && { fields: `values(${fields.join(',')})` }),
     });
-    const path = `${pathOf('entry', form)}?${query}`;
-    const reply = await this.session.send(purpose, { method: 'GET', path, headers: ACCEPT });
+    const path = `${pathOf('v1', 'entry', form)}?${query}`;
+    const reply = await this.read(path, purpose);
     const page = reply.status === 200 ? readPage(reply.text) : undefined;
     if (!page) throw this.session.failure(reply, purpose, `entries of ${form}`);
     return page;
   }
 
-  /** Gives the new entry's value in the field `wanted`, if the reply has it. */
+  /** Gives the new entry's value in the field `wanted`, if Remedy tells it. */
   async add(write: Write, purpose: Purpose, wanted?: string): Promise<string | undefined> {
     const query = wanted ? `?${new URLSearchParams({ fields: `values(${wanted})` })}` : '';
-    const reply = await this.write('POST', pathOf('entry', write.form) + query, write, purpose);
+    const reply = await this.write('POST', pathOf('v1', 'entry', write.form) + query, write, purpose);
     const entry = reply.status === 200 || reply.status === 201 ? readEntry(reply.text) : undefined;
     if (!entry && reply.status !== 201) throw this.session.failure(reply, purpose, `a new entry of ${write.form}`);
-    return (wanted && entry?.[wanted]) || undefined;
+    return wanted && (entry?.[wanted] || (await this.readBack(write.form, reply, wanted)));
   }
 
   async set(id: string, write: Write): Promise<void> {
-    const reply = await this.write('PUT', pathOf('entry', write.form, id), write, 'modify');
+    const reply = await this.write('PUT', pathOf('v1', 'entry', write.form, id), write, 'modify');
     const applied = reply.status === 204 || (reply.status === 200 && readEntry(reply.text));
     if (!applied) throw this.session.failure(reply, 'modify', `word of the change to ${write.form}`);
   }
 
   async fields(form: string): Promise<ListedField[]> {
-    const reply = await this.session.send('read', { method: 'GET', path: pathOf('fields', form), headers: ACCEPT });
-    const fields = reply.status === 200 ? readFieldList(reply.text) : undefined;
-    if (fields) return fields;
-    const error = this.session.failure(reply, 'read', `the fields of ${form}`);
-    const { number, scope } = error.failure;
-    if (isOutage(reply.status, number) || (number !== undefined && scope === 'link')) throw error;
-    throw new NoFieldList(error.message, LINK_DOWN);
+    let refusal = '';
+    for (const version of FIELD_LIST_VERSIONS) {
+      const reply = await this.read(pathOf(version, 'fields', form));
+      const fields = reply.status === 200 ? readFieldList(reply.text) : undefined;
+      if (fields) return fields;
+      const error = this.session.failure(reply, 'read', `the fields of ${form}`);
+      const { number, scope } = error.failure;
+      if (isOutage(reply.status, number) || (number !== undefined && scope === 'link')) throw error;
+      refusal ||= error.message;
+    }
+    throw new NoFieldList(refusal, LINK_DOWN);
   }
 
   close(): Promise<void> {
     return this.session.close();
+  }
+
+  /** AR System 9.0 only says where the new entry is, by a host name that may be an internal one. */
+  private async readBack(form: string, created: HttpReply, wanted: string): Promise<string | undefined> {
+    const id = /\/entry\/[^/]+\/([^/?#]+)\/?(?:[?#]|$)/.exec(String(created.headers.location))?.[1];
+    if (!id) return undefined;
+    try {
+      const reply = await this.read(pathOf('v1', 'entry', form, unescape(id)));
+      const entry = reply.status === 200 ? readEntry(reply.text) : undefined;
+      if (!entry) throw this.session.failure(reply, 'read', `an entry of ${form}`);
+      return entry[wanted] ?? undefined;
+    } catch (error) {
+      // Whatever this failure is, it must not pass for a refusal of the write.
+      const message = `Remedy took the new entry of ${form}, but its ${wanted} cannot be read. ${messageOf(error)}`;
+      throw new RemedyError(message, { kind: 'unknown', scope: 'call' });
+    }
+  }
+
+  private read(path: string, purpose: Purpose = 'read'): Promise<HttpReply> {
+    return this.session.send(purpose, { method: 'GET', path, headers: ACCEPT });
   }
 
   private write(method: 'POST' | 'PUT', path: string, { values, guard }: Write, purpose: Purpose): Promise<HttpReply> {
@@ -93,5 +121,5 @@ export class EntryApi {
 }
 
 function pathOf(...segments: string[]): string {
-  return `/arsys/v1/${segments.map((segment) => encodeURIComponent(segment).replaceAll('%3A', ':')).join('/')}`;
+  return `/arsys/${segments.map((segment) => encodeURIComponent(segment).replaceAll('%3A', ':')).join('/')}`;
 }
