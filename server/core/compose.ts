@@ -3,6 +3,7 @@ import type { FieldValue, FieldValues } from './incident.js';
 
 const SUMMARY_BYTES = 100;
 const REFERENCE = 'Zabbix reference: ';
+export const MARKERS = /ZR-[0-9a-f]{20}/g;
 export const ENTRY_RULE = '\n\n--------\n\n';
 
 /** The fields of a create, as they are sent. */
@@ -41,7 +42,7 @@ export function composeGathered(fields: FieldValues, entries: readonly string[],
 
 /** Whether a text ends as ours do. One that only quotes ours does not. */
 export function endsWithMarker(text: string): boolean {
-  return new RegExp(`(^|\\n)${REFERENCE}ZR-[0-9a-f]{20}$`).test(text.trimEnd().slice(-100));
+  return new RegExp(`(^|\\n)${REFERENCE}${MARKERS.source}$`).test(text.trimEnd().slice(-100));
 }
 
 function fitted(summary: FieldValue): FieldValue {

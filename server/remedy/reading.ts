@@ -1,4 +1,5 @@
 // How incidents and work notes are looked up, whichever API carries the question.
+import { MARKERS } from '../core/compose.js';
 import type { Incident } from '../core/incident.js';
 import { byNumber, escapeQualification } from '../core/qualification.js';
 import { unique } from '../util/collections.js';
@@ -9,7 +10,6 @@ import { isRefusal, RemedyError } from './remedyError.js';
 const PAGE_SIZE = 100;
 /** More than one match is already a duplicate. */
 const MAX_MARKED = 100;
-const MARKERS = /ZR-[0-9a-f]{20}/g;
 /** Ends the search on a server that ignores where a page starts. */
 export const MAX_NOTES = 10_000;
 

@@ -6,6 +6,10 @@ export interface RemedyConnection {
   readonly url: string;
   readonly username: string;
   readonly password: string;
+  /** AR's authentication string, such as a Windows domain. */
+  readonly authentication?: string;
+  /** For a gateway; sent with every request. */
+  readonly headers?: Readonly<Record<string, string>>;
   /** `[http[s]://][user:password@]host[:port]`; empty for none. Proxy variables in the environment are ignored. */
   readonly proxy: string;
   /** The limit for each HTTP exchange. */
@@ -13,6 +17,10 @@ export interface RemedyConnection {
   readonly verifyTls: boolean;
   /** A private CA, in PEM. */
   readonly ca?: string;
+  /** A client certificate and its key, in PEM. */
+  readonly cert?: string;
+  readonly key?: string;
+  readonly keyPassphrase?: string;
   /** Without it: the specification's service where the site publishes it, else the stock one. */
   readonly createService?: string;
   /** The service that reads and modifies. Without it: the stock one. */
@@ -33,11 +41,27 @@ export interface AdapterServices {
 /** The fields that an operation takes, by SOAP element name, each with its allowed values if it is an enumeration. */
 export type FieldCatalog = ReadonlyMap<string, readonly string[] | undefined>;
 
+/** How much text a field holds. */
+export interface Length {
+  readonly max: number;
+  readonly unit: 'bytes' | 'characters';
+}
+
+/** What a form's field list asks of one field, beyond its allowed values. */
+export interface Demand {
+  /** The names that the field goes by in the rules; the usual one first. */
+  readonly names: readonly string[];
+  /** It must have a value, and has no default. The site's workflow may still give it one. */
+  readonly required: boolean;
+  readonly length?: Length;
+}
+
 /** What the site's Remedy offers. A catalog is absent where the server does not publish it. */
 export interface Site {
   /** The create service or form in use. */
   readonly createTarget: string;
   readonly create?: FieldCatalog;
+  readonly createDemands?: readonly Demand[];
   readonly modify?: FieldCatalog;
   readonly listsNotes: boolean;
 }

@@ -1,7 +1,8 @@
 import type { FieldValues } from '../../core/incident.js';
 import { unique } from '../../util/collections.js';
 import { requireValidFields } from '../fieldCheck.js';
-import type { FieldCatalog } from '../remedy.js';
+import { cutToFit } from '../length.js';
+import type { Demand, FieldCatalog } from '../remedy.js';
 import { RemedyError } from '../remedyError.js';
 import { dropForbidden, withoutBlankSummary } from '../text.js';
 import { asElement, type Names } from './names.js';
@@ -11,20 +12,28 @@ import type { ListedField, Values } from './replies.js';
 const COMPOSED = ['Summary', 'Notes'];
 const UTC_TIME = /^(\d{4}-\d\d-\d\dT[\d:.]+)Z$/;
 
+interface FieldList {
+  readonly fields: readonly ListedField[];
+  warn(message: string): void;
+}
+
 /** One of the site's forms, and what it makes of the names in the rules. */
 export class Form {
   /** Absent where the server does not list the form's fields. */
   readonly catalog?: FieldCatalog;
   private readonly names: Names;
+  private readonly fields: ReadonlyMap<string, ListedField>;
 
   constructor(
     readonly name: string,
     private readonly stock: Names,
-    listed?: readonly ListedField[],
+    private readonly list?: FieldList,
   ) {
+    const listed = list?.fields ?? [];
+    const fields = new Map(listed.map((field) => [field.name, field]));
+    this.fields = fields;
     this.names = stock;
-    if (!listed) return;
-    const fields = new Map(listed.map((field) => [field.name, field.allowed]));
+    if (!list) return;
     // Later ones win: a name as a web service would spell it, the name itself, the stock translation.
     const spellings = [
       ...listed.map((field) => [asElement(field.name), field.name] as const),
@@ -32,7 +41,16 @@ export class Form {
       ...[...stock].filter(([, own]) => fields.has(own)),
     ];
     this.names = new Map(spellings.filter(([spelling]) => !this.composedAs(spelling)));
-    this.catalog = new Map([...this.names].map(([spelling, own]) => [spelling, fields.get(own)]));
+    this.catalog = new Map([...this.names].map(([spelling, own]) => [spelling, fields.get(own)?.allowed]));
+  }
+
+  get demands(): Demand[] {
+    const spellings = [...this.names];
+    return [...this.fields.values()].map(({ name, required = false, length }) => ({
+      names: spellings.filter(([, own]) => own === name).map(([spelling]) => spelling),
+      required,
+      length,
+    }));
   }
 
   has(element: string): boolean {
@@ -53,10 +71,19 @@ export class Form {
       const name = this.names.get(element) ?? (origin === undefined ? undefined : element);
       // A configured field wins over a default that goes by another name.
       if (name === undefined || (origin === undefined && (value === '' || values.has(name)))) continue;
-      const text = dropForbidden(withoutBlankSummary(element, value));
+      const text = this.fitted(name, dropForbidden(withoutBlankSummary(element, value)));
       values.set(name, (element.endsWith('Date') ? text.replace(UTC_TIME, '$1+0000') : text) || null);
     }
     return Object.fromEntries(values);
+  }
+
+  /** Remedy would refuse the whole write for one text that is too long. */
+  private fitted(name: string, text: string): string {
+    const length = this.fields.get(name)?.length;
+    if (!length) return text;
+    const cut = cutToFit(text, length);
+    if (cut !== text) this.list?.warn(`${name} of ${this.name} holds ${length.max} ${length.unit}, so texts are cut.`);
+    return cut;
   }
 
   private composedAs(spelling: string): string | undefined {

@@ -10,6 +10,7 @@ export interface FormSite {
   readonly url: string;
   readonly services: AdapterServices;
   readonly now: () => number;
+  readonly warnOnce: (message: string) => void;
   fields(form: string): Promise<ListedField[]>;
 }
 
@@ -31,7 +32,7 @@ export class KeptForm {
         kind: 'field list',
         id: `${site.url} ${name}`,
         fetch: async () => ({ name, fields: await site.fields(name) }),
-        read: ({ fields }) => new Form(name, stock, fields),
+        read: ({ fields }) => new Form(name, stock, { fields, warn: site.warnOnce }),
         // Going on would try the refused password a second time.
         isFatal: (error) => error instanceof RemedyError && error.failure.scope === 'credentials',
       },

@@ -1,6 +1,7 @@
 // What the REST API's replies hold. Each reader gives `undefined` for a text of any other shape.
 import type { Fault } from '../classify.js';
 import type { Page } from '../reading.js';
+import type { Length } from '../remedy.js';
 
 /** An entry's values as texts, by the form's own names. */
 export type Values = Readonly<Record<string, string | null>>;
@@ -9,6 +10,8 @@ export interface ListedField {
   readonly name: string;
   /** For a selection field. */
   readonly allowed?: readonly string[];
+  readonly required?: boolean;
+  readonly length?: Length;
 }
 
 export function readEntry(text: string): Values | undefined {
@@ -41,11 +44,24 @@ export function readFault(text: string): Fault | undefined {
 export function readFieldList(text: string): ListedField[] | undefined {
   const list = parse(text);
   if (!Array.isArray(list)) return undefined;
-  const fields = list.filter(isObject).flatMap(({ name, datatype, limit }) => {
+  const fields = list.filter(isObject).flatMap((field) => {
+    const { name, datatype, limit, field_option: option, default_value: preset } = field;
     if (typeof name !== 'string') return [];
-    return { name, allowed: /enum|selection/i.test(String(datatype)) ? selectionValues(limit) : undefined };
+    return {
+      name,
+      allowed: /enum|selection/i.test(String(datatype)) ? selectionValues(limit) : undefined,
+      required: /^required$/i.test(String(option)) && (preset ?? '') === '',
+      length: lengthOf({ ...field, ...(isObject(limit) && limit) }),
+    };
   });
   return fields.length > 0 ? fields : undefined;
+}
+
+/** A length of 0 means any. */
+function lengthOf({ max_length: max, length_units: units }: Record<string, unknown>): Length | undefined {
+  return Number(max) > 0
+    ? { max: Number(max), unit: /^char/i.test(String(units)) ? 'characters' : 'bytes' }
+    : undefined;
 }
 
 /** No recorded reply shows how these are laid out. Where they are not plainly a list of names, Remedy is left to judge. */

@@ -56,11 +56,17 @@ export class RestRemedy implements Remedy {
     private readonly services: AdapterServices,
     now: () => number = () => performance.now(),
   ) {
-    const site: FormSite = { url: connection.url, services, now, fields: (form) => this.api.fields(form) };
+    this.warnOnce = warningOnce(services);
+    const site: FormSite = {
+      url: connection.url,
+      services,
+      now,
+      warnOnce: this.warnOnce,
+      fields: (form) => this.api.fields(form),
+    };
     this.creating = new KeptForm(connection.createService || 'HPD:IncidentInterface_Create', CREATE_NAMES, site);
     this.incidents = new KeptForm(connection.incidentService || 'HPD:IncidentInterface', INCIDENT_NAMES, site);
     this.workLog = new KeptForm('HPD:WorkLog', WORK_LOG_NAMES, site);
-    this.warnOnce = warningOnce(services);
   }
 
   /** Made on first use, so that a wrong setting fails calls, which can wait for it to be corrected. */
@@ -75,6 +81,7 @@ export class RestRemedy implements Remedy {
     return {
       createTarget: creating.name,
       create: catalogWithNote(creating, workLog),
+      createDemands: creating.demands,
       modify: catalogWithNote(incidents, workLog, 'Action'),
       listsNotes: this.listsNotes,
     };
@@ -87,7 +94,6 @@ export class RestRemedy implements Remedy {
     const values = form.values(carriesNote ? fields : withoutNote(fields));
     const note = carriesNote ? undefined : noteValues(await this.workLog.current(), fields);
     const number = (await this.api.add({ form: form.name, values, guard }, 'create', NUMBER))?.trim();
-    // The Location header is no substitute: it names the entry in the staging form.
     if (!number) throw this.api.classifier.incomplete(NUMBER, 'create');
     if (note) {
       // Whatever is thrown from here on would have the incident created again.

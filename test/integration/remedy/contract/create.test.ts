@@ -42,9 +42,9 @@ contract('creating an incident', (h) => {
   });
 
   it("passes on Remedy's number and text when it refuses", async () => {
-    const error = await failure(h.create({ Summary: 'ü'.repeat(51) }), 'permanent call');
+    const error = await failure(h.create({ Status: 'In Progress' }), 'permanent call');
 
-    expect(error.failure.number).to.equal(306);
-    expect(error.message).to.equal('Remedy error 306: The value is too long for the field; Summary');
+    expect(error.failure.number).to.equal(1291220);
+    expect(error.message).to.equal('Remedy error 1291220: An incident needs an assignee to be In Progress.');
   });
 });
