@@ -44,8 +44,9 @@ async function bind(server: Server, key: string, address: string): Promise<void>
   } catch (error) {
     const cause =
       codeOf(error) === 'EADDRINUSE'
-        ? 'another program uses that port, perhaps a bridge that is running already'
-        : messageOf(error);
-    throw new UserError(`Cannot listen on ${address}: ${cause}. Change ${key}.`);
+        ? 'the port is in use. If a bridge is running already, no second one is needed: zabbix-remedy check shows ' +
+          `that. If it is another program's, change ${key} and run: zabbix-remedy install`
+        : `${messageOf(error)}. Change ${key}.`;
+    throw new UserError(`Cannot listen on ${address}: ${cause}`);
   }
 }
