@@ -94,14 +94,14 @@ async function checkConnection(
     },
     {
       fine: protocol === 'https:' ? tls : new Off('The address is http, so the password travels in the clear.'),
-      fix: "Set remedy.ca to the CA's PEM file, and use the certificate's name in remedy.url.",
+      fix: '',
     },
     { fine: `As ${connection.username}`, fix: '- see remedy.username and remedy.password.' },
   ];
   for (const [at, { fine, fix }] of stages.entries()) {
     const name = LINKS[at] ?? '';
     await findings.test(name, () =>
-      at === failing ? Promise.reject(new UserError(`${messageOf(result)} ${fix}`)) : fine,
+      at === failing ? Promise.reject(new UserError(`${messageOf(result)} ${fix}`.trim())) : fine,
     );
     if (at === failing) return void findings.skip(LINKS.slice(at + 1), `the ${name}`);
   }

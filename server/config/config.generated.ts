@@ -127,6 +127,16 @@ export interface ConfigFile {
      */
     password?: string;
     /**
+     * AR's authentication string, where a log-in needs one, such as a Windows domain.
+     */
+    authentication?: string;
+    /**
+     * Further HTTP headers for a gateway before Remedy, by name, such as `X-Api-Key: ${GATEWAY_KEY}`.
+     */
+    headers?: {
+      [k: string]: string;
+    };
+    /**
      * `[http://][user:password@]host:port`, for Remedy calls alone; empty for none. Overrides the media type's `remedy_proxy`.
      */
     proxy?: string;
@@ -150,6 +160,18 @@ export interface ConfigFile {
      * A PEM file with the private CA of Remedy.
      */
     ca?: string;
+    /**
+     * A PEM file with the client certificate to show to Remedy, followed by any intermediate ones.
+     */
+    cert?: string;
+    /**
+     * A PEM file with that certificate's key. Without it: the file of `remedy.cert`.
+     */
+    key?: string;
+    /**
+     * For a key that is encrypted.
+     */
+    keyPassphrase?: string;
     /**
      * Whether Remedy's certificate is checked.
      */

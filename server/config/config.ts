@@ -2,20 +2,22 @@ import { dirname, resolve } from 'node:path';
 import { parseDuration } from '../util/duration.js';
 import { UserError } from '../util/errors.js';
 import type { ConfigFile } from './config.generated.js';
+import { checkRemedySection } from './remedySection.js';
 import { readTextFile } from './textFile.js';
 import { parseYaml, validate, type Path, type YamlDocument } from './yamlDocument.js';
 
 /** The configuration, with its defaults filled in and its paths made absolute. */
 export type Config = ConfigFile;
 
-const PATH_KEYS = new Set(['rules', 'ca', 'cert', 'key', 'wsdlDir', 'databaseSocket']);
+/** A header may be called anything. */
+const PATH_KEY = /^(?!remedy\.headers\.)(.*\.)?(rules|ca|cert|key|wsdlDir|databaseSocket)$/;
 const URL_KEYS = new Set(['zabbix.database', 'zabbix.url', 'remedy.proxy']);
 
 export function loadConfig(file: string, env: NodeJS.ProcessEnv = process.env): Config {
   const parsed = parseYaml(readTextFile(file), file);
   const value = mapTexts(parsed.value, [], (text, path) => {
     const expanded = expand(text, path, parsed, env);
-    return expanded && PATH_KEYS.has(String(path.at(-1))) ? resolve(dirname(file), expanded) : expanded;
+    return expanded && PATH_KEY.test(path.join('.')) ? resolve(dirname(file), expanded) : expanded;
   });
   const config = validate<Config>({ ...parsed, value }, 'config');
   const periods = { remedy: config.remedy.timeout, protocol: config.protocol.timeout, sync: config.sync.interval };
@@ -26,11 +28,9 @@ export function loadConfig(file: string, env: NodeJS.ProcessEnv = process.env): 
       throw new UserError(`${parsed.origin(path)}: ${path.join('.')} must be above 0 and at most 1d.`);
     }
   }
-  const both = config.remedy.finalErrors?.find((number) => config.remedy.passingErrors?.includes(number));
-  if (both !== undefined) {
-    const where = parsed.origin(['remedy', 'finalErrors']);
-    throw new UserError(`${where}: ${both} is in both remedy.finalErrors and remedy.passingErrors. Remove one.`);
-  }
+  checkRemedySection(config.remedy, (path, message) => {
+    throw new UserError(`${parsed.origin(['remedy', ...path])}: ${message}`);
+  });
   return config;
 }
 

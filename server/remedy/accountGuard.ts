@@ -31,11 +31,12 @@ export class AccountGuard {
 
   constructor(
     private readonly ledger: RefusalLedger,
-    { url, username, password }: RemedyConnection,
+    { url, username, password, authentication, headers }: RemedyConnection,
     private readonly pauseMs: number,
   ) {
+    const credentials = [password, ...(authentication ? [authentication] : []), ...Object.values(headers ?? {})];
     // A slow hash, since the name is stored and the password may be weak.
-    const key = promisify(scrypt)(password, `${new URL(url).host} ${username}`, 16) as Promise<Buffer>;
+    const key = promisify(scrypt)(credentials.join('\0'), `${new URL(url).host} ${username}`, 16) as Promise<Buffer>;
     this.account = key.then((bytes) => bytes.toString('hex'));
   }
 

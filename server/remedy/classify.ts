@@ -42,14 +42,14 @@ export class Classifier {
   /** No whole reply came. */
   exchange(error: ExchangeError, purpose: Purpose): RemedyError {
     const cause = this.quote(error.message);
+    const advice = error.advice ? ` ${error.advice}` : '';
     if (error.stage === 'unsent') {
-      const advice = /CERT|SIGNATURE/.test(error.code ?? '') ? ' If a private CA signed it, configure that CA.' : '';
       return new RemedyError(`Cannot reach Remedy at ${this.route}: ${cause}.${advice}`, {
         ...LINK_DOWN,
         unsent: true,
       });
     }
-    const message = `No usable answer from Remedy at ${this.route}: ${cause}.`;
+    const message = `No usable answer from Remedy at ${this.route}: ${cause}.${advice}`;
     return error.stage === 'oversized'
       ? new OversizedReply(message, inDoubt(purpose, 'call'))
       : new RemedyError(message, inDoubt(purpose, 'silence'));
@@ -141,6 +141,7 @@ function ofStatus(status: number, purpose: Purpose): Failure {
 }
 
 function adviceFor(status: number): string {
+  if (status === 403) return ' If a gateway wants a key or a client certificate, see remedy.headers and remedy.cert.';
   if (status === 407) return " Check the proxy's user name and password.";
   return (status >= 300 && status < 400) || status === 404 || status === 405 ? ' Check the Remedy URL.' : '';
 }

@@ -1,5 +1,5 @@
 import type { Config } from '../config/config.js';
-import { readTextFile } from '../config/textFile.js';
+import { readPemFile } from '../config/textFile.js';
 import { SETTING_PARAMETERS, type SettingValues } from '../core/settings.js';
 import { parseDuration } from '../util/duration.js';
 import type { AdapterServices, Remedy, RemedyConnection } from './remedy.js';
@@ -25,13 +25,23 @@ export function connectionOf(config: Config['remedy'], values: SettingValues): R
     proxy: proxy.value.trim(),
     timeoutMs: parseDuration(config.timeout),
     verifyTls: config.verifyTls,
-    ca: config.ca ? readTextFile(config.ca) : undefined,
+    ca: pem(config.ca),
+    cert: pem(config.cert),
+    // One file may hold both.
+    key: pem(config.key || config.cert),
+    keyPassphrase: config.keyPassphrase,
+    authentication: config.authentication,
+    headers: config.headers,
     createService: config.createService,
     incidentService: config.incidentService,
     wsdlDir: config.wsdlDir,
     passingErrors: config.passingErrors,
     finalErrors: config.finalErrors,
   };
+}
+
+function pem(file: string | undefined): string | undefined {
+  return file ? readPemFile(file) : undefined;
 }
 
 export function openRemedy(

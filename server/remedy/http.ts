@@ -1,11 +1,10 @@
-import { createSecureContext, rootCertificates } from 'node:tls';
 import { type Dispatcher, Pool, ProxyAgent } from 'undici';
 import { formatDuration } from '../util/duration.js';
 import { codeOf, messageOf } from '../util/errors.js';
+import { MAX_REPLY_BYTES, type ReplyHeaders, textOf } from './body.js';
 import { parseProxy } from './proxy.js';
 import type { RemedyConnection, WriteGuard } from './remedy.js';
-
-const MAX_REPLY_BYTES = 8 * 1024 * 1024;
+import { type Breakage, breakageOf, secureContextOf } from './tls.js';
 
 /**
  * A write on a connection that the server is just closing has an unknown outcome, and servers do not keep to the idle
@@ -24,7 +23,7 @@ export interface HttpRequest {
 
 export interface HttpReply {
   readonly status: number;
-  readonly headers: Readonly<Record<string, string | string[] | undefined>>;
+  readonly headers: ReplyHeaders;
   readonly text: string;
 }
 
@@ -33,7 +32,7 @@ export class ExchangeError extends Error {
   constructor(
     message: string,
     readonly stage: 'unsent' | 'unanswered' | 'oversized',
-    readonly code?: string,
+    readonly advice?: string,
   ) {
     super(message);
   }
@@ -45,21 +44,22 @@ export class HttpTransport {
   readonly route: string;
   private readonly dispatcher: Dispatcher;
   private readonly forwarding?: Record<string, string>;
-  private readonly timeoutMs: number;
+  private readonly headers: Record<string, string>;
+  private answered = false;
 
   constructor(
     private readonly target: URL,
-    connection: RemedyConnection,
+    private readonly connection: RemedyConnection,
   ) {
     const { timeoutMs, verifyTls, ca } = connection;
     const proxy = parseProxy(connection.proxy);
-    const connect = {
-      timeout: timeoutMs,
-      rejectUnauthorized: verifyTls,
-      secureContext: ca ? createSecureContext({ ca: [...rootCertificates, ca] }) : undefined,
-    };
+    const tls = { timeout: timeoutMs, rejectUnauthorized: verifyTls };
+    const toRemedy = { ...tls, secureContext: secureContextOf(connection) };
+    // The client certificate is for Remedy alone.
+    const toProxy = { ...tls, secureContext: secureContextOf({ ca }) };
     const timing = { keepAliveTimeout: IDLE_MS, keepAliveMaxTimeout: IDLE_MS, headersTimeout: 0, bodyTimeout: 0 };
-    this.timeoutMs = timeoutMs;
+    const own = Object.entries(connection.headers ?? {}).map(([name, value]) => [name.toLowerCase(), value] as const);
+    this.headers = { 'user-agent': 'zabbix-remedy', 'accept-encoding': 'identity', ...Object.fromEntries(own) };
     this.route = proxy ? `${target.origin} through the proxy ${proxy.origin}` : target.origin;
 
     if (proxy && target.protocol === 'https:') {
@@ -67,13 +67,13 @@ export class HttpTransport {
         ...timing,
         uri: proxy.origin,
         token: proxy.authorization,
-        requestTls: connect,
-        proxyTls: connect,
+        requestTls: toRemedy,
+        proxyTls: toProxy,
         clientFactory: (origin, options) => new Pool(origin, { ...options, headersTimeout: timeoutMs }),
       });
       return;
     }
-    this.dispatcher = new Pool(proxy?.origin ?? target.origin, { ...timing, connect });
+    this.dispatcher = new Pool(proxy?.origin ?? target.origin, { ...timing, connect: proxy ? toProxy : toRemedy });
     // Most proxies allow CONNECT to port 443 alone, so plain HTTP is forwarded.
     if (proxy) {
       this.forwarding = {
@@ -84,7 +84,19 @@ export class HttpTransport {
   }
 
   /** Fails with an `ExchangeError`, or with what the request's guard throws. */
-  exchange({ method, path, headers, body, guard }: HttpRequest): Promise<HttpReply> {
+  async exchange(request: HttpRequest): Promise<HttpReply> {
+    const reply = await this.send(request);
+    this.answered = true;
+    return reply;
+  }
+
+  /** Also ends the exchanges that are under way. */
+  close(): Promise<void> {
+    return this.dispatcher.destroy();
+  }
+
+  private send({ method, path, headers, body, guard }: HttpRequest): Promise<HttpReply> {
+    const { timeoutMs } = this.connection;
     return new Promise((resolve, reject) => {
       const chunks: Buffer[] = [];
       let size = 0;
@@ -99,16 +111,16 @@ export class HttpTransport {
         reject(error);
         sending?.abort(error);
       };
-      const broke = (message: string, code?: string): void =>
-        fail(new ExchangeError(message, sending ? 'unanswered' : 'unsent', code));
-      const timer = setTimeout(() => broke(`timed out after ${formatDuration(this.timeoutMs)}`), this.timeoutMs);
+      const broke = ({ cause, advice, unread }: Breakage): void =>
+        fail(new ExchangeError(cause, sending && !unread ? 'unanswered' : 'unsent', advice));
+      const timer = setTimeout(() => broke({ cause: `timed out after ${formatDuration(timeoutMs)}` }), timeoutMs);
 
       this.dispatcher.dispatch(
         {
           origin: this.target.origin,
           method,
           path: this.forwarding ? this.target.origin + path : path,
-          headers: { 'user-agent': 'zabbix-remedy', 'accept-encoding': 'identity', ...this.forwarding, ...headers },
+          headers: { ...this.headers, ...this.forwarding, ...headers },
           body,
         },
         {
@@ -128,33 +140,29 @@ export class HttpTransport {
           onResponseData(_controller, chunk) {
             size += chunk.length;
             if (size <= MAX_REPLY_BYTES) chunks.push(chunk);
-            else fail(new ExchangeError(`the reply is larger than ${MAX_REPLY_BYTES / 2 ** 20} MiB`, 'oversized'));
+            else fail(tooLarge());
           },
           onResponseEnd() {
             clearTimeout(timer);
-            resolve({ ...head, text: decode(Buffer.concat(chunks), String(head.headers['content-type'])) });
+            try {
+              resolve({ ...head, text: textOf(Buffer.concat(chunks), head.headers) });
+            } catch (error) {
+              reject(unreadable(error));
+            }
           },
-          onResponseError(_controller, error) {
-            broke(messageOf(error), codeOf(error));
-          },
+          onResponseError: (_controller, error) =>
+            broke(breakageOf(error, this.target, this.connection, this.answered)),
         },
       );
     });
   }
-
-  /** Also ends the exchanges that are under way. */
-  close(): Promise<void> {
-    return this.dispatcher.destroy();
-  }
 }
 
-function decode(body: Buffer, contentType: string): string {
-  const charset =
-    /charset="?([\w-]+)/i.exec(contentType)?.[1] ??
-    /^<\?xml[^>]*encoding=["']([\w-]+)/.exec(body.toString('latin1', 0, 100))?.[1];
-  try {
-    return new TextDecoder(charset).decode(body);
-  } catch {
-    return body.toString();
-  }
+function tooLarge(): ExchangeError {
+  return new ExchangeError(`the reply is larger than ${MAX_REPLY_BYTES / 2 ** 20} MiB`, 'oversized');
+}
+
+function unreadable(error: unknown): ExchangeError {
+  if (codeOf(error) === 'ERR_BUFFER_TOO_LARGE') return tooLarge();
+  return new ExchangeError(`the reply is compressed, and cannot be unpacked: ${messageOf(error)}`, 'unanswered');
 }

@@ -1,9 +1,25 @@
 import { cutText } from '../util/text.js';
+import { parseProxy } from './proxy.js';
+import type { RemedyConnection } from './remedy.js';
 
 const MAX_QUOTE_BYTES = 600;
+/** A shorter header value is a version or a stage rather than a key, and hiding it would garble every message. */
+const SHORTEST_KEY = 8;
 
 /** Makes text that came from a server fit for a message: no secrets, one line, not too long. */
 export type Quote = (text: string) => string;
+
+/** What no message may hold. */
+export function secretsOf({ password, authentication = '', proxy, headers }: RemedyConnection): string[] {
+  // A gateway may echo a key without the word before it, such as Bearer.
+  const keys = Object.values(headers ?? {}).flatMap((value) => [value, ...value.split(' ')]);
+  return [
+    // A form spells a space as a plus sign.
+    ...[password, authentication].flatMap((secret) => [secret, secret.replaceAll(' ', '+')]),
+    ...keys.filter((key) => key.length >= SHORTEST_KEY),
+    ...(parseProxy(proxy)?.secrets ?? []),
+  ];
+}
 
 export function quoteWithout(secrets: readonly string[]): Quote {
   const patterns = secrets

@@ -1,6 +1,9 @@
 import { LINK_DOWN } from './classify.js';
 import { RemedyError } from './remedyError.js';
 
+export const LACKS_SERVER =
+  "lacks ?server=NAME. That is the AR server's name, which follows /arsys/forms/ in the address of any incident.";
+
 /** `advice` says how this API's URL is written. */
 export function parseRemedyUrl(text: string, advice: string): URL {
   const url = URL.canParse(text) ? new URL(text) : undefined;

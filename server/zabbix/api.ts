@@ -2,7 +2,7 @@ import { unescape } from 'node:querystring';
 import { Agent, request } from 'undici';
 import type { Config } from '../config/config.js';
 import { readTextFile } from '../config/textFile.js';
-import { codeOf, messageOf, UserError } from '../util/errors.js';
+import { codeOf, messageOf, NOT_TLS, speaksNoTls, UserError } from '../util/errors.js';
 
 const TIMEOUT_MS = 30_000;
 
@@ -100,6 +100,7 @@ export class ZabbixApi {
       });
       [status, text] = [response.statusCode, await response.body.text()];
     } catch (error) {
+      if (speaksNoTls(error)) throw new ApiUnreachable(`Cannot reach ${where}: ${NOT_TLS.cause}. ${NOT_TLS.advice}`);
       const Failure =
         method === 'apiinfo.version' || NOT_CONNECTED.test(codeOf(error) ?? '') ? ApiUnreachable : UserError;
       throw new Failure(`Cannot reach ${where}: ${messageOf(error)}. Check zabbix.url.`);

@@ -1,8 +1,7 @@
 import { within } from '../../util/wait.js';
 import { Classifier, isOutage, LINK_DOWN, type Purpose } from '../classify.js';
 import { ExchangeError, type HttpReply, type HttpRequest, HttpTransport } from '../http.js';
-import { parseProxy } from '../proxy.js';
-import { type Quote, quoteWithout } from '../quote.js';
+import { type Quote, quoteWithout, secretsOf } from '../quote.js';
 import type { RemedyConnection } from '../remedy.js';
 import { RemedyError } from '../remedyError.js';
 import { parseRemedyUrl } from '../url.js';
@@ -35,10 +34,8 @@ export class Session {
     if (/\/services\/ARService\/?$/i.test(url.pathname)) {
       throw new RemedyError(`The Remedy URL is that of the SOAP services, not of the REST API. ${URL_FORM}`, LINK_DOWN);
     }
-    const { password, proxy } = connection;
     this.root = `${url.pathname.replace(/(\/api(\/arsys\/v1(\.0)?)?)?\/*$/, '')}/api`;
-    // A form spells a space as a plus sign.
-    this.secrets = [password, password.replaceAll(' ', '+'), ...(parseProxy(proxy)?.secrets ?? [])];
+    this.secrets = secretsOf(connection);
     this.quote = quoteWithout(this.secrets);
     this.http = new HttpTransport(url, connection);
     this.classifier = new Classifier(this.http.route, (text) => this.quote(text), connection);
@@ -92,12 +89,12 @@ export class Session {
 
   /** Judged as a read, since whatever waits for the token has not been applied. */
   private async fetchToken(): Promise<string> {
-    const { username, password } = this.connection;
+    const { username, password, authentication: authString } = this.connection;
     const reply = await this.exchange('read', {
       method: 'POST',
       path: '/jwt/login',
       headers: { 'content-type': 'application/x-www-form-urlencoded' },
-      body: new URLSearchParams({ username, password }).toString(),
+      body: new URLSearchParams({ username, password, ...(authString && { authString }) }).toString(),
     });
     const token = reply.text.trim();
     if (reply.status !== 200 || !TOKEN.test(token)) throw this.loginFailure(reply);

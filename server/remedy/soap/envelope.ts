@@ -14,6 +14,7 @@ export type Values = Readonly<Record<string, string | null | undefined>>;
 export interface Account {
   readonly username: string;
   readonly password: string;
+  readonly authentication?: string;
 }
 
 export function writeEnvelope(operation: Operation, account: Account, values: Values): string {
@@ -23,7 +24,10 @@ export function writeEnvelope(operation: Operation, account: Account, values: Va
     if (value === null) return `<${prefix}${name} xsi:nil="true"/>`;
     return `<${prefix}${name}>${escapeXml(value)}</${prefix}${name}>`;
   };
-  const login = element('userName', account.username) + element('password', account.password);
+  const login =
+    element('userName', account.username) +
+    element('password', account.password) +
+    element('authentication', account.authentication || undefined);
   const body = operation.elements.map(({ name }) => element(name, values[name])).join('');
   return (
     '<?xml version="1.0" encoding="UTF-8"?>' +

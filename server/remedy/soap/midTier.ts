@@ -1,10 +1,9 @@
 import { Classifier, LINK_DOWN, type Purpose } from '../classify.js';
 import { ExchangeError, type HttpReply, type HttpRequest, HttpTransport } from '../http.js';
-import { parseProxy } from '../proxy.js';
-import { quoteWithout } from '../quote.js';
+import { quoteWithout, secretsOf } from '../quote.js';
 import type { RemedyConnection, WriteGuard } from '../remedy.js';
 import { RemedyError } from '../remedyError.js';
-import { parseRemedyUrl } from '../url.js';
+import { LACKS_SERVER, parseRemedyUrl } from '../url.js';
 import { readBody, readFault, type Values, writeEnvelope } from './envelope.js';
 import type { Operation } from './wsdl.js';
 import { child, type XmlElement } from './xml.js';
@@ -27,10 +26,9 @@ export class MidTier {
 
   constructor(private readonly connection: RemedyConnection) {
     const url = parseRemedyUrl(connection.url, URL_FORM);
-    const secrets = [connection.password, ...(parseProxy(connection.proxy)?.secrets ?? [])];
     this.url = url;
     this.http = new HttpTransport(url, connection);
-    this.classifier = new Classifier(this.http.route, quoteWithout(secrets), connection);
+    this.classifier = new Classifier(this.http.route, quoteWithout(secretsOf(connection)), connection);
   }
 
   /** Returns the result's element. */
@@ -57,9 +55,11 @@ export class MidTier {
   async fetchWsdl(service: string): Promise<HttpReply> {
     const root = /^(.*)\/services\/ARService\/?$/i.exec(this.url.pathname)?.[1];
     const server = this.url.searchParams.get('server');
-    if (root === undefined || !server) {
-      throw new RemedyError(`The Remedy URL does not tell where the WSDLs are. ${URL_FORM}`, LINK_DOWN);
+    if (root === undefined) {
+      const advice = `${URL_FORM} For the REST API, set remedy.api to rest.`;
+      throw new RemedyError(`The Remedy URL does not tell where the WSDLs are. ${advice}`, LINK_DOWN);
     }
+    if (!server) throw new RemedyError(`The Remedy URL ${LACKS_SERVER}`, LINK_DOWN);
     const path = `${root}/WSDL/public/${encodeURIComponent(server)}/${encodeURIComponent(service)}`;
     return this.exchange('read', { method: 'GET', path });
   }

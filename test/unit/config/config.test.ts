@@ -41,6 +41,27 @@ describe('the configuration', () => {
     expect(remedy).to.include({ password: 'a@/#${N}', company: '${PW}', concurrency: 4 });
   });
 
+  it("takes a gateway's headers from the environment, and a client certificate from beside itself", () => {
+    const { remedy } = load(`${BASE}remedy:\n  cert: c.pem\n  headers: { key: '\${K}', X-Stage: 01 }`, { K: 'a b' });
+    expect(remedy).to.deep.include({ cert: join(dir, 'c.pem'), headers: { key: 'a b', 'X-Stage': '01' } });
+  });
+
+  const unusable: [string, RegExp][] = [
+    ['headers: { X-Key: "Secret1\\r\\nX-Other: 1" }', /:6: .*X-Key.*line break/],
+    ['headers: { "X-Key Secret1": a }', /:6: .*not a header's name/],
+    ['headers: { Content-Length: Secret1 }', /Content-Length itself/],
+    ['api: rest\n  headers: { authorization: Secret1 }', /:7: Over REST/],
+    ['key: k.pem', /needs remedy\.cert/],
+  ];
+  for (const [lines, message] of unusable) {
+    it(`refuses ${JSON.stringify(lines)}`, () => {
+      expect(() => load(`${BASE}remedy:\n  ${lines}`))
+        .to.throw(message)
+        .with.property('message')
+        .not.include('Secret1');
+    });
+  }
+
   it('keeps unquoted texts as they were typed', () => {
     const { remedy } = load(`${BASE}remedy:\n  password: 007\n  username: no\n  company: 1.10\n  proxy:\n`);
     expect(remedy).to.include({ password: '007', username: 'no', company: '1.10', proxy: '' });
