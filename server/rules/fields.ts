@@ -1,4 +1,5 @@
 import type { FieldValue, FieldValues } from '../core/incident.js';
+import { suggestion } from '../util/text.js';
 import { compileCondition, type Condition } from './conditions.js';
 import { domainOf } from './domains.js';
 import { compileExpressions } from './expressions.js';
@@ -31,6 +32,7 @@ interface Choice {
 
 export function compileField(field: FieldForm, outerScope: Scope, place: Place): Field {
   const form: LongFieldForm = typeof field === 'string' ? { default: field } : field;
+  if (form.omit) place.at('omit').refuse("Only a Remedy field can be left out. For an empty text, write ''.");
   if (form.default === undefined && !form.conditions?.length) {
     place.refuse('This field has no value. Give it a text, a default or conditions.');
   }
@@ -69,6 +71,8 @@ export function compileField(field: FieldForm, outerScope: Scope, place: Place):
 /** The fields of one kind of Remedy call. */
 export interface Section {
   readonly configured: readonly ConfiguredField[];
+  /** The fields that have a value for some event. */
+  readonly filled: readonly string[];
   values(lookup: Lookup, only?: readonly string[]): FieldValues;
 }
 
@@ -79,13 +83,26 @@ export function compileSection(
   scope: Scope,
   place: Place,
 ): Section {
-  const compile = (forms: FieldsForm, at: Place): Map<string, Field> =>
-    new Map(Object.entries(forms).map(([name, field]) => [name, compileField(field, scope, at.at(name))]));
-  const builtIn = compile(defaults, Place.builtIn);
-  const own = compile(form ?? {}, place);
+  const builtIn = new Map(
+    Object.entries(defaults).map(([name, field]) => [name, compileField(field, scope, Place.builtIn.at(name))]),
+  );
+  const own = new Map<string, Field>();
+  for (const [name, field] of Object.entries(form ?? {})) {
+    const at = place.at(name);
+    if (typeof field === 'string' || !field.omit) {
+      own.set(name, compileField(field, scope, at));
+      continue;
+    }
+    if (field.default !== undefined) at.refuse('This field has both "omit" and "default". Remove one.');
+    if (field.conditions?.length) own.set(name, compileField({ ...field, omit: false }, scope, at));
+    if (!builtIn.delete(name) && !own.has(name)) {
+      at.warn(`${name} has no built-in value to leave out.${suggestion(name, Object.keys(defaults))}`);
+    }
+  }
   const names = [...new Set([...builtIn.keys(), ...own.keys()])];
 
   return {
+    filled: names.filter((name) => (own.get(name) ?? builtIn.get(name))?.constant !== ''),
     configured: [...own].map(([name, { literals }]) => ({
       section,
       name,

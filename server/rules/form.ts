@@ -56,6 +56,7 @@ export interface ConditionForm {
 export interface LongFieldForm {
   readonly expressions?: readonly ExpressionForm[];
   readonly default?: string;
+  readonly omit?: boolean;
   readonly pattern?: string;
   readonly conditions?: readonly (ConditionForm & { readonly value: string })[];
 }

@@ -81,6 +81,7 @@ export function loadRules(source?: { text: string; file: string }): Rules {
     autoResolve: resolve?.autoResolve,
     stillOpen,
     configuredFields: [...sections.create.configured, ...sections.update.configured, ...(resolve?.configured ?? [])],
+    filledFields: { create: sections.create.filled, update: sections.update.filled, resolve: resolve?.filled ?? [] },
     evaluate,
     ...towardsZabbix,
     incidentFields: unique([

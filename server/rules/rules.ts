@@ -88,6 +88,8 @@ export interface Rules {
   readonly autoResolve?: AutoResolve;
   readonly stillOpen?: StillOpen;
   readonly configuredFields: readonly ConfiguredField[];
+  /** The fields that have a value for some event, be it the user's or a default. */
+  readonly filledFields: Readonly<Record<ConfiguredField['section'], readonly string[]>>;
   readonly warnings: readonly RuleWarning[];
   /** The further fields whose changes are told, by their keys in `Incident.fields`. */
   readonly watch: readonly string[];

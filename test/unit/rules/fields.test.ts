@@ -18,6 +18,29 @@ const event = {
   'remedy.serverReconId': 'RE-S',
 };
 
+describe('rules: leaving a default out', () => {
+  const created = (create: object, changes = {}) =>
+    valuesOf(
+      rulesOf({ create })
+        .evaluate({ ...event, ...changes })
+        .fields('create'),
+    );
+
+  it('sends the field for no event, or only where a condition holds', () => {
+    const Assigned_Group = { omit: true, conditions: [{ pattern: '[host]', equals: 'db1', value: 'DBA' }] };
+
+    expect(created({ HPD_CI: { omit: true } })).not.to.have.property('HPD_CI');
+    expect(created({ Assigned_Group })).to.include({ Assigned_Group: 'DBA' });
+    expect(created({ Assigned_Group }, { host: 'web1' })).not.to.have.property('Assigned_Group');
+  });
+
+  it('names a misspelt field, and refuses it beside a default or outside the fields', () => {
+    expect(rulesOf({ create: { Assigned_Grup: { omit: true } } }).warnings[0].message).to.include('"Assigned_Group"');
+    expect(() => rulesOf({ create: { HPD_CI: { omit: true, default: 'x' } } })).to.throw(/both "omit" and "default"/);
+    expect(() => rulesOf({ key: { omit: true } })).to.throw(/Only a Remedy field/);
+  });
+});
+
 describe('rules: default fields', () => {
   const created = (changes = {}) =>
     valuesOf(
