@@ -1,17 +1,17 @@
 import type { Config } from '../config/config.js';
+import { UNUSED_MARKER } from '../core/compose.js';
+import { NO_CACHE } from '../core/documentCache.js';
 import { SETTING_NAMES } from '../core/settings.js';
 import type { Database, Sql } from '../database/database.js';
 import { AccountGuard } from '../remedy/accountGuard.js';
 import { probe } from '../remedy/client.js';
 import { connectionOf, openRemedy } from '../remedy/connect.js';
-import { checkField } from '../remedy/fieldCheck.js';
 import { HeldBack } from '../remedy/link.js';
 import { midTierLink } from '../remedy/links.js';
 import { MarkerSearch } from '../remedy/markerSearch.js';
-import { markerFields, markerWays, type Way } from '../remedy/markerWays.js';
+import { markerWays, type Way } from '../remedy/markerWays.js';
 import type { Remedy, RemedyConnection, Site } from '../remedy/remedy.js';
 import { RemedyError } from '../remedy/remedyError.js';
-import { checkDefaults, problemsWithSite } from '../remedy/rulesCheck.js';
 import type { Rules } from '../rules/rules.js';
 import { ownIncidents } from '../store/absences.js';
 import { lastCreated } from '../store/progress.js';
@@ -19,11 +19,10 @@ import { refusalLedger } from '../store/state.js';
 import { parseDuration } from '../util/duration.js';
 import { messageOf, UserError } from '../util/errors.js';
 import type { Settings } from '../zabbix/settings.js';
+import { checkFields } from './fields.js';
 import { Off, Warning, type Findings } from './finding.js';
 
 const LINKS = ['Remedy address', 'Remedy TLS', 'Remedy login', 'Fields', 'Marker search', 'Work notes'];
-const UNUSED_MARKER = `ZR-${'0'.repeat(20)}`;
-const NO_CACHE = { load: () => Promise.resolve(undefined), save: () => Promise.resolve() };
 
 export async function checkRemedy(
   findings: Findings,
@@ -55,7 +54,7 @@ export async function checkRemedy(
   try {
     const site = await checkConnection(findings, guard.run(logIn, logIn), connection);
     if (!site) return;
-    if (rules) await findings.test('Fields', () => checkFields(config, rules, site));
+    if (rules) await findings.test('Fields', () => checkFields(config.remedy, rules, site));
     else findings.skip(['Fields'], 'the rules');
     const last = await lastCreated(sql).catch(() => undefined);
     await findings.test('Marker search', () =>
@@ -106,24 +105,6 @@ async function checkConnection(
     if (at === failing) return void findings.skip(LINKS.slice(at + 1), `the ${name}`);
   }
   return result as Site;
-}
-
-function checkFields(config: Config, rules: Rules, site: Site): string | Off {
-  const problems = problemsWithSite(rules, site);
-  for (const [name, field] of Object.entries(markerFields(config.remedy, UNUSED_MARKER))) {
-    problems.push(
-      ...[site.create, site.modify]
-        .flatMap((catalog) => (catalog && checkField(catalog, name, field)) ?? [])
-        .slice(0, 1),
-    );
-  }
-  if (problems.length > 0) throw new UserError(problems.join(' '));
-  if (!site.create)
-    return new Off(`Remedy does not list the fields of ${site.createTarget}, so the rules are not checked against it.`);
-  const { leftOut, refused } = checkDefaults(rules, site.create);
-  if (refused.length > 0) throw new UserError(`${refused.join(' ')} Set such a field under create in the rules.`);
-  const lacking = leftOut.length > 0 ? ` It lacks ${leftOut.join(', ')}, which the bridge leaves out.` : '';
-  return `${site.createTarget} takes the mapping.${lacking}`;
 }
 
 async function checkMarkerSearch(

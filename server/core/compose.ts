@@ -4,6 +4,7 @@ import type { FieldValue, FieldValues } from './incident.js';
 const SUMMARY_BYTES = 100;
 const REFERENCE = 'Zabbix reference: ';
 export const MARKERS = /ZR-[0-9a-f]{20}/g;
+export const UNUSED_MARKER = `ZR-${'0'.repeat(20)}`;
 export const ENTRY_RULE = '\n\n--------\n\n';
 
 /** The fields of a create, as they are sent. */

@@ -29,7 +29,7 @@ export interface Way {
   test?(own: Creation): string;
 }
 
-type MarkerSettings = Pick<Config['remedy'], 'api' | 'markerField'>;
+export type MarkerSettings = Pick<Config['remedy'], 'api' | 'markerField'>;
 
 /** The site's own field for the marker, if it has one, as a create takes it. */
 export function markerFields({ api, markerField }: MarkerSettings, marker: string): FieldValues {

@@ -47,7 +47,7 @@ export interface Length {
   readonly unit: 'bytes' | 'characters';
 }
 
-/** What a form's field list asks of one field, beyond its allowed values. */
+/** What a service or a form asks of one field, beyond its allowed values. */
 export interface Demand {
   /** The names that the field goes by in the rules; the usual one first. */
   readonly names: readonly string[];

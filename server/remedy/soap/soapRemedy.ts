@@ -32,7 +32,7 @@ import {
   type Role,
   type ServiceDocument,
 } from './service.js';
-import { freshValues, modifyValues, unreadable } from './values.js';
+import { freshValues, modifyValues, needsValue, unreadable } from './values.js';
 import type { Operation } from './wsdl.js';
 import { folderSource, midTierSource } from './wsdlSource.js';
 import type { XmlElement } from './xml.js';
@@ -74,7 +74,13 @@ export class SoapRemedy implements Remedy {
   async describe(): Promise<Site> {
     const { name, submit } = await this.creating.current();
     const { modify, notes } = await this.incidents.current();
-    return { createTarget: name, create: submit.catalog, modify: modify.catalog, listsNotes: notes !== undefined };
+    return {
+      createTarget: name,
+      create: submit.catalog,
+      createDemands: submit.elements.map((element) => ({ names: [element.name], required: needsValue(element) })),
+      modify: modify.catalog,
+      listsNotes: notes !== undefined,
+    };
   }
 
   async create(fields: FieldValues, guard: WriteGuard): Promise<string> {

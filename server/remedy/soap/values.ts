@@ -40,6 +40,11 @@ export function unreadable(operation: Operation, incident: Incident, fields: Fie
     .filter((name) => !/^(Incident_Number$|Action$|Work_?Info)/.test(name));
 }
 
+/** Whether a request is valid only with a value in this element. */
+export function needsValue({ required, mayBeEmpty, hasDefault, nillable }: InputElement): boolean {
+  return required && !mayBeEmpty && !hasDefault && !nillable;
+}
+
 function eachElement(operation: Operation, valueOf: (element: InputElement) => Value): Values {
   return Object.fromEntries(operation.elements.map((element) => [element.name, valueOf(element)]));
 }
@@ -52,8 +57,7 @@ function givenValue({ name, required }: InputElement, fields: FieldValues): stri
 
 function noValue(element: InputElement): Value {
   if (!element.required) return undefined;
-  if (element.mayBeEmpty || element.hasDefault) return '';
-  if (element.nillable) return null;
+  if (!needsValue(element)) return element.mayBeEmpty || element.hasDefault ? '' : null;
   const allowed = element.allowed ? ` Allowed: ${element.allowed.join(', ')}.` : '';
   throw new RemedyError(`Remedy requires ${element.name}, which has no value. Set it in the rules.${allowed}`, {
     kind: 'permanent',
