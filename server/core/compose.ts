@@ -41,6 +41,11 @@ export function composeGathered(fields: FieldValues, entries: readonly string[],
   };
 }
 
+/** Whether a field belongs to a write's work note, rather than to the incident. */
+export function isOfNote(name: string): boolean {
+  return /^(Work_Info_|Action$)/.test(name);
+}
+
 /** Whether a text ends as ours do. One that only quotes ours does not. */
 export function endsWithMarker(text: string): boolean {
   return new RegExp(`(^|\\n)${REFERENCE}${MARKERS.source}$`).test(text.trimEnd().slice(-100));

@@ -1,4 +1,4 @@
-import { composeNote } from '../core/compose.js';
+import { composeNote, isOfNote } from '../core/compose.js';
 import type { Outcome } from '../core/delivery.js';
 import {
   DELETED,
@@ -100,7 +100,7 @@ async function noteInstead(
   fields: FieldValues,
   refusal: string,
 ): Promise<void> {
-  const note = Object.fromEntries(Object.entries(fields).filter(([name]) => /^(Work_Info_|Action$)/.test(name)));
+  const note = Object.fromEntries(Object.entries(fields).filter(([name]) => isOfNote(name)));
   const value = `${note.Work_Info_Notes?.value ?? ''}\n\nIt could not be resolved automatically. ${refusal}`;
   const incident = await job.read(remedy, number);
   const composed = composeNote({ ...note, Work_Info_Notes: { value } }, job.delivery.marker, job.parts.database.now());

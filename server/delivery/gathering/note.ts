@@ -1,6 +1,6 @@
 // Putting the next entries of a gathering into one work note.
 import { isDeepStrictEqual } from 'node:util';
-import { composeEntry, composeGathered, composeNote, ENTRY_RULE } from '../../core/compose.js';
+import { composeEntry, composeGathered, composeNote, ENTRY_RULE, isOfNote } from '../../core/compose.js';
 import type { FieldValues } from '../../core/incident.js';
 import { describeLift, type Level, type Scale } from '../../core/level.js';
 import { applyRules } from '../../rules/apply.js';
@@ -57,7 +57,7 @@ function ruleErrorAsNothing(error: unknown): undefined {
 }
 
 function withoutNote(fields: FieldValues): FieldValues {
-  return Object.fromEntries(Object.entries(fields).filter(([name]) => !/^(Work_Info_|Action$)/.test(name)));
+  return Object.fromEntries(Object.entries(fields).filter(([name]) => !isOfNote(name)));
 }
 
 /** The incident and its scale, as a write leaves them. */
