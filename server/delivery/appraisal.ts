@@ -179,7 +179,8 @@ export class Appraisal {
 /** The entries of a gathered note mostly see one and the same incident. */
 const VARIABLES = new WeakMap<Incident, EventVariables>();
 
-function variablesOf(incident: Incident): EventVariables {
+/** An incident as the rules for an event see it. */
+export function variablesOf(incident: Incident): EventVariables {
   const known = VARIABLES.get(incident);
   if (known) return known;
   const all = Object.entries(withOwnFields(incidentVariables(incident)));

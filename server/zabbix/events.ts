@@ -3,7 +3,7 @@ import type { Sql } from '../database/database.js';
 import { ids, rowsIn } from '../database/values.js';
 import { groupBy, indexBy } from '../util/collections.js';
 import { schemaVersion, ZABBIX_6_4 } from './databaseFacts.js';
-import { hostsOfTriggers } from './hosts.js';
+import { hostsOfTriggers, type Host } from './hosts.js';
 
 export interface ZabbixEvent {
   readonly eventid: string;
@@ -94,20 +94,15 @@ export async function readVariables(sql: Sql, events: readonly ZabbixEvent[]): P
 
   return new Map(
     events.map(({ eventid, triggerid, name, severity, clockMs }) => {
-      const host = hosts.get(triggerid);
       const variables: Record<string, string> = {
         eventid,
         triggerid,
         title: name,
         ...severityVariables(severity),
         clockMs: String(clockMs),
-        host: host?.host ?? '',
-        'host.name': host?.name ?? '',
         'cause.eventid': causes.get(eventid)?.cause_eventid ?? '',
-        [HOST_ID]: host?.hostid ?? '',
-        [HOST_GROUPS]: JSON.stringify(host?.groups ?? []),
+        ...hostVariables(hosts.get(triggerid)),
       };
-      for (const [field, value] of Object.entries(host?.inventory ?? {})) variables[`inventory.${field}`] = value;
       for (const [tag, same] of groupBy(tags.get(eventid) ?? [], ({ tag }) => tag)) {
         const values = same.map(({ value }) => value);
         Object.assign(variables, setVariables(`tags.${tag}`, values));
@@ -115,6 +110,19 @@ export async function readVariables(sql: Sql, events: readonly ZabbixEvent[]): P
       return [eventid, variables];
     }),
   );
+}
+
+export function hostVariables(host: Partial<Host> = {}): EventVariables {
+  const inventory = Object.entries(host.inventory ?? {}).map(
+    ([field, value]) => [`inventory.${field}`, value] as const,
+  );
+  return {
+    host: host.host ?? '',
+    'host.name': host.name ?? '',
+    [HOST_ID]: host.hostid ?? '',
+    [HOST_GROUPS]: JSON.stringify(host.groups ?? []),
+    ...Object.fromEntries(inventory),
+  };
 }
 
 async function readCauses(sql: Sql, eventids: readonly string[]): Promise<Map<string, { cause_eventid: string }>> {

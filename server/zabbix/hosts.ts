@@ -11,13 +11,12 @@ export interface Host {
   readonly inventory: Readonly<Record<string, string>>;
 }
 
-interface FunctionRow {
+type HostRow = Pick<Host, 'hostid' | 'host' | 'name'>;
+
+interface FunctionRow extends HostRow {
   triggerid: string;
   expression: string;
   functionid: string;
-  hostid: string;
-  host: string;
-  name: string;
 }
 
 /** The first host in each trigger's expression, by trigger ID. */
@@ -33,8 +32,16 @@ export async function hostsOfTriggers(sql: Sql, triggerids: readonly string[]): 
   const position = ({ expression, functionid }: FunctionRow): number => expression.indexOf(`{${functionid}}`);
   const lastToFirst = functions.filter((row) => position(row) >= 0).sort((a, b) => position(b) - position(a));
   const first = [...indexBy(lastToFirst, ({ triggerid }) => triggerid).values()];
+  return indexBy(await withDetails(sql, first), ({ triggerid }) => triggerid);
+}
 
-  const hostids = ids(first.map(({ hostid }) => hostid));
+export async function hostCalled(sql: Sql, name: string): Promise<Host | undefined> {
+  const rows = await sql.rows<HostRow>('SELECT hostid, host, name FROM hosts WHERE host = ? OR name = ?', [name, name]);
+  return (await withDetails(sql, rows))[0];
+}
+
+async function withDetails<Row extends HostRow>(sql: Sql, rows: readonly Row[]): Promise<(Row & Host)[]> {
+  const hostids = ids(rows.map(({ hostid }) => hostid));
   const memberships = await rowsIn<{ hostid: string; name: string }>(
     sql,
     `SELECT hg.hostid, g.name FROM hosts_groups hg JOIN hstgrp g ON g.groupid = hg.groupid
@@ -46,14 +53,12 @@ export async function hostsOfTriggers(sql: Sql, triggerids: readonly string[]): 
     await rowsIn<Record<string, string>>(sql, 'SELECT * FROM host_inventory WHERE hostid IN (?)', hostids),
     ({ hostid }) => hostid,
   );
-  return new Map(
-    first.map(({ triggerid, hostid, host, name }) => {
-      const fields = Object.entries(inventories.get(hostid) ?? {});
-      const inventory = fields.filter(([field, value]) => value && field !== 'hostid' && field !== 'inventory_mode');
-      const names = (groups.get(hostid) ?? []).map((group) => group.name);
-      return [triggerid, { hostid, host, name, groups: names, inventory: Object.fromEntries(inventory) }];
-    }),
-  );
+  return rows.map((row) => {
+    const fields = Object.entries(inventories.get(row.hostid) ?? {});
+    const inventory = fields.filter(([field, value]) => value && field !== 'hostid' && field !== 'inventory_mode');
+    const names = (groups.get(row.hostid) ?? []).map((group) => group.name);
+    return { ...row, groups: names, inventory: Object.fromEntries(inventory) };
+  });
 }
 
 export async function hostGroupNames(sql: Sql): Promise<string[]> {

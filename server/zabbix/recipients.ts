@@ -60,3 +60,16 @@ export async function triggersPartlyClosedTo(
   });
   return partlyClosed.map(([first]) => first?.description ?? '');
 }
+
+/** The "Send to" of a user's media of one of these types. */
+export async function sendToOf(
+  sql: Sql,
+  username: string,
+  mediatypeids: readonly string[],
+): Promise<string | undefined> {
+  const media = await sql.rows<{ mediatypeid: string; sendto: string }>(
+    'SELECT m.mediatypeid, m.sendto FROM media m JOIN users u ON u.userid = m.userid WHERE u.username = ?',
+    [username],
+  );
+  return media.find(({ mediatypeid }) => mediatypeids.includes(mediatypeid))?.sendto;
+}
