@@ -3,9 +3,8 @@ import { UNUSED_MARKER } from '../core/compose.js';
 import { NO_CACHE } from '../core/documentCache.js';
 import { SETTING_NAMES } from '../core/settings.js';
 import type { Database, Sql } from '../database/database.js';
-import { AccountGuard } from '../remedy/accountGuard.js';
-import { probe } from '../remedy/client.js';
-import { connectionOf, openRemedy } from '../remedy/connect.js';
+import { logIn } from '../remedy/client.js';
+import { openRemedy, requireConnection } from '../remedy/connect.js';
 import { HeldBack } from '../remedy/link.js';
 import { midTierLink } from '../remedy/links.js';
 import { MarkerSearch } from '../remedy/markerSearch.js';
@@ -16,7 +15,6 @@ import type { Rules } from '../rules/rules.js';
 import { ownIncidents } from '../store/absences.js';
 import { lastCreated } from '../store/progress.js';
 import { refusalLedger } from '../store/state.js';
-import { parseDuration } from '../util/duration.js';
 import { messageOf, UserError } from '../util/errors.js';
 import type { Settings } from '../zabbix/settings.js';
 import { checkFields } from './fields.js';
@@ -33,8 +31,7 @@ export async function checkRemedy(
 ): Promise<void> {
   const opened: { remedy: Remedy; connection: RemedyConnection }[] = [];
   await findings.test('Settings', () => {
-    const connection = connectionOf(config.remedy, settings.values);
-    if (typeof connection === 'string') throw new UserError(connection);
+    const connection = requireConnection(config.remedy, settings.values);
     opened.push({
       connection,
       remedy: openRemedy(config.remedy.api, connection, { cache: NO_CACHE, warn: () => undefined }),
@@ -49,10 +46,8 @@ export async function checkRemedy(
       (midTierLink(connection.url) || new Off('Tickets are shown without a link. Set remedy.link.'))
     );
   });
-  const guard = new AccountGuard(refusalLedger(sql), connection, parseDuration(config.remedy.loginPause));
-  const logIn = (): Promise<Site> => probe(remedy);
   try {
-    const site = await checkConnection(findings, guard.run(logIn, logIn), connection);
+    const site = await checkConnection(findings, logIn(remedy, connection, config, refusalLedger(sql)), connection);
     if (!site) return;
     if (rules) await findings.test('Fields', () => checkFields(config.remedy, rules, site));
     else findings.skip(['Fields'], 'the rules');
@@ -62,7 +57,7 @@ export async function checkRemedy(
     );
     await findings.test('Work notes', () => checkNotes(remedy, last?.externalid ?? 'INC000000000000', rules));
   } finally {
-    await Promise.all([remedy.close(), guard.settled()]);
+    await remedy.close();
   }
 }
 

@@ -46,7 +46,7 @@ export async function checkZabbix(
   await working?.close();
 }
 
-async function checkApi(api: ZabbixApi, config: Config, sql: Sql | undefined): Promise<string> {
+export async function checkApi(api: ZabbixApi, config: Config, sql: Sql | undefined): Promise<string> {
   await api.call('event.get', { output: ['eventid'], eventids: [] }).catch((error: unknown) => {
     if (!(error instanceof ApiRefusal)) throw error;
     throw new UserError(`${error.message} Set zabbix.token to an enabled API token of a super admin.`);
@@ -79,7 +79,7 @@ async function checkModule(api: ZabbixApi): Promise<string | Off> {
   return `Enabled, with the bridge at ${module.config.bridges?.join(', ')}`;
 }
 
-async function checkBridge({ listen, zabbix }: Config): Promise<string | Off> {
+export async function checkBridge({ listen, zabbix }: Config): Promise<string | Off> {
   const address = reachable(parseAddress(listen.media));
   const request = JSON.stringify({ request: 'media.status', sid: zabbix.token ?? '' });
   const reply = await exchange(address, request, 10_000).catch(() => undefined);

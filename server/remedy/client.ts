@@ -44,6 +44,18 @@ export async function probe(remedy: Remedy): Promise<Site> {
   return site;
 }
 
+/** A probe for a command that has an adapter of its own. It keeps to the account's pause, and a refusal counts towards it. */
+export function logIn(
+  remedy: Remedy,
+  connection: RemedyConnection,
+  config: Config,
+  refusals: RefusalLedger,
+): Promise<Site> {
+  const guard = new AccountGuard(refusals, connection, parseDuration(config.remedy.loginPause));
+  const attempt = (): Promise<Site> => probe(remedy);
+  return guard.run(attempt, attempt).finally(() => guard.settled());
+}
+
 /** The one way to Remedy: it follows the settings, limits the calls in flight, and spares a Remedy that is down. */
 export class RemedyClient {
   onCall?: CallListener;

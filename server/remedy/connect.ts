@@ -1,9 +1,12 @@
 import type { Config } from '../config/config.js';
 import { readPemFile } from '../config/textFile.js';
+import { NO_CACHE } from '../core/documentCache.js';
 import { SETTING_PARAMETERS, type SettingValues } from '../core/settings.js';
 import { parseDuration } from '../util/duration.js';
+import { UserError } from '../util/errors.js';
 import type { AdapterServices, Remedy, RemedyConnection } from './remedy.js';
 import { RestRemedy } from './rest/restRemedy.js';
+import { Session } from './rest/session.js';
 import { SoapRemedy } from './soap/soapRemedy.js';
 
 /** The connection that these settings describe, or what is missing from them. */
@@ -40,6 +43,12 @@ export function connectionOf(config: Config['remedy'], values: SettingValues): R
   };
 }
 
+export function requireConnection(config: Config['remedy'], values: SettingValues): RemedyConnection {
+  const connection = connectionOf(config, values);
+  if (typeof connection === 'string') throw new UserError(connection);
+  return connection;
+}
+
 function pem(file: string | undefined): string | undefined {
   return file ? readPemFile(file) : undefined;
 }
@@ -50,4 +59,21 @@ export function openRemedy(
   services: AdapterServices,
 ): Remedy {
   return api === 'rest' ? new RestRemedy(connection, services) : new SoapRemedy(connection, services);
+}
+
+/** For a command that asks Remedy one thing. */
+export function withRemedy<T>(
+  api: Config['remedy']['api'],
+  connection: RemedyConnection,
+  work: (remedy: Remedy) => Promise<T>,
+): Promise<T> {
+  const remedy = openRemedy(api, connection, { cache: NO_CACHE, warn: () => undefined });
+  return work(remedy).finally(() => remedy.close());
+}
+
+/** Fails unless Remedy answers at this address. It needs no account. */
+export async function reach(api: Config['remedy']['api'], connection: RemedyConnection): Promise<void> {
+  if (api === 'soap') return void (await withRemedy(api, connection, (remedy) => remedy.describe()));
+  const session = new Session(connection);
+  await session.knock().finally(() => session.close());
 }

@@ -52,6 +52,14 @@ export class Session {
     return this.exchange(purpose, authorized(request, await renewal));
   }
 
+  /** Fails unless the API is there. It costs the account no log-in. */
+  async knock(): Promise<void> {
+    const reply = await this.exchange('read', { method: 'GET', path: '/arsys/v1/entry/HPD:IncidentInterface?limit=1' });
+    if (reply.status !== 401 && !readFault(reply.text)?.number) {
+      throw this.classifier.stranger(reply, 'read', 'the REST API');
+    }
+  }
+
   /** What a reply means that is not the `expected` one. */
   failure(reply: HttpReply, purpose: Purpose, expected: string): RemedyError {
     const fault = reply.status >= 400 ? readFault(reply.text) : undefined;
