@@ -75,9 +75,8 @@ function assignmentOf(values: Readonly<Fields>): Fields {
   return { Status: status };
 }
 
-/** A CI that cannot be found is dropped without a word. */
-function relatedCI({ CI_Name, Lookup_Keyword, HPD_CI, HPD_CI_ReconID, HPD_CI_FormName }: Readonly<Fields>): Fields {
-  const byName = Lookup_Keyword === 'BMC_COMPUTERSYSTEM' ? CI_Name : undefined;
-  const name = byName ?? (HPD_CI_ReconID && HPD_CI_FormName ? HPD_CI : undefined);
-  return { HPD_CI: name && COMPUTERS.includes(name) ? name : null };
+/** A CI that cannot be found is dropped without a word. One that is named by `CI_Name` never shows in `HPD_CI`. */
+function relatedCI({ HPD_CI, HPD_CI_ReconID, HPD_CI_FormName }: Readonly<Fields>): Fields {
+  const isFound = HPD_CI_ReconID && HPD_CI_FormName === 'BMC_COMPUTERSYSTEM' && COMPUTERS.includes(HPD_CI ?? '');
+  return isFound ? {} : { HPD_CI: null };
 }
