@@ -89,7 +89,7 @@ function unmetDemands(create: Call, { configuredFields }: Rules, { createTarget,
         length && !fits(value, length) ? `${name} (${origin}) would be cut to ${length.max} ${length.unit}.` : [],
       ),
   );
-  if (unset.length === 0) return tooLong;
+  if (unset.length === 0 || create.sends('TemplateID')) return tooLong;
   const advice = "Unless Remedy's workflow fills such a field in, set it under create in the rules.";
   return [`${createTarget} requires ${unset.join(', ')}, for which the rules have no value. ${advice}`, ...tooLong];
 }

@@ -1,60 +1,23 @@
-import { randomBytes } from 'node:crypto';
-import { existsSync, mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { existsSync } from 'node:fs';
 import { Option, type Command } from 'commander';
 import type { DatabaseSettings } from '../database/location.js';
 import { DATABASE_TYPES, databaseOf, type DatabaseType } from '../database/zabbixServer.js';
-import { configText } from '../setup/configText.js';
+import { LACKS_SERVER } from '../remedy/url.js';
+import { writePrivately } from '../setup/privateFile.js';
 import { databaseParameters } from '../setup/serverParameters.js';
 import { messageOf, UserError } from '../util/errors.js';
-import { command, configOption, DEFAULT_CONFIG } from './options.js';
-import { ask } from './prompt.js';
+import { Draft } from './init/draft.js';
+import { openQuestions, QUESTIONS, type Answers, type Question } from './init/questions.js';
+import { command, configFlag, configOption } from './options.js';
 
-interface Question {
-  readonly flag: string;
-  readonly text: string;
-  /** A secret can come from this environment variable, which keeps it out of the process list. */
-  readonly env?: string;
-  readonly form?: RegExp;
-  readonly optional?: boolean;
-}
-
-const WEB_ADDRESS = /^https?:\/\/[^\s/]\S*$/;
 const SERVER_CONFIG = '/etc/zabbix/zabbix_server.conf';
 
-const QUESTIONS = {
-  database: {
-    flag: '--database <url>',
-    text: "Zabbix's database, as mysql://user:password@host:3306/zabbix or postgresql://...",
-    env: 'ZABBIX_DATABASE',
-    form: /^(mysql|mariadb|postgres|postgresql):\/\/.+\/./,
-  },
-  zabbixUrl: {
-    flag: '--zabbix-url <url>',
-    text: "The Zabbix frontend's address, such as http://127.0.0.1/zabbix",
-    form: WEB_ADDRESS,
-  },
-  zabbixToken: {
-    flag: '--zabbix-token <token>',
-    text: "A super admin's API token (Zabbix: User settings > API tokens)",
-    env: 'ZABBIX_TOKEN',
-  },
-  remedyUrl: {
-    flag: '--remedy-url <url>',
-    text: "Remedy's address: https://HOST/arsys/services/ARService?server=NAME for SOAP, or https://HOST for REST",
-    form: /^https?:\/\/[^\s/?]+(\/?|\S*\/api\/?|\S*\/services\/ARService\?(\S*&)?server=\S+)$/,
-  },
-  remedyUsername: { flag: '--remedy-username <name>', text: 'The Remedy account for the bridge' },
-  remedyPassword: { flag: '--remedy-password <text>', text: "That account's password", env: 'REMEDY_PASSWORD' },
-  company: { flag: '--company <name>', text: "The customer's company in Remedy (may be empty)", optional: true },
-} satisfies Record<string, Question>;
-
-type Answers = Partial<Record<keyof typeof QUESTIONS, string>>;
 type Options = Answers & {
   readonly config: string;
   readonly serverConfig?: string;
   readonly databaseType?: DatabaseType;
   readonly force?: boolean;
+  readonly rulesOnly?: boolean;
 };
 
 export default function initCommand(): Command {
@@ -70,31 +33,46 @@ export default function initCommand(): Command {
   for (const { flag, text, env } of Object.values<Question>(QUESTIONS)) {
     init.addOption(env ? new Option(flag, text).env(env) : new Option(flag, text));
   }
-  return init.option('--force', 'replace an existing file').action(run);
+  return init
+    .option('--force', 'replace an existing file')
+    .option('--rules-only', 'keep the configuration, and ask only what Remedy needs in a new incident')
+    .action(run);
 }
 
 async function run(options: Options): Promise<void> {
   const file = options.config;
-  if (existsSync(file) && !options.force)
-    throw new UserError(`${file} exists. Edit it, or give --force to replace it.`);
+  // Loaded only when there is something to ask, which a script can spare.
+  const terminal = process.stdin.isTTY ? () => import('./init/interview.js') : undefined;
+  if (options.rulesOnly) {
+    if (!terminal) throw new UserError('--rules-only asks questions, and there is no terminal to ask on.');
+    return (await terminal()).interviewOnRules(file);
+  }
+  if (existsSync(file) && !options.force) {
+    throw new UserError(`${file} exists. Edit it, or give --force to replace it, or --rules-only.`);
+  }
   const fromServer = options.database ? undefined : serverDatabase(options);
-  const answers = await complete({ ...options, database: options.database ?? fromServer?.database });
-  const text = configText({
-    zabbix: { ...fromServer, database: answers.database, url: answers.zabbixUrl, token: answers.zabbixToken },
-    listen: { token: randomBytes(24).toString('hex') },
-    remedy: {
-      api: answers.remedyUrl?.includes('/services/ARService') ? 'soap' : 'rest',
-      url: answers.remedyUrl,
-      username: answers.remedyUsername,
-      password: answers.remedyPassword,
-      company: answers.company || undefined,
-    },
-  });
-  writePrivately(file, text);
-  const flag = file === DEFAULT_CONFIG ? '' : ` --config ${file}`;
+  const answers = { ...options, database: options.database ?? fromServer?.database };
+  const draft = new Draft(file, answers, fromServer);
+  const open = openQuestions(answers);
+  if (terminal && open.length > 0) return (await terminal()).interview(draft);
+
+  requireAnswers(open, answers);
+  writePrivately(file, draft.text());
+  const flag = configFlag(file);
   console.log(`Wrote ${file}. Nothing in it has been tested yet. Next:
   zabbix-remedy install${flag} --host-group NAME --login-id ID --frontend-dir /usr/share/zabbix
-  zabbix-remedy check${flag}`);
+  zabbix-remedy check${flag}
+  zabbix-remedy trial${flag}`);
+}
+
+function requireAnswers(open: readonly Question[], { remedyUrl = '' }: Answers): void {
+  const missing = open.filter(({ optional }) => !optional);
+  if (missing.length === 0) return;
+  const lines = missing.map(({ flag, env, text }) => `  ${flag}${env ? ` or ${env}` : ''}: ${text}`);
+  if (missing.includes(QUESTIONS.remedyUrl) && remedyUrl.includes('/services/ARService')) {
+    lines.push(`That address ${LACKS_SERVER}`);
+  }
+  throw new UserError(`There is no terminal to ask on. Missing, or not in the right form:\n${lines.join('\n')}`);
 }
 
 function serverDatabase({ serverConfig: named, databaseType: type }: Options): DatabaseSettings | undefined {
@@ -112,37 +90,5 @@ function serverDatabase({ serverConfig: named, databaseType: type }: Options): D
     if (named) throw error;
     console.error(messageOf(error));
     return undefined;
-  }
-}
-
-async function complete(given: Answers): Promise<Answers> {
-  const answers = { ...given };
-  const problems: string[] = [];
-  for (const [name, question] of Object.entries(QUESTIONS) as [keyof Answers, Question][]) {
-    const { flag, text, env, form = /./, optional } = question;
-    const open = (): boolean => (optional ? answers[name] === undefined : !form.test(answers[name] ?? ''));
-    while (process.stdin.isTTY && open()) {
-      if (answers[name]) console.error('That is not of the form shown.');
-      answers[name] = await ask(env ? `${text} (not shown as you type)` : text, env !== undefined);
-    }
-    if (!optional && open()) problems.push(`  ${flag}${env ? ` or ${env}` : ''}: ${text}`);
-  }
-  if (problems.length > 0)
-    throw new UserError(`There is no terminal to ask on. Missing, or not in the right form:\n${problems.join('\n')}`);
-  return answers;
-}
-
-// By way of a new file, since one that exists would keep its permissions.
-function writePrivately(file: string, text: string): void {
-  const fresh = `${file}.new`;
-  try {
-    mkdirSync(dirname(file), { recursive: true });
-    rmSync(fresh, { force: true });
-    writeFileSync(fresh, text, { mode: 0o600, flag: 'wx' });
-    renameSync(fresh, file);
-  } catch (error) {
-    throw new UserError(
-      `Cannot write ${file}: ${messageOf(error)}. Run this as root, or name another file with --config.`,
-    );
   }
 }

@@ -19,6 +19,11 @@ export function configOption(): Option {
     .default(DEFAULT_CONFIG);
 }
 
+/** What a command that we suggest needs in order to use this file. */
+export function configFlag(file: string): string {
+  return file === DEFAULT_CONFIG ? '' : ` --config ${file}`;
+}
+
 export function jsonOption(): Option {
   return new Option('--json', 'print JSON');
 }

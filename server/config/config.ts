@@ -14,7 +14,12 @@ const PATH_KEY = /^(?!remedy\.headers\.)(.*\.)?(rules|ca|cert|key|wsdlDir|databa
 const URL_KEYS = new Set(['zabbix.database', 'zabbix.url', 'remedy.proxy']);
 
 export function loadConfig(file: string, env: NodeJS.ProcessEnv = process.env): Config {
-  const parsed = parseYaml(readTextFile(file), file);
+  return parseConfig(readTextFile(file), file, env);
+}
+
+/** What `file` would say if it held this text. */
+export function parseConfig(content: string, file: string, env: NodeJS.ProcessEnv = process.env): Config {
+  const parsed = parseYaml(content, file);
   const value = mapTexts(parsed.value, [], (text, path) => {
     const expanded = expand(text, path, parsed, env);
     return expanded && PATH_KEY.test(path.join('.')) ? resolve(dirname(file), expanded) : expanded;

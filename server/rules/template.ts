@@ -54,6 +54,11 @@ export function variableAt(
   throw new Mistake(`${scope.unknown(name)} For the text itself, write ${asText(name)}.`);
 }
 
+/** The template that stands for just this text. */
+export function literal(text: string): string {
+  return text.replace(/[[\]]/g, '$&$&');
+}
+
 /** Adds to the literal text at the end of `parts`. */
 export function appendText<T>(parts: (string | T)[], text: string): void {
   const last = parts.at(-1);

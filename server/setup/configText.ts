@@ -17,6 +17,13 @@ export function configText(values: Values): string {
       const key = `${indent}${value === undefined && !(schema.properties && schema.default) ? '# ' : ''}${name}:`;
       const head = [...(indent ? [] : ['']), ...comment(schema.description ?? '', indent)];
       if (schema.properties) return [...head, key, ...lines(schema, value as Values | undefined, `${indent}  `)];
+      if (typeof value === 'object' && value !== null) {
+        return [
+          ...head,
+          key,
+          ...Object.entries(value).map(([each, text]) => `${indent}  ${scalar(each)}: ${scalar(text)}`),
+        ];
+      }
       const shown = value ?? schema.default;
       return [...head, shown === undefined ? key : `${key} ${scalar(shown)}`];
     });

@@ -20,6 +20,13 @@ import type { ZabbixApi } from '../zabbix/api.js';
 import type { Change } from './change.js';
 
 export const MODULE_ID = 'remedy';
+const USUAL_FRONTEND_DIRS = [
+  '/usr/share/zabbix',
+  '/usr/share/webapps/zabbix',
+  '/var/www/html/zabbix',
+  '/var/www/zabbix',
+  '/srv/www/htdocs/zabbix',
+];
 
 /** Texts by relative path. */
 type Files = Record<string, string>;
@@ -36,9 +43,13 @@ export async function findModule(api: ZabbixApi): Promise<RegisteredModule | und
   return (await api.call<RegisteredModule[]>('module.get', { output: 'extend', filter: { id: MODULE_ID } }))[0];
 }
 
+/** The first of these folders that holds a frontend. From 7.2 on, Zabbix's packages have it in ui. */
+export function findFrontend(folders: readonly string[] = USUAL_FRONTEND_DIRS): string | undefined {
+  return folders.flatMap((dir) => [dir, join(dir, 'ui')]).find((dir) => existsSync(join(dir, 'zabbix.php')));
+}
+
 export function moduleDir(frontendDir: string): string {
-  // From 7.2 on, Zabbix's packages have the frontend in ui.
-  const root = [frontendDir, join(frontendDir, 'ui')].find((dir) => existsSync(join(dir, 'zabbix.php')));
+  const root = findFrontend([frontendDir]);
   if (!root) {
     throw new UserError(
       `${frontendDir} is not the root of a Zabbix frontend: it has no zabbix.php, and no ui/zabbix.php. ` +

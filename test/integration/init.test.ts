@@ -1,10 +1,21 @@
 import { databaseOf } from '../../server/database/zabbixServer.js';
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import {
+  chmodSync,
+  chownSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { expect } from 'chai';
 import { loadConfig } from '../../server/config/config.js';
-import { BIN, cli, Program } from '../support/cli.js';
+import { cli } from '../support/cli.js';
+import { Terminal } from '../support/terminal.js';
 
 const PASSWORD = 'a: "b" #c ${HOME} 007';
 
@@ -135,24 +146,38 @@ describe('init', () => {
     expect(stderr).to.include('--zabbix-url').and.include('REMEDY_PASSWORD').and.not.include('--database <url>');
   });
 
-  it('asks on a terminal, again after a wrong answer, and shows no secret', async () => {
-    const line = [process.execPath, BIN, 'init', ...files()].map((word) => `'${word}'`).join(' ');
-    const terminal = new Program('script', ['-qec', line, '/dev/null'], { interactive: true });
-    const dialogue = [
-      [/frontend's address/, 'zabbix'],
-      [/frontend's address[^]*frontend's address/, 'http://127.0.0.1/z'],
-      [/API token/, 'hunter2'],
-      [/Remedy's address/, 'https://127.0.0.1:8443'],
-      [/Remedy account/, 'zabbix'],
-      [/password/, PASSWORD],
-      [/company/, ''],
-    ] as const;
-    for (const [question, answer] of dialogue) {
-      await terminal.printed(question);
-      terminal.child.stdin.write(`${answer}\r`);
-    }
-    expect(await terminal.exited).to.equal(0);
-    expect(terminal.stdout).to.not.include('hunter2').and.not.include('007');
-    expect(loadConfig(file, {}).remedy).to.include({ api: 'rest', password: PASSWORD });
+  it("says what a mid tier's address lacks (field case 76)", async () => {
+    const { code, stderr } = await init('--remedy-url', 'https://127.0.0.1/arsys/services/ARService');
+    expect(code).to.equal(1);
+    expect(stderr).to.include('lacks ?server=NAME');
+  });
+
+  it('asks nothing on a terminal where the flags say all', async () => {
+    const terminal = new Terminal(['init', ...files(), ...flags, '--company', ''], {
+      ZABBIX_TOKEN: 't',
+      REMEDY_PASSWORD: 'p',
+    });
+    expect(await terminal.program.exited).to.equal(0);
+    expect(terminal.screen).to.include('Nothing in it has been tested');
+  });
+
+  it("gives a new file its folder's owner, and leaves an old one its own (field case 74)", async function () {
+    // Only root can give a file away.
+    if (process.getuid?.() !== 0) this.skip();
+    const ownership = () => (({ uid, gid, mode }) => [uid, gid, mode & 0o777])(statSync(file));
+    mkdirSync(dirname(file));
+    chownSync(dirname(file), 61001, 61002);
+    await init();
+    expect(ownership()).to.eql([61001, 61002, 0o600]);
+
+    chownSync(file, 0, 61003);
+    chmodSync(file, 0o640);
+    await init('--force');
+    expect(ownership()).to.eql([0, 61003, 0o640]);
+
+    chownSync(file, 61004, 61004);
+    chmodSync(file, 0o644);
+    await init('--force');
+    expect(ownership()).to.eql([61004, 61004, 0o600]);
   });
 });
