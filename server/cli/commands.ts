@@ -1,9 +1,10 @@
 /** What each command does, in the order of the help. Its file has its name, and is loaded only when it is called. */
 export const COMMANDS = {
-  init: 'Write a configuration. It asks for whatever the flags leave open.',
+  init: 'Write a configuration. On a terminal it asks for what the flags leave open, tests it, and writes first rules.',
   install:
     "Set up the tables and the media type, and on request the action and the module. Safe to repeat: it keeps an administrator's edits.",
   check: 'Test every link and setting. It changes nothing.',
+  trial: 'Take one test incident through all that the bridge needs of your Remedy. It asks first.',
   serve: 'Run the bridge. SIGHUP reloads the rules.',
   uninstall: 'Remove what install set up. Tickets and the queue are kept.',
   query: 'Show the incidents of events.',

@@ -85,9 +85,11 @@ export class HttpTransport {
 
   /** Fails with an `ExchangeError`, or with what the request's guard throws. */
   async exchange(request: HttpRequest): Promise<HttpReply> {
-    const reply = await this.send(request);
+    const outcome = await this.send(request).catch((error: Error) => error);
+    this.connection.observe?.(request, outcome);
+    if (outcome instanceof Error) throw outcome;
     this.answered = true;
-    return reply;
+    return outcome;
   }
 
   /** Also ends the exchanges that are under way. */

@@ -21,16 +21,23 @@ export function secretsOf({ password, authentication = '', proxy, headers }: Rem
   ];
 }
 
-export function quoteWithout(secrets: readonly string[]): Quote {
+/** Replaces the secrets in a text, however they are escaped. */
+export function hiding(secrets: readonly string[]): (text: string) => string {
   const patterns = secrets
     .filter(Boolean)
     .sort((a, b) => b.length - a.length)
     .map((secret) => [...secret].map(anySpelling).join(''));
   const secret = patterns.length > 0 ? new RegExp(patterns.join('|'), 'gu') : undefined;
+  return (text) => (secret ? text.replace(secret, '***') : text);
+}
 
+export function quoteWithout(secrets: readonly string[]): Quote {
+  const hide = hiding(secrets);
   return (text) => {
     // Secrets go first, since cutting or reflowing could leave a part of one that no longer matches.
-    const line = (secret ? text.replace(secret, '***') : text).replace(/[\s\p{Cc}]+/gu, ' ').trim();
+    const line = hide(text)
+      .replace(/[\s\p{Cc}]+/gu, ' ')
+      .trim();
     const cut = cutText(line, MAX_QUOTE_BYTES);
     return cut === line ? line : `${cut}…`;
   };

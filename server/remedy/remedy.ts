@@ -1,5 +1,6 @@
 import type { DocumentCache } from '../core/documentCache.js';
 import type { FieldValues, Incident, WorkNote } from '../core/incident.js';
+import type { HttpReply, HttpRequest } from './http.js';
 
 /** How to reach Remedy. */
 export interface RemedyConnection {
@@ -30,6 +31,8 @@ export interface RemedyConnection {
   /** The site's own word on error numbers, where it differs from ours. */
   readonly passingErrors?: readonly number[];
   readonly finalErrors?: readonly number[];
+  /** Sees each exchange whole, secrets included. */
+  readonly observe?: (request: HttpRequest, outcome: HttpReply | Error) => void;
 }
 
 /** What an adapter needs from the program around it. */
