@@ -1,36 +1,24 @@
 import type { Sql } from '../database/database.js';
 import { UserError } from '../util/errors.js';
-import { canJudge, CONDITION } from '../zabbix/actionFilter.js';
+import { canJudge, CONDITION, OPERATOR } from '../zabbix/actionFilter.js';
+import {
+  ANY_MEDIA,
+  enabledTriggerActions,
+  hostGroupIds,
+  isAddressedTo,
+  NOTIFY_ALL_INVOLVED,
+  sendsBy,
+  type Addressee,
+  type Operation,
+} from '../zabbix/actionObjects.js';
 import type { ZabbixApi } from '../zabbix/api.js';
 import { schemaVersion, ZABBIX_7_0 } from '../zabbix/databaseFacts.js';
 import { groupsClosedTo, triggersPartlyClosedTo } from '../zabbix/recipients.js';
 
-interface Operation {
-  readonly operationtype: string;
-  readonly opmessage?: { readonly mediatypeid?: string };
-  readonly opmessage_usr?: { readonly userid: string }[];
-  readonly opmessage_grp?: { readonly usrgrpid: string }[];
-}
-
-interface Condition {
-  readonly conditiontype: string;
-  readonly operator: string;
-  readonly value: string;
-}
-
-type Action = { readonly name: string; readonly filter: { readonly conditions: Condition[] } } & Record<
-  'operations' | 'recovery_operations' | 'update_operations',
-  Operation[]
->;
-
-interface Recipient {
-  readonly userid: string;
-  readonly usrgrps: { readonly usrgrpid: string }[];
+interface Recipient extends Addressee {
   readonly medias: { readonly mediatypeid: string; readonly active: string }[];
 }
 
-const NOTIFY_ALL_INVOLVED = ['11', '12'];
-const ANY_MEDIA = '0';
 const SHOWN_TRIGGERS = 5;
 
 export async function checkActions(api: ZabbixApi, sql: Sql, mediatypeids: readonly string[]): Promise<string> {
@@ -41,20 +29,13 @@ export async function checkActions(api: ZabbixApi, sql: Sql, mediatypeids: reado
   const recipients = users.filter(({ medias }) =>
     medias.some((media) => media.active === '0' && mediatypeids.includes(media.mediatypeid)),
   );
-  const recipientsOf = ({ opmessage, opmessage_usr = [], opmessage_grp = [] }: Operation): Recipient[] => {
-    if (!opmessage || ![ANY_MEDIA, ...mediatypeids].includes(opmessage.mediatypeid ?? ANY_MEDIA)) return [];
-    return recipients.filter(
-      ({ userid, usrgrps }) =>
-        opmessage_usr.some((user) => user.userid === userid) ||
-        opmessage_grp.some((group) => usrgrps.some(({ usrgrpid }) => usrgrpid === group.usrgrpid)),
-    );
+  const recipientsOf = (operation: Operation): Recipient[] => {
+    const byOurMedia = [ANY_MEDIA, ...mediatypeids].some((mediatypeid) => sendsBy(operation, mediatypeid));
+    return byOurMedia ? recipients.filter((user) => isAddressedTo(operation, user)) : [];
   };
   const reachesRemedy = (operation: Operation): boolean =>
-    NOTIFY_ALL_INVOLVED.includes(operation.operationtype) || recipientsOf(operation).length > 0;
-  const actions = await api.call<Action[]>('action.get', {
-    ...{ output: ['name'], selectFilter: 'extend', filter: { eventsource: 0, status: 0 } },
-    ...{ selectOperations: 'extend', selectRecoveryOperations: 'extend', selectUpdateOperations: 'extend' },
-  });
+    Object.values(NOTIFY_ALL_INVOLVED).includes(operation.operationtype) || recipientsOf(operation).length > 0;
+  const actions = await enabledTriggerActions(api);
 
   const ours = actions.filter(({ operations }) => operations.some(reachesRemedy));
   if (ours.length === 0) {
@@ -72,7 +53,7 @@ export async function checkActions(api: ZabbixApi, sql: Sql, mediatypeids: reado
         `The action "${name}" has no ${kind} operation that sends to Remedy. Add one, or incidents lack those notes.`,
       );
     }
-    const groupids = filter.conditions.filter(isHostGroup).map(({ value }) => value);
+    const groupids = hostGroupIds(filter, OPERATOR.equals);
     const userids = operations.flatMap(recipientsOf).map(({ userid }) => userid);
     const spanning =
       (await schemaVersion(sql)) >= ZABBIX_7_0 ? await triggersPartlyClosedTo(sql, userids, groupids) : [];
@@ -103,8 +84,4 @@ export async function checkActions(api: ZabbixApi, sql: Sql, mediatypeids: reado
   }
   if (gaps.length > 0) throw new UserError([...gaps, ...hints].join(' '));
   return [`${ours.map(({ name }) => `"${name}"`).join(', ')}: problem, recovery and update.`, ...hints].join(' ');
-}
-
-function isHostGroup({ conditiontype, operator }: Condition): boolean {
-  return conditiontype === '0' && operator === '0';
 }

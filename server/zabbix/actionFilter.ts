@@ -40,7 +40,7 @@ export const OPERATOR = {
   yes: 10,
   no: 11,
 };
-const EVALUATION = { and: 1, or: 2, formula: 3 };
+export const EVALUATION = { andOr: 0, and: 1, or: 2, formula: 3 };
 const NEGATIVE = [OPERATOR.notEquals, OPERATOR.notContains, OPERATOR.no];
 
 /** Conditions on a trigger, a template or the time of day are not judged here. */
