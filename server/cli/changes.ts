@@ -2,7 +2,7 @@
 import type { Command } from 'commander';
 import type { Config } from '../config/config.js';
 import type { Database } from '../database/database.js';
-import type { Change } from '../setup/change.js';
+import type { Plan } from '../setup/change.js';
 import { UserError } from '../util/errors.js';
 import { ApiRefusal, ZabbixApi } from '../zabbix/api.js';
 import { configOption, jsonOption } from './options.js';
@@ -27,20 +27,21 @@ export function withChangeOptions(command: Command): Command {
 export async function makeChanges(
   config: Config,
   { dryRun = false, json }: ChangeOptions,
-  workOut: (database: Database, api: ZabbixApi) => Promise<Change[]>,
+  workOut: (database: Database, api: ZabbixApi) => Promise<Plan>,
 ): Promise<void> {
   const api = ZabbixApi.of(config.zabbix);
   if (!api)
     throw new UserError("This needs Zabbix's API. Set zabbix.url, and zabbix.token to a super admin's API token.");
   try {
     await withDatabase(config, async (database) => {
-      const changes = await workOut(database, api);
+      const { changes, notes = [] } = await workOut(database, api);
       for (const change of changes) {
         if (!json) console.log(`${dryRun ? 'Would: ' : ''}${change.description}`);
         if (!dryRun) await change.apply();
       }
       if (json) printJson({ dryRun, changes: changes.map(({ description }) => description) });
       else if (changes.length === 0) console.log('There is nothing to change.');
+      for (const note of notes) console.error(note);
     });
   } catch (error) {
     if (!(error instanceof ApiRefusal && /authori[sz]ed|permissions|re-login|expired/i.test(error.detail))) throw error;

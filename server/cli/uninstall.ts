@@ -11,10 +11,12 @@ export default function uninstallCommand(): Command {
     .option('--purge', 'also drop the tables, with all tickets and deliveries')
     .action(async (options: ChangeOptions & { config: string; purge?: boolean }) => {
       const config = loadConfig(options.config);
-      await makeChanges(config, options, async (database, api) => [
-        ...(await removalChanges(config, database, api, options.frontendDir)),
-        ...(options.purge ? [purge(database)] : []),
-      ]);
+      await makeChanges(config, options, async (database, api) => ({
+        changes: [
+          ...(await removalChanges(config, database, api, options.frontendDir)),
+          ...(options.purge ? [purge(database)] : []),
+        ],
+      }));
       if (options.json) return;
       if (!options.purge) console.log('The tables stay; --purge drops them.');
       if (!options.frontendDir) console.log("The module's files, if any, stay; --frontend-dir removes them.");

@@ -1,9 +1,10 @@
 import { randomBytes } from 'node:crypto';
 import { UserError } from '../util/errors.js';
-import { suggestion } from '../util/text.js';
-import { CONDITION, OPERATOR } from '../zabbix/actionFilter.js';
+import { CONDITION, EVALUATION, OPERATOR } from '../zabbix/actionFilter.js';
+import { filterOf, hostGroupIds } from '../zabbix/actionObjects.js';
 import type { ZabbixApi } from '../zabbix/api.js';
 import type { Change } from './change.js';
+import { hostGroups, named } from './groups.js';
 import { findMediaType } from './mediaType.js';
 
 /** Which problems go to Remedy, and as whom. */
@@ -11,10 +12,12 @@ export interface Alerting {
   readonly mediaType: string;
   readonly hostGroups: readonly string[];
   readonly minSeverity: number;
-  readonly loginId: string;
+  /** Needed only to create the user. */
+  readonly loginId?: string;
 }
 
-type HostGroup = Readonly<Record<'groupid' | 'name', string>>;
+/** Only Zabbix can tell that the user has to be created, so the flags alone do not show this mistake. */
+export class LoginIdMissing extends UserError {}
 
 export const ALERTING_NAMES = { userGroup: 'Remedy bridge', user: 'remedy-bridge', action: 'Send problems to Remedy' };
 
@@ -36,7 +39,7 @@ export async function findAlerting(api: ZabbixApi): Promise<{ usrgrpid?: string;
 /** Creates what is missing of the user group, the user and the action. What exists is the administrator's. */
 export async function alertingChanges(api: ZabbixApi, alerting: Alerting): Promise<Change[]> {
   const groups = await hostGroups(api);
-  const chosen = idsOf(groups, alerting.hostGroups);
+  const chosen = named(groups, alerting.hostGroups, 'host group').map(({ groupid }) => groupid);
   const found = await findAlerting(api);
   const mediatypeid = async (): Promise<string | undefined> =>
     (await findMediaType(api, alerting.mediaType))?.mediatypeid;
@@ -51,6 +54,12 @@ export async function alertingChanges(api: ZabbixApi, alerting: Alerting): Promi
     });
   }
   if (!found.userid) {
+    if (!alerting.loginId) {
+      throw new LoginIdMissing(
+        `--host-group needs --login-id, since the user "${ALERTING_NAMES.user}" has yet to be created. ` +
+          "Give the Remedy Login ID of the incidents' customer.",
+      );
+    }
     const [role] = await api.call<{ roleid: string }[]>('role.get', {
       output: ['roleid'],
       filter: { type: USER_ROLE },
@@ -90,7 +99,7 @@ export async function alertingChanges(api: ZabbixApi, alerting: Alerting): Promi
           },
         ];
         return api.call('action.create', {
-          ...{ name: ALERTING_NAMES.action, eventsource: 0, filter: { evaltype: 0, conditions } },
+          ...{ name: ALERTING_NAMES.action, eventsource: 0, filter: { evaltype: EVALUATION.andOr, conditions } },
           ...{ operations, recovery_operations: operations, update_operations: operations },
         });
       },
@@ -106,16 +115,8 @@ export async function alertingChanges(api: ZabbixApi, alerting: Alerting): Promi
 export async function readingRightChanges(api: ZabbixApi): Promise<Change[]> {
   const { usrgrpid, actionid } = await findAlerting(api);
   if (!usrgrpid || !actionid) return [];
-  const [action] = await api.call<{ filter: { conditions: Record<'conditiontype' | 'operator', string>[] } }[]>(
-    'action.get',
-    { actionids: actionid, output: ['actionid'], selectFilter: 'extend' },
-  );
   // Without such a condition, the rights are what limits the action.
-  const limited = action?.filter.conditions.some(
-    ({ conditiontype, operator }) =>
-      Number(conditiontype) === CONDITION.hostGroup && Number(operator) === OPERATOR.equals,
-  );
-  if (!limited) return [];
+  if (hostGroupIds(await filterOf(api, actionid), OPERATOR.equals).length === 0) return [];
 
   const property = await rightsProperty(api);
   const select = property === 'rights' ? 'selectRights' : 'selectHostGroupRights';
@@ -138,15 +139,4 @@ export async function readingRightChanges(api: ZabbixApi): Promise<Change[]> {
 
 async function rightsProperty(api: ZabbixApi): Promise<'hostgroup_rights' | 'rights'> {
   return (await api.atLeast(6, 2)) ? 'hostgroup_rights' : 'rights';
-}
-
-function hostGroups(api: ZabbixApi): Promise<HostGroup[]> {
-  return api.call<HostGroup[]>('hostgroup.get', { output: ['groupid', 'name'] });
-}
-
-function idsOf(groups: readonly HostGroup[], names: readonly string[]): string[] {
-  const known = groups.map(({ name }) => name);
-  const missing = names.find((name) => !known.includes(name));
-  if (missing !== undefined) throw new UserError(`Zabbix has no host group "${missing}".${suggestion(missing, known)}`);
-  return groups.filter(({ name }) => names.includes(name)).map(({ groupid }) => groupid);
 }

@@ -4,3 +4,13 @@ export interface Change {
   readonly description: string;
   apply(): Promise<unknown>;
 }
+
+export interface Plan {
+  readonly changes: readonly Change[];
+  /** What the administrator should know once the changes are made, or why one is not. */
+  readonly notes?: readonly string[];
+}
+
+export function joinPlans(plans: readonly Plan[]): Plan {
+  return { changes: plans.flatMap(({ changes }) => changes), notes: plans.flatMap(({ notes = [] }) => notes) };
+}

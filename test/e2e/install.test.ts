@@ -1,10 +1,21 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
+import { runInstall, type InstallOptions } from '../../server/cli/install.js';
 import { ZabbixApi } from '../../server/zabbix/api.js';
+import { printedBy } from '../support/printed.js';
 import { startRelay } from '../support/relay.js';
 import { SITES } from '../support/sites.js';
 import { useWorld } from '../support/world.js';
+
+const ACTION = 'Send problems to Remedy';
+const MAIL = {
+  mediatypeid: '1',
+  sendto: ['a@example.com', 'b@example.com'],
+  active: 1,
+  severity: 48,
+  period: '1-5,09:00-17:00',
+};
 
 for (const { version, database, name: site } of SITES) {
   describe(`install and uninstall on ${site}`, () => {
@@ -28,11 +39,49 @@ for (const { version, database, name: site } of SITES) {
       const tables = (await world.zabbix.tables()).length;
       return { counts, tables, module: existsSync(join(frontend()[1], 'modules/remedy')) };
     };
+    /** The command without a process of its own, which saves a second. */
+    const install = (options: InstallOptions) => printedBy(() => runInstall({ config: world.setup.file, ...options }));
+    /** Leaves the user and its media as a login through LDAP would. */
+    const markProvisioned = async (userid: string) => {
+      const { zabbix } = world;
+      await zabbix.rows("INSERT INTO userdirectory (userdirectoryid, name, description) VALUES (1, 'Directory', '')");
+      await zabbix.rows(
+        'INSERT INTO userdirectory_media (userdirectory_mediaid, userdirectoryid, mediatypeid) VALUES (1, 1, 1)',
+      );
+      await zabbix.rows('UPDATE users SET userdirectoryid = 1 WHERE userid = ?', [userid]);
+      await zabbix.rows('UPDATE media SET userdirectory_mediaid = 1 WHERE userid = ?', [userid]);
+    };
+    /** Two in the group Operators, the first with a mail address, and two actions for them that no problem here sets off. */
+    const addOperators = async () => {
+      const { zabbix } = world;
+      const usrgrpid = await zabbix.userGroup({ 'Shop/Tills': 2 }, { name: 'Operators' });
+      const filter = { evaltype: 0, conditions: [{ conditiontype: 25, operator: 0, value: 'pager' }] };
+      for (const [name, mediatypeid] of Object.entries({ 'By all media': '0', 'By mail': '1' })) {
+        const operations = [{ operationtype: 0, opmessage: { mediatypeid }, opmessage_grp: [{ usrgrpid }] }];
+        await zabbix.create('action', { name, eventsource: 0, filter, operations });
+      }
+      return [await zabbix.user({ groups: [usrgrpid], medias: [MAIL] }), await zabbix.user({ groups: [usrgrpid] })];
+    };
+    const action = async () =>
+      (await world.zabbix.call('action.get', { filter: { name: ACTION }, selectFilter: 'extend' }))[0];
+    const setFilter = async (filter: object) =>
+      world.zabbix.call('action.update', { actionid: (await action()).actionid, filter });
+    const inGroup = async (name: string, operator = 0) => ({
+      conditiontype: 0,
+      operator,
+      value: await world.zabbix.groupId(name),
+    });
+    const conditions = async () =>
+      (await action()).filter.conditions.map(({ conditiontype, operator, value, value2 }: any) =>
+        [conditiontype, operator, value, value2].join(),
+      );
+    let operators: Awaited<ReturnType<typeof addOperators>>;
     let pristine: Awaited<ReturnType<typeof state>>;
     before(async () => {
       await world.zabbix.groupId('Shop');
       await world.zabbix.host('till', { groups: ['Shop/Tills'] });
       await world.zabbix.host('elsewhere');
+      operators = await addOperators();
       pristine = await state();
     });
 
@@ -75,7 +124,7 @@ for (const { version, database, name: site } of SITES) {
         mine: 'kept',
         bridge_url: `http://127.0.0.2:1 ${world.setup.http}`,
       });
-      const [{ actionid }] = await zabbix.call('action.get', { filter: { name: 'Send problems to Remedy' } });
+      const [{ actionid }] = await zabbix.call('action.get', { filter: { name: ACTION } });
       await zabbix.call('action.update', { actionid, esc_period: '5m' });
       const parameters = await zabbix.parameters();
 
@@ -84,6 +133,73 @@ for (const { version, database, name: site } of SITES) {
       expect(await zabbix.parameters()).to.deep.equal(parameters);
       expect((await zabbix.call('action.get', { actionids: actionid }))[0].esc_period).to.equal('5m');
       expect(await world.install(...all())).to.match(/^There is nothing to change/);
+    });
+
+    it("adds a further host group to the action, beside the site's own conditions", async () => {
+      const own = [
+        { conditiontype: 16, operator: 11 },
+        { conditiontype: 6, operator: 4, value: '1-7,00:00-24:00' },
+        { conditiontype: 26, operator: 1, value2: 'env', value: 'test' },
+      ];
+      await setFilter({ evaltype: 0, conditions: [await inGroup('Shop'), ...own] });
+      const before = await conditions();
+      const depot = await world.zabbix.groupId('Depot');
+      expect(await world.install('--host-group', 'Shop/Tills', 'Depot')).to.match(
+        /^Add the host group "Depot" to the action .*\nLet the user group "Remedy bridge" read 1 more/,
+      );
+      expect(await conditions()).to.have.members([...before, `0,0,${depot},`]);
+      expect((await action()).esc_period).to.equal('5m');
+      expect((await install({ hostGroup: ['Depot'] })).stdout).to.match(/^There is nothing to change/);
+    });
+
+    it('refuses a further host group where one more condition would mean something else', async () => {
+      const shop = await inGroup('Shop');
+      const filters = {
+        'calculation is "And"': { evaltype: 1, conditions: [shop] },
+        'custom expression': { evaltype: 3, formula: 'A', conditions: [{ ...shop, formulaid: 'A' }] },
+        'does not equal': { evaltype: 0, conditions: [await inGroup('Depot', 1)] },
+      };
+      for (const [reason, filter] of Object.entries(filters)) {
+        await setFilter(filter);
+        expect(await install({ hostGroup: ['Depot'] }).catch(String))
+          .to.include(reason)
+          .and.include("Edit the action's");
+        expect(await conditions()).to.have.length(1);
+      }
+    });
+
+    it('does not narrow an action that covers all groups', async () => {
+      await setFilter({ evaltype: 0, conditions: [] });
+      expect((await install({ hostGroup: ['Depot'] })).stderr).to.include('already covers all');
+      expect(await conditions()).to.be.empty;
+    });
+
+    it("gives a user group's members the media, and keeps those that they have", async () => {
+      const { zabbix } = world;
+      const [fresh, equipped] = operators;
+      const { mediatypeid } = await zabbix.mediaType();
+      await zabbix.call('user.update', {
+        userid: equipped.userid,
+        medias: [{ mediatypeid, sendto: 'mine', active: 1 }],
+      });
+      if (version !== '6.0') await markProvisioned(fresh.userid);
+      const media = () => zabbix.rows('SELECT * FROM media ORDER BY mediaid');
+      const before = await media();
+
+      expect(await install({ userGroup: ['Operator'] }).catch(String)).to.include('Did you mean "Operators"?');
+      const dryRun = await install({ userGroup: ['Operators'], dryRun: true });
+      expect(dryRun.stdout).to.equal(`Would: Give the user "${fresh.username}" the Remedy media`);
+      expect(dryRun.stderr).to.include('Remedy Login ID').and.include('"By all media"').and.not.include('By mail');
+      expect(await media()).to.deep.equal(before);
+
+      await world.install('--user-group', 'Operators');
+      expect((await install({ userGroup: ['Operators'] })).stdout).to.match(/^There is nothing to change/);
+      expect((await media()).slice(0, -1)).to.deep.equal(before);
+      expect((await media()).at(-1)).to.include({ sendto: fresh.username, active: 0, severity: 63 });
+      const [{ eventid }] = await zabbix.rows('SELECT eventid FROM ticket');
+      expect(await world.acknowledge(eventid, { sid: fresh.sid, message: 'Mine' })).to.include({
+        externalid: (await world.incidentOf(eventid)).number,
+      });
     });
 
     it('is warned by check of a password that any Admin can read, as on 6.0 (field case 56)', async () => {
@@ -96,6 +212,8 @@ for (const { version, database, name: site } of SITES) {
     it('removes what it set up, and the tickets only when told to', async () => {
       await world.bridge.stop();
       expect((await world.cli('uninstall', ...frontend())).stderr).to.equal('');
+      expect(await world.zabbix.rows('SELECT 1 FROM media WHERE mediatypeid <> 1')).to.be.empty;
+      expect(await world.zabbix.rows("SELECT 1 FROM media WHERE sendto LIKE 'a@example.com%'")).to.have.length(1);
       expect({ ...(await state()), tables: pristine.tables }).to.deep.equal(pristine);
       expect(await world.zabbix.rows('SELECT 1 FROM ticket')).to.have.length(1);
       await world.cli('uninstall', '--purge');
