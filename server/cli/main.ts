@@ -1,10 +1,12 @@
 import { CommanderError } from 'commander';
 import { UserError } from '../util/errors.js';
+import { printableConsole } from './output.js';
 import { createProgram } from './program.js';
 
 const FAILURE = 1;
 const USAGE = 2;
 
+globalThis.console = printableConsole();
 // A reader such as `head` may go away before we are done.
 process.stdout.on('error', () => process.exit());
 // A log that can no longer be written is no reason to stop delivering.

@@ -1,4 +1,19 @@
-import { printable } from '../util/text.js';
+import { Console } from 'node:console';
+import { Writable } from 'node:stream';
+import { printable, printableLines } from '../util/text.js';
+
+/** A console that lets no control character through, so that no command has to think of where a name came from. */
+export function printableConsole(): Console {
+  const escaping = (stream: Writable): Writable =>
+    new Writable({
+      decodeStrings: false,
+      write(text: string, _encoding, done) {
+        stream.write(printableLines(text));
+        done();
+      },
+    });
+  return new Console(escaping(process.stdout), escaping(process.stderr));
+}
 
 export function printJson(value: unknown): void {
   console.log(JSON.stringify(value, null, 2));

@@ -1,5 +1,6 @@
 import { Command } from 'commander';
 import { packageVersion } from '../util/packageFiles.js';
+import { printableLines } from '../util/text.js';
 import { COMMANDS } from './commands.js';
 
 /**
@@ -26,5 +27,7 @@ async function load(name: string): Promise<Command> {
 
 function configure(command: Command): void {
   command.exitOverride().showHelpAfterError('Add --help for usage.');
+  // A usage error repeats what was typed, and does not go through the console.
+  command.configureOutput({ outputError: (text, write) => write(printableLines(text)) });
   command.commands.forEach(configure);
 }

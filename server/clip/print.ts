@@ -1,4 +1,5 @@
-import { stringify } from 'yaml';
+import { Document, Scalar, visit } from 'yaml';
+import { printable, printableLines } from '../util/text.js';
 import type { Conversion } from './convert.js';
 import type { Entry, Finding } from './draft.js';
 
@@ -7,7 +8,18 @@ const STYLE = { lineWidth: 0, blockQuote: false, doubleQuotedAsJSON: true } as c
 
 /** Always one line, so that no part of it can leave its comment. */
 export function describeFinding({ line, kind, text }: Finding, file: string): string {
-  return `${file}:${line}: ${VERDICTS[kind]}: ${text}`.replace(/[\p{Cc}\u2028\u2029]+/gu, ' ');
+  return printable(`${file}:${line}: ${VERDICTS[kind]}: ${text}`.replace(/[\t\n\r]+/g, ' '));
+}
+
+/** Control characters are escaped, which YAML understands only in double quotes. */
+function toYaml(value: unknown): string {
+  const document = new Document(value);
+  visit(document, {
+    Scalar(_key, node) {
+      if (typeof node.value === 'string' && printable(node.value) !== node.value) node.type = Scalar.QUOTE_DOUBLE;
+    },
+  });
+  return printableLines(document.toString(STYLE));
 }
 
 interface Block {
@@ -21,7 +33,7 @@ export function printRules(conversion: Conversion, file: string): string {
     findings.map((finding) => `# ${describeFinding(finding, file)}`);
   const blocks = (entries: readonly Entry[]): Block[] =>
     entries.map(({ name, form, usable, findings }) => {
-      const lines = stringify(name === undefined ? [form] : { [name]: form }, STYLE)
+      const lines = toYaml(name === undefined ? [form] : { [name]: form })
         .split('\n')
         .slice(0, -1);
       return { usable, lines: [...comments(findings), ...lines.map((line) => (usable ? line : `# ${line}`))] };

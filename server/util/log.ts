@@ -11,14 +11,22 @@ export const NO_LOG: Log = { error: ignore, warn: ignore, info: ignore, debug: i
 const readable = winston.format.printf(({ timestamp, level, message, ...details }) => {
   const pairs = Object.entries(details).filter(([, value]) => value !== undefined && value !== '');
   const tail = pairs.map(([name, value]) => ` ${name}=${String(value)}`).join('');
-  return printable(`${String(timestamp)} ${level.padEnd(5)} ${String(message)}${tail}`);
+  return `${String(timestamp)} ${level.padEnd(5)} ${String(message)}${tail}`;
 });
+
+/** Where winston's formats leave the finished line. */
+const LINE = Symbol.for('message');
+const escaped = winston.format((info) => Object.assign(info, { [LINE]: printable(String(info[LINE])) }));
 
 /** Readable on a terminal, JSON otherwise. */
 export function createLog(level: string, stream: Writable & { isTTY?: boolean } = process.stderr): Log {
   const logger = winston.createLogger({
     level,
-    format: winston.format.combine(winston.format.timestamp(), stream.isTTY ? readable : winston.format.json()),
+    format: winston.format.combine(
+      winston.format.timestamp(),
+      stream.isTTY ? readable : winston.format.json(),
+      escaped(),
+    ),
     transports: [new winston.transports.Stream({ stream })],
   });
   const at = (name: keyof Log): Log[keyof Log] => {

@@ -27,7 +27,15 @@ export function unicodeEscape(char: string): string {
   return `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
 }
 
-/** Keeps text from an event or from Remedy on its line, and out of the terminal's controls. */
+/**
+ * Keeps text from an event or from Remedy on its line, out of the terminal's controls, and from reordering what stands
+ * around it. In a string of JSON, or one of YAML in double quotes, the escapes mean what they replace.
+ */
 export function printable(text: string): string {
-  return text.replace(/[\p{Cc}\u2028\u2029]/gu, unicodeEscape);
+  return text.replace(/[\p{Cc}\p{Bidi_Control}\u2028\u2029]/gu, unicodeEscape);
+}
+
+/** The same for a text of several lines. */
+export function printableLines(text: string): string {
+  return text.split('\n').map(printable).join('\n');
 }
