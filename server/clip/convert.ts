@@ -38,6 +38,7 @@ export function convert(top: Element): Conversion {
     updateZabbix: [],
   };
 
+  const addOnce = onceAdder();
   for (const element of found.key) {
     addOnce(result.settings, convertKey(element, { draft: new Draft(element, 'key'), vocabulary }), element);
   }
@@ -103,8 +104,13 @@ function convertLoose(element: Element, vocabulary: Vocabulary): Entry {
   return draft.finish({ conditions: convertList(element, { draft, vocabulary }) });
 }
 
-function addOnce(entries: Entry[], entry: Entry, { line }: Element): void {
-  const repeated = entry.usable && entries.some(({ name, usable }) => usable && name === entry.name);
-  const finding: Finding = { line, kind: 'lost', text: `${entry.name} is given again. The first one is taken.` };
-  entries.push(repeated ? { ...entry, usable: false, findings: [finding] } : entry);
+/** Adds an entry to a list, as unusable if that has a usable one of its name. */
+function onceAdder(): (entries: Entry[], entry: Entry, element: Element) => void {
+  const taken = new Map<Entry[], Set<string | undefined>>();
+  return (entries, entry, { line }) => {
+    const names = taken.get(entries) ?? new Set();
+    const finding: Finding = { line, kind: 'lost', text: `${entry.name} is given again. The first one is taken.` };
+    entries.push(entry.usable && names.has(entry.name) ? { ...entry, usable: false, findings: [finding] } : entry);
+    if (entry.usable) taken.set(entries, names.add(entry.name));
+  };
 }

@@ -1,6 +1,6 @@
 import { Place } from '../rules/place.js';
 import { UserError } from '../util/errors.js';
-import { type Element, childrenOf } from './xml.js';
+import { type Element, childrenOf, named } from './xml.js';
 
 export interface Finding {
   readonly line: number;
@@ -26,7 +26,9 @@ interface Shape {
 
 /** Collects what there is to say about an entry while it is converted. */
 export class Draft {
-  private readonly findings: Finding[] = [];
+  /** By their texts, so that each is said once. */
+  private readonly findings = new Map<string, Finding>();
+  private refused = false;
 
   constructor(
     private readonly element: Element,
@@ -34,12 +36,13 @@ export class Draft {
   ) {}
 
   get usable(): boolean {
-    return this.findings.every(({ kind }) => kind !== 'lost');
+    return !this.refused;
   }
 
   add(kind: Finding['kind'], { line }: Element, message: string): void {
     const text = `${this.label}: ${message}`;
-    if (!this.findings.some((known) => known.text === text)) this.findings.push({ line, kind, text });
+    if (!this.findings.has(text)) this.findings.set(text, { line, kind, text });
+    this.refused ||= kind === 'lost';
   }
 
   refuse(element: Element, reason: string): void {
@@ -52,8 +55,7 @@ export class Draft {
       if (attributes.some((known) => known.toLowerCase() === name.toLowerCase())) continue;
       this.refuse(element, `The attribute ${name} of <${element.name}> has no equivalent.`);
     }
-    const known = childrenOf(element, ...children);
-    for (const child of element.children.filter((each) => !known.includes(each))) {
+    for (const child of element.children.filter((each) => !named(each, ...children))) {
       this.refuse(child, `<${child.name}> has no meaning in <${element.name}>.`);
     }
     if (!text && element.text.trim() !== '') this.refuse(element, `Text has no meaning in <${element.name}>.`);
@@ -79,6 +81,11 @@ export class Draft {
 
   finish(form: unknown, name?: string): Entry {
     const { usable } = this;
-    return { name, form, usable, findings: this.findings.filter(({ kind }) => usable || kind === 'lost') };
+    return {
+      name,
+      form,
+      usable,
+      findings: [...this.findings.values()].filter(({ kind }) => usable || kind === 'lost'),
+    };
   }
 }

@@ -37,7 +37,7 @@ export function convertValue(element: Element, outer: Context): LongFieldForm {
 }
 
 function withName({ vocabulary }: Context, name: string): Context['vocabulary'] {
-  return vocabulary.within(vocabulary.scope.with([name]));
+  return vocabulary.within(vocabulary.scope.with(name, { depth: 1 }));
 }
 
 /** A field that is only a default is written as a text. */

@@ -1,5 +1,6 @@
 import { defaults } from '../rules/defaults.js';
 import { Scope } from '../rules/scope.js';
+import { GrowingMap } from '../util/growingMap.js';
 
 const EVENT_NAMES = new Map(
   Object.entries({
@@ -37,13 +38,13 @@ export function isStockField(name: string): boolean {
 
 /** What CLIP's variable names stand for at some place in the rules. */
 export class Vocabulary {
-  static readonly event = new Vocabulary('event', Scope.event, []);
-  static readonly incident = new Vocabulary('incident', Scope.incident, []);
+  static readonly event = new Vocabulary('event', Scope.event);
+  static readonly incident = new Vocabulary('incident', Scope.incident);
 
   private constructor(
     readonly side: 'event' | 'incident',
     readonly scope: Scope,
-    private readonly lost: readonly string[],
+    private readonly lost = GrowingMap.empty<true>(),
   ) {}
 
   within(scope: Scope): Vocabulary {
@@ -52,11 +53,11 @@ export class Vocabulary {
 
   /** Bars the name of an expression that was not converted, or its readers might get another variable of that name. */
   without(name: string): Vocabulary {
-    return new Vocabulary(this.side, this.scope, [...this.lost, name]);
+    return new Vocabulary(this.side, this.scope, this.lost.with(name, true));
   }
 
   isLost(name: string): boolean {
-    return this.lost.includes(name) || this.lost.includes(name.replace(/_\d+$/, ''));
+    return this.lost.get(name) ?? this.lost.get(name.replace(/_\d+$/, '')) ?? false;
   }
 
   translate(name: string): string | undefined {

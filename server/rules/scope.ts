@@ -1,4 +1,5 @@
 import { JOINT, MEMBERS } from '../core/event.js';
+import { GrowingMap } from '../util/growingMap.js';
 import { suggestion } from '../util/text.js';
 import type { Variables } from './rules.js';
 import {
@@ -27,43 +28,56 @@ export function membersOf(lookup: Lookup, name: string): string[] {
   return JSON.parse(lookup(MEMBERS + name)) as string[];
 }
 
+/** What is known of an expression's variable. */
+interface Definition {
+  /** The length of the longest chain of expressions that ends in it. */
+  readonly depth: number;
+  readonly domain?: readonly string[];
+}
+
 /** The variables that may be used at some place in the rules. */
 export class Scope {
-  static readonly event = new Scope('event', [], EVENT_DOMAINS);
-  static readonly incident = new Scope('incident', [], INCIDENT_DOMAINS);
+  static readonly event = new Scope('event', EVENT_DOMAINS);
+  static readonly incident = new Scope('incident', INCIDENT_DOMAINS);
 
   private constructor(
     private readonly side: 'event' | 'incident',
-    private readonly defined: readonly string[],
     private readonly domains: Domains,
+    private readonly defined = GrowingMap.empty<Definition>(),
   ) {}
 
   get names(): readonly string[] {
-    return [...this.defined, ...(this.side === 'event' ? eventVariableNames : incidentVariableNames)];
+    return [...this.defined.keys, ...(this.side === 'event' ? eventVariableNames : incidentVariableNames)];
   }
 
   has(name: string): boolean {
-    return this.defined.includes(name) || (this.side === 'event' ? isEventVariable : isIncidentVariable)(name);
+    return (this.side === 'event' ? isEventVariable : isIncidentVariable)(name) || this.defined.get(name) !== undefined;
   }
 
-  with(names: readonly string[]): Scope {
-    const domains = Object.entries(this.domains).filter(([name]) => !names.includes(name));
-    return new Scope(this.side, [...this.defined, ...names], Object.fromEntries(domains));
+  /** The same, with an expression's variable. */
+  with(name: string, definition: Definition): Scope {
+    const domains = Object.entries(this.domains).filter(([other]) => other !== name);
+    return new Scope(this.side, Object.fromEntries(domains), this.defined.with(name, definition));
   }
 
   /** Whether an expression cannot have this name. */
   isTaken(name: string): boolean {
-    return this.defined.includes(name) || (this.has(name) && !mayBeRedefined(name));
+    return this.has(name) && (!mayBeRedefined(name) || this.defined.get(name) !== undefined);
   }
 
   /** The same, at a place where these variables can only have these values. */
   where(domains: Domains): Scope {
-    return new Scope(this.side, this.defined, { ...this.domains, ...domains });
+    return new Scope(this.side, { ...this.domains, ...domains }, this.defined);
   }
 
   /** All that the variable can be here, if that is known. */
   domainOf(name: string): readonly string[] | undefined {
-    return Object.hasOwn(this.domains, name) ? this.domains[name] : undefined;
+    return Object.hasOwn(this.domains, name) ? this.domains[name] : this.defined.get(name)?.domain;
+  }
+
+  /** 0 for a variable that no expression gives. */
+  depthOf(name: string): number {
+    return this.defined.get(name)?.depth ?? 0;
   }
 
   /** What to say of a name that is not in this scope. */

@@ -26,6 +26,11 @@ export function bracketed(text: string, index: number): string | undefined {
   return /^\[([^[\]]*)\]/.exec(text.slice(index))?.[1];
 }
 
+/** All that a text may mean as variables, without a scope to tell. */
+export function namesInBrackets(text: string): string[] {
+  return [...text.matchAll(/\[([^[\]]+)\]/g)].map(([, name = '']) => name);
+}
+
 /** Whether the writer can only have meant a variable by this, spelt right or not. */
 export function meansVariable(name: string, scope: Scope): boolean {
   const spellings = ['_', '.'].map((joint) => name.trim().replaceAll(' ', joint));
