@@ -3,7 +3,7 @@ import { parseDuration } from '../util/duration.js';
 import { UserError } from '../util/errors.js';
 import type { ConfigFile } from './config.generated.js';
 import { checkRemedySection } from './remedySection.js';
-import { readTextFile } from './textFile.js';
+import { MOST_RULES_BYTES, readTextFile } from './textFile.js';
 import { parseYaml, validate, type Path, type YamlDocument } from './yamlDocument.js';
 
 /** The configuration, with its defaults filled in and its paths made absolute. */
@@ -14,7 +14,7 @@ const PATH_KEY = /^(?!remedy\.headers\.)(.*\.)?(rules|ca|cert|key|wsdlDir|databa
 const URL_KEYS = new Set(['zabbix.database', 'zabbix.url', 'remedy.proxy']);
 
 export function loadConfig(file: string, env: NodeJS.ProcessEnv = process.env): Config {
-  return parseConfig(readTextFile(file), file, env);
+  return parseConfig(readTextFile(file, MOST_RULES_BYTES), file, env);
 }
 
 /** What `file` would say if it held this text. */

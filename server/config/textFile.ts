@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { readFileSync } from 'node:fs';
+import { closeSync, openSync, readSync } from 'node:fs';
 import { codeOf, messageOf, UserError } from '../util/errors.js';
 
 const CAUSES: Record<string, string> = {
@@ -8,17 +8,44 @@ const CAUSES: Record<string, string> = {
   EISDIR: 'it is a folder',
 };
 
-export function readBytes(file: string): Buffer {
+export const MIB = 2 ** 20;
+/** For files of rules or settings, which take seconds to work through at this size. */
+export const MOST_RULES_BYTES = 2 * MIB;
+/** For any other, such as a bundle of certificates. */
+const MOST_BYTES = 16 * MIB;
+
+export function readBytes(file: string, limit = MOST_BYTES): Buffer {
+  let bytes: Buffer;
   try {
-    return readFileSync(file);
+    bytes = readStart(file, limit + 1);
   } catch (error) {
     throw new UserError(`Cannot read ${file}: ${CAUSES[codeOf(error) ?? ''] ?? messageOf(error)}.`);
+  }
+  if (bytes.length <= limit) return bytes;
+  throw new UserError(
+    `Cannot read ${file}: it is larger than ${limit / MIB} MiB, the limit for such a file. ` +
+      'Check that it is the right one, or shorten it.',
+  );
+}
+
+/** A pipe does not tell its size, so it is the reading that stops. */
+function readStart(file: string, most: number): Buffer {
+  const descriptor = openSync(file, 'r');
+  try {
+    const buffer = Buffer.allocUnsafe(most);
+    let length = 0;
+    for (let read = -1; read !== 0 && length < most; length += read) {
+      read = readSync(descriptor, buffer, length, most - length, null);
+    }
+    return Buffer.from(buffer.subarray(0, length));
+  } finally {
+    closeSync(descriptor);
   }
 }
 
 /** Reads a file that a person saved. */
-export function readTextFile(file: string): string {
-  return decodeText(readBytes(file), file);
+export function readTextFile(file: string, limit?: number): string {
+  return decodeText(readBytes(file, limit), file);
 }
 
 /** The certificates that MySQL makes for itself end in a NUL byte. */

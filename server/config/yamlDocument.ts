@@ -1,20 +1,11 @@
 import { Ajv, type ErrorObject } from 'ajv';
-import {
-  isAlias,
-  isMap,
-  isNode,
-  isScalar,
-  isSeq,
-  LineCounter,
-  parseDocument,
-  visit,
-  type Document,
-  type YAMLError,
-} from 'yaml';
+import { isScalar, visit } from 'yaml';
 import { unique } from '../util/collections.js';
-import { messageOf, UserError } from '../util/errors.js';
+import { UserError } from '../util/errors.js';
 import { packageText } from '../util/packageFiles.js';
 import { suggestion } from '../util/text.js';
+import { parseSyntax, QUOTE_HINT, type YamlSyntax } from './yamlSyntax.js';
+import { expand, offsetOf } from './yamlValue.js';
 
 export type Path = readonly (string | number)[];
 
@@ -52,40 +43,17 @@ export interface Schema {
   readonly definitions?: Record<string, Schema>;
 }
 
-const QUOTE_HINT = 'Put a text in quotes if it starts with [, {, *, &, % or @, or holds ": ".';
-
 export function parseYaml(text: string, file: string): YamlDocument {
-  const lines = new LineCounter();
-  const options = { schema: 'failsafe', lineCounter: lines, prettyErrors: false, logLevel: 'error' } as const;
-  const source = text.replace(/^\uFEFF/, '').replace(/\r\n?/g, '\n');
-  const document = parseDocument(source, { ...options, merge: true });
-  const at = (offset: number): string => `${file}:${lines.linePos(offset).line}`;
-  const problem = document.errors[0] ?? document.warnings.find(({ code }) => code === 'TAG_RESOLVE_FAILED');
-  if (problem) throw new UserError(`${at(problem.pos[0])}: ${describeSyntax(problem)}`);
-
-  let value: unknown;
-  try {
-    value = document.toJS();
-  } catch (error) {
-    throw new UserError(`${file}: ${messageOf(error).split(':')[0]}. ${QUOTE_HINT}`);
-  }
-  const origin = (path: Path): string => {
-    let node: unknown = document.contents;
-    let offset = 0;
-    for (const step of path) {
-      if (isAlias(node)) node = node.resolve(document);
-      const pair = isMap(node) ? node.items.find(({ key }) => isScalar(key) && key.value === step) : undefined;
-      node = isSeq(node) ? node.items[Number(step)] : pair?.value;
-      const start = pair?.key ?? node;
-      if (!isNode(start)) break;
-      offset = start.range?.[0] ?? offset;
-    }
-    return at(offset);
+  const syntax = parseSyntax(text, file);
+  const tree = expand(syntax);
+  return {
+    value: tree.value,
+    origin: (path) => syntax.at(offsetOf(tree, path)),
+    written: () => writtenIn(syntax),
   };
-  return { value: value ?? '', origin, written: () => writtenIn(document, source, at) };
 }
 
-function writtenIn(document: Document, source: string, at: (offset: number) => string): Written[] {
+function writtenIn({ document, source, at }: YamlSyntax): Written[] {
   const found: Written[] = [];
   visit(document, {
     Pair(_index, { key, value }) {
@@ -100,18 +68,6 @@ function writtenIn(document: Document, source: string, at: (offset: number) => s
     },
   });
   return found;
-}
-
-// The parser's own message can quote the file, and so a password.
-function describeSyntax({ code }: YAMLError): string {
-  if (code === 'DUPLICATE_KEY') return 'This key is given twice. Remove one.';
-  if (code === 'TAB_AS_INDENT') return 'A tab is used to indent. YAML needs blanks.';
-  if (code === 'BAD_INDENT') return `The indentation is wrong, or a bracket is not closed. ${QUOTE_HINT}`;
-  if (code === 'MULTIPLE_DOCS') return 'A second document starts here. Remove the "---" line.';
-  if (code === 'BAD_DQ_ESCAPE') return 'A backslash in double quotes starts an escape. Use single quotes.';
-  if (code === 'TAG_RESOLVE_FAILED') return 'A text that starts with ! needs quotes.';
-  if (code === 'MISSING_CHAR') return 'A quote, bracket, comma or ": " is missing here or just above.';
-  return `This is not valid YAML (${code.toLowerCase().replaceAll('_', ' ')}). ${QUOTE_HINT}`;
 }
 
 export function readSchema(name: string): Schema {

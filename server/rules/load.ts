@@ -1,4 +1,4 @@
-import { readTextFile } from '../config/textFile.js';
+import { MOST_RULES_BYTES, readTextFile } from '../config/textFile.js';
 import { parseYaml, validate } from '../config/yamlDocument.js';
 import { INTERNAL } from '../core/event.js';
 import { quoted } from '../java/mistake.js';
@@ -16,6 +16,7 @@ import type { Evaluation, Gather, Rules, RuleWarning, Variables } from './rules.
 import { lookupIn, Scope } from './scope.js';
 import { missingBrackets, slipsIn } from './slips.js';
 import { compileStillOpen } from './stillOpen.js';
+import { namesInBrackets } from './template.js';
 import { compileUpdateZabbix } from './updateZabbix.js';
 import { isIncidentField, NO_INCIDENT } from './variables.js';
 
@@ -100,8 +101,9 @@ function readGather({ enabled, size, every }: GatherForm, place: Place): Gather 
 
 function fieldsNamedIn(form: unknown): string[] {
   if (typeof form !== 'string') return Object.values(form ?? {}).flatMap(fieldsNamedIn);
-  const names = [...form.matchAll(/\[([^[\]]+)\]/g)].map(([, name = '']) => name);
-  return names.filter(isIncidentField).map((name) => name.replace(/^fields\./, ''));
+  return namesInBrackets(form)
+    .filter(isIncidentField)
+    .map((name) => name.replace(/^fields\./, ''));
 }
 
 /** A pattern that several conditions share is reported once. */
@@ -126,7 +128,7 @@ function lazily<T, U>(items: readonly T[], convert: (item: T) => U): Iterable<U>
 
 /** The rules in `file`, or the defaults alone. */
 export function readRules(file: string | undefined): Rules {
-  return loadRules(file ? { file, text: readTextFile(file) } : undefined);
+  return loadRules(file ? { file, text: readTextFile(file, MOST_RULES_BYTES) } : undefined);
 }
 
 /** A line for each of the rules' warnings. */
