@@ -3,6 +3,7 @@ import { parseDuration } from '../util/duration.js';
 import { UserError } from '../util/errors.js';
 import type { ConfigFile } from './config.generated.js';
 import { checkRemedySection } from './remedySection.js';
+import { refuseMisreadSecrets } from './secrets.js';
 import { MOST_RULES_BYTES, readTextFile } from './textFile.js';
 import { parseYaml, validate, type Path, type YamlDocument } from './yamlDocument.js';
 
@@ -20,6 +21,7 @@ export function loadConfig(file: string, env: NodeJS.ProcessEnv = process.env): 
 /** What `file` would say if it held this text. */
 export function parseConfig(content: string, file: string, env: NodeJS.ProcessEnv = process.env): Config {
   const parsed = parseYaml(content, file);
+  refuseMisreadSecrets(parsed.syntax);
   const value = mapTexts(parsed.value, [], (text, path) => {
     const expanded = expand(text, path, parsed, env);
     return expanded && PATH_KEY.test(path.join('.')) ? resolve(dirname(file), expanded) : expanded;

@@ -16,6 +16,7 @@ export interface YamlDocument {
   origin(path: Path): string;
   /** Every value that follows a key, as it stands in the file. */
   written(): Written[];
+  readonly syntax: YamlSyntax;
 }
 
 export interface Written {
@@ -50,6 +51,7 @@ export function parseYaml(text: string, file: string): YamlDocument {
     value: tree.value,
     origin: (path) => syntax.at(offsetOf(tree, path)),
     written: () => writtenIn(syntax),
+    syntax,
   };
 }
 
@@ -155,7 +157,9 @@ function describeError(error: ErrorObject, document: YamlDocument): string {
       return `${where}: "${[...steps, params.missingProperty].join('.')}" is missing. Add it.`;
     case 'enum': {
       const allowed = (schema.enum ?? []).map(String);
-      const given = typeof error.data === 'string' ? error.data : JSON.stringify(error.data);
+      const whole = typeof error.data === 'string' ? error.data : JSON.stringify(error.data);
+      // What follows a colon is the value of a key that has run into this one.
+      const given = whole.replace(/:.+/s, ':…');
       return `${where}: ${name} cannot be "${given}".${suggestion(given, allowed)} Allowed: ${allowed.join(', ')}.`;
     }
     case 'type': {
