@@ -7,7 +7,7 @@ import { BATCH, type Reading } from '../remedy/readMany.js';
 import { chunks } from '../util/collections.js';
 import { queueResolutions } from './autoResolve.js';
 import { refresh, storeRead } from './refresh.js';
-import { bringLastNotes, bringNotes } from './workNotes.js';
+import { bringLastNotes, bringNotes, bringOwedNotes } from './workNotes.js';
 
 /** The round ends here: another bridge has the duty, or Remedy is away. */
 export class Interrupted extends Error {}
@@ -39,8 +39,7 @@ export class Reader {
     const observed: Observation[] = [];
     for (const batch of chunks(numbers, BATCH)) {
       const reading = await refresh(this.parts, this.use, batch);
-      if (!(await (withNotes ? bringNotes : bringLastNotes)(this.parts, this.use, reading.observed)))
-        this.allNotes = false;
+      await this.bring((withNotes ? bringNotes : bringLastNotes)(this.parts, this.use, reading.observed));
       await this.follow(reading.observed);
       this.longestList = Math.max(this.longestList, reading.longestList);
       observed.push(...reading.observed);
@@ -53,7 +52,16 @@ export class Reader {
   /** Takes in what a search that began at `at` has found. */
   async take(incidents: readonly Incident[], at: number): Promise<void> {
     await this.follow(await storeRead(this.parts, incidents, at));
-    await bringLastNotes(this.parts, this.use, incidents);
+    await this.bring(bringLastNotes(this.parts, this.use, incidents));
+  }
+
+  /** Makes up for the last notes that earlier reads failed to bring. */
+  catchUp(): Promise<void> {
+    return this.bring(bringOwedNotes(this.parts, this.use));
+  }
+
+  private async bring(notes: Promise<boolean>): Promise<void> {
+    if (!(await notes)) this.allNotes = false;
   }
 
   private async follow(observed: readonly Observation[]): Promise<void> {

@@ -45,6 +45,7 @@ async function round(parts: RoundParts, reader: Reader): Promise<void> {
   await database.exclusive((tx) => writeState(tx, STARTED, String(started)));
   const wantsNotes = parts.rules.workNotes !== 'none';
 
+  await reader.catchUp();
   const live = await countLive(database);
   const search = new ChangeSearch(parts, reader, started, await readSearchState(database));
   if (!(await search.run(live))) {

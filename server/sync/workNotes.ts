@@ -2,12 +2,15 @@ import { isFinal, type Incident } from '../core/incident.js';
 import type { Sql, Transaction } from '../database/database.js';
 import type { Uses } from '../delivery/parts.js';
 import type { UseRemedy } from '../remedy/client.js';
+import { BATCH, readMany } from '../remedy/readMany.js';
 import type { NoteFilter } from '../remedy/remedy.js';
 import { RemedyError } from '../remedy/remedyError.js';
 import type { Rules } from '../rules/rules.js';
 import { announceNotes } from '../store/news.js';
+import { oweNotes, owedNotes, settleNotes } from '../store/owedNotes.js';
 import { readState, writeState } from '../store/state.js';
-import { indexBy } from '../util/collections.js';
+import { chunks, indexBy } from '../util/collections.js';
+import { fieldsToRead } from './refresh.js';
 
 /** Notes from this time on are looked for. Older ones have been brought, or are from before the rules asked for any. */
 const SINCE = 'notes:since';
@@ -30,21 +33,37 @@ export async function bringNotes(
   } catch (error) {
     if (!(error instanceof RemedyError)) throw error;
     log.warn(`Cannot read agents' work notes for now: ${error.message}`);
+    const ended = incidents.filter(hasEnded).map(({ number }) => number);
+    if (ended.length > 0) await database.exclusive((tx) => oweNotes(tx, ended));
     return false;
   }
 }
 
-/** The same for those of them that have ended, which no later round looks at. */
+/** The same for those of them that have ended, which a later round looks at only if this fails. */
 export function bringLastNotes(
   parts: Uses<'database' | 'log' | 'rules'>,
   use: UseRemedy,
   incidents: readonly Incident[],
 ): Promise<boolean> {
-  return bringNotes(
-    parts,
-    use,
-    incidents.filter(({ status }) => isFinal(status)),
-  );
+  return bringNotes(parts, use, incidents.filter(hasEnded));
+}
+
+/** The same for the ended incidents whose notes could not be read at the time. */
+export async function bringOwedNotes(parts: Uses<'database' | 'log' | 'rules'>, use: UseRemedy): Promise<boolean> {
+  const { database, rules } = parts;
+  const owed = rules.workNotes === 'none' ? [] : await owedNotes(database);
+  for (const batch of chunks(owed, BATCH)) {
+    const { seen, failed } = await readMany(use, batch, fieldsToRead(rules));
+    if (!(await bringNotes(parts, use, seen))) return false;
+    const settled = batch.filter((number) => !failed.has(number));
+    await database.exclusive((tx) => settleNotes(tx, settled));
+    if (failed.size > 0) return false;
+  }
+  return true;
+}
+
+function hasEnded({ status }: Incident): boolean {
+  return isFinal(status);
 }
 
 /** The incidents of the whole site that may have such notes. `undefined` where that takes more than `limit` notes. */

@@ -89,5 +89,19 @@ for (const { api, database, name: site } of APIS) {
         'Desk: Among ourselves',
       ]);
     });
+
+    it("is told a closed incident's last note that could not be read at first", async () => {
+      const { eventid, number } = await world.ticketed();
+      world.remedy.trouble = every('notes', fault(552));
+      world.desk.addNote(number, 'Last words', '');
+      world.desk.edit(number, { Status: 'Closed' });
+      await syncRounds(world, 2);
+      expect((await messagesOf(world, eventid)).join()).to.not.include('Last words');
+      world.remedy.trouble = undefined;
+      await allTold();
+      expect((await messagesOf(world, eventid)).filter((text) => text.startsWith('Desk'))).to.deep.equal([
+        'Desk: Last words',
+      ]);
+    });
   });
 }
