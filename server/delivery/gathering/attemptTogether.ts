@@ -1,13 +1,15 @@
 import type { Candidate } from '../../core/decision.js';
 import type { Delivery, Outcome } from '../../core/delivery.js';
-import { isActive } from '../../core/incident.js';
+import { isActive, OutOfSight } from '../../core/incident.js';
 import type { Scale } from '../../core/level.js';
 import { NO_TROUBLE } from '../../core/trouble.js';
+import { DatabaseError } from '../../database/database.js';
 import { isRefusal, RemedyError } from '../../remedy/remedyError.js';
 import type { Attempt } from '../../store/record.js';
 import { backoff } from '../../util/backoff.js';
 import { parseDuration } from '../../util/duration.js';
-import { messageOf } from '../../util/errors.js';
+import { messageOf, UserError } from '../../util/errors.js';
+import type { Log } from '../../util/log.js';
 import { GiveWay, Job, type Gathering } from '../job.js';
 import { scaleOf } from '../present.js';
 import { nextNote, withLevel } from './note.js';
@@ -24,12 +26,13 @@ type Outcomes = Map<Delivery, Outcome>;
  */
 export async function attemptTogether(job: Job, gathering: Gathering): Promise<Attempt[]> {
   const outcomes: Outcomes = new Map();
+  const stopped = (error: unknown): undefined => void logStop(job.parts.log, gathering, error);
   try {
     const planner = await Planner.of(job, gathering);
-    const entries = await planAll(planner, gathering.deliveries, outcomes);
+    const entries = await planAll(planner, gathering.deliveries, outcomes, stopped);
     await writeAll(job, { number: gathering.number, status: planner.status }, entries, outcomes);
   } catch (error) {
-    if (!(error instanceof Alone)) job.parts.log.debug(`A gathering has stopped: ${messageOf(error)}`);
+    stopped(error);
   }
   return gathering.deliveries.map((delivery, at) => {
     const { uncertain, trouble } = delivery;
@@ -38,12 +41,25 @@ export async function attemptTogether(job: Job, gathering: Gathering): Promise<A
   });
 }
 
-async function planAll(planner: Planner, deliveries: readonly Delivery[], outcomes: Outcomes): Promise<Entry[]> {
+/** The first delivery meets an ordinary failure again, and reports it. One of gathering itself would show only as slowness. */
+function logStop(log: Log, { number }: Gathering, error: unknown): void {
+  if (error instanceof Alone) return;
+  const isOrdinary = [GiveWay, OutOfSight, RemedyError, UserError].some((kind) => error instanceof kind);
+  if (isOrdinary && !(error instanceof DatabaseError)) log.debug(`A gathering has stopped: ${messageOf(error)}`);
+  else log.warn(`Gathering notes for ${number} has failed, so they may go one by one: ${messageOf(error)}`);
+}
+
+async function planAll(
+  planner: Planner,
+  deliveries: readonly Delivery[],
+  outcomes: Outcomes,
+  stopped: (error: unknown) => undefined,
+): Promise<Entry[]> {
   const until = performance.now() + PLANNING_MS;
   const entries: Entry[] = [];
   for (const delivery of deliveries) {
-    // Whatever stops a plan here stops it again when the delivery goes by itself.
-    const next = await planner.next(delivery).catch(() => undefined);
+    // Those before it are written all the same.
+    const next = await planner.next(delivery).catch(stopped);
     if (!next) break;
     if ('state' in next) outcomes.set(delivery, next);
     else entries.push(next);
