@@ -43,17 +43,12 @@ export default function installCommand(): Command {
     .action(async (options: InstallOptions & { config: string }, self: Command) => {
       const { hostGroup, loginId, minSeverity } = options;
       if (!hostGroup && (loginId ?? minSeverity)) self.error('error: --login-id and --min-severity need --host-group');
-      await runInstall(options).catch((error: unknown) => {
+      await install(loadConfig(options.config), options).catch((error: unknown) => {
         if (error instanceof LoginIdMissing) self.error(`error: ${error.message}`);
         throw error;
       });
+      if (!options.dryRun && !options.json) console.log('Done. See that all is well: zabbix-remedy check');
     });
-}
-
-/** All that the command does, printing included. `config` is the path of the configuration file. */
-export async function runInstall(options: InstallOptions & { readonly config: string }): Promise<void> {
-  await install(loadConfig(options.config), options);
-  if (!options.dryRun && !options.json) console.log('Done. Next: zabbix-remedy check, and zabbix-remedy serve');
 }
 
 export function install(config: Config, options: InstallOptions): Promise<void> {

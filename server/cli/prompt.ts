@@ -30,7 +30,7 @@ export async function choose<Answer extends string>(
   labels: Partial<Record<Answer, string>>,
 ): Promise<Answer> {
   const options = Object.entries<string | undefined>(labels).flatMap(([value, label]) =>
-    label ? { value, label } : [],
+    label ? { value, label: printable(label) } : [],
   );
   return answered(await clack.select({ message, options, output })) as Answer;
 }
@@ -41,7 +41,7 @@ export async function chooseSeveral(message: string, names: readonly string[]): 
 }
 
 export async function confirm(message: string, initialValue: boolean): Promise<boolean> {
-  return answered(await clack.confirm({ message, initialValue, output }));
+  return answered(await clack.confirm({ message: printable(message), initialValue, output }));
 }
 
 export function tell(kind: 'success' | 'info' | 'warn' | 'error', text: string): void {

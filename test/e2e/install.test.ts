@@ -1,7 +1,8 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
-import { runInstall, type InstallOptions } from '../../server/cli/install.js';
+import { install as runInstall, type InstallOptions } from '../../server/cli/install.js';
+import { loadConfig } from '../../server/config/config.js';
 import { ZabbixApi } from '../../server/zabbix/api.js';
 import { printedBy } from '../support/printed.js';
 import { startRelay } from '../support/relay.js';
@@ -40,7 +41,7 @@ for (const { version, database, name: site } of SITES) {
       return { counts, tables, module: existsSync(join(frontend()[1], 'modules/remedy')) };
     };
     /** The command without a process of its own, which saves a second. */
-    const install = (options: InstallOptions) => printedBy(() => runInstall({ config: world.setup.file, ...options }));
+    const install = (options: InstallOptions) => printedBy(() => runInstall(loadConfig(world.setup.file), options));
     /** Leaves the user and its media as a login through LDAP would. */
     const markProvisioned = async (userid: string) => {
       const { zabbix } = world;

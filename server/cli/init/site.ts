@@ -2,7 +2,6 @@
 import type { FieldCatalog, RemedyConnection } from '../../remedy/remedy.js';
 import { Directory, type Person, type SupportGroup } from '../../remedy/rest/directory.js';
 import type { Assignment, CINaming, SiteAnswers } from '../../setup/siteRules.js';
-import { printable } from '../../util/text.js';
 import { askText, choose, confirm, tell } from '../prompt.js';
 
 type Has = (field: string) => boolean;
@@ -82,7 +81,7 @@ async function lookedUp<Entry>(
       if (find) tell('warn', `The account cannot look that ${kind} up. The trial will show whether Remedy takes it.`);
       return wanted;
     }
-    const labels = Object.fromEntries(matches.map((entry, at) => [at, printable(describe(entry))]));
+    const labels = Object.fromEntries(matches.map((entry, at) => [at, describe(entry)]));
     const entry = matches[matches.length > 1 ? Number(await choose(`Which ${kind}?`, labels)) : 0];
     if (entry) {
       tell('success', `Remedy has ${describe(entry)}.`);
