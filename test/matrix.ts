@@ -2,11 +2,9 @@
 import { spawnSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { basename, delimiter, join } from 'node:path';
-import { cached } from '../server/playground/sandbox/cache.js';
-import { run } from '../server/playground/sandbox/processes.js';
+import { nodeFolder } from '../server/playground/sandbox/node.js';
 import { packagePath, packageText } from '../server/util/packageFiles.js';
 
-const NODE_LTS = 24;
 /** The tests in which the database or Zabbix's patch can make a difference. */
 const MAIN = [
   'access',
@@ -47,30 +45,18 @@ const WITH_VARIANTS = readdirSync(packagePath('test/e2e'))
 const e2e = (names: string[]) => names.map((name) => `test/e2e/${name}.test.ts`);
 
 const RUNS: Record<string, () => Promise<{ env: Record<string, string>; files: string[] }>> = {
-  /** Oracle's MySQL, the newest Zabbix 7.0 and the newest Node.js LTS. */
+  /** Oracle's MySQL, the newest Zabbix 7.0 and the Node.js LTS that the packages hold. */
   newest: async () => ({
     env: {
       TEST_DATABASE: 'mysql',
       TEST_ZABBIX: 'newest',
-      PATH: `${await nodeFolder()}${delimiter}${process.env.PATH}`,
+      PATH: `${join(await nodeFolder(), 'bin')}${delimiter}${process.env.PATH}`,
     },
     files: ['test/unit/**/*.test.ts', ...e2e(MAIN), 'test/integration/remedy/**/*.test.ts'],
   }),
   variants: async () => ({ env: { TEST_VARIANTS: 'other' }, files: e2e(WITH_VARIANTS) }),
   postgresql: async () => ({ env: { TEST_DATABASE: 'postgresql' }, files: e2e(REST) }),
 };
-
-/** The npm registry has Node.js as a package. */
-async function nodeFolder() {
-  const name = `node-linux-${process.arch}`;
-  const install = ['install', '--no-audit', '--no-fund', '--ignore-scripts', `${name}@${NODE_LTS}`];
-  const folder = await cached({
-    name: 'node',
-    recipe: install,
-    build: (target) => run('npm', [...install, '--prefix', target]).then(() => []),
-  });
-  return join(folder, 'node_modules', name, 'bin');
-}
 
 const wanted = process.argv.slice(2);
 const unknown = wanted.find((name) => !(name in RUNS));
