@@ -45,7 +45,7 @@ function importsOf(room, below) {
 }
 
 export default ts.config(
-  { ignores: ['dist', '**/*.generated.ts'] },
+  { ignores: ['dist', 'release', '**/*.generated.ts'] },
   js.configs.recommended,
   { files: ['bin/**', 'scripts/**', 'test/**'], languageOptions: { globals: { ...globals.node, ...globals.mocha } } },
   {

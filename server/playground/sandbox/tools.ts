@@ -17,6 +17,13 @@ const TOOLS = {
     ...programBundle(release, 'openssl', 'openssl'),
     env: { OPENSSL_CONF: '{root}/etc/ssl/openssl.cnf' },
   }),
+  rpmbuild: (release) => ({
+    ...programBundle(release, 'rpmbuild', 'rpm'),
+    dataPackages: ['rpm-common', 'libmagic-mgc'],
+    env: { RPM_CONFIGDIR: '{root}/usr/lib/rpm', MAGIC: '{root}/usr/lib/file/magic.mgc' },
+  }),
+  mmdebstrap: (release) => programBundle(release, 'mmdebstrap', 'mmdebstrap'),
+  'systemd-nspawn': (release) => programBundle(release, 'systemd-nspawn', 'systemd-container'),
 } satisfies Record<string, (release: Release) => Bundle>;
 
 export type ToolName = keyof typeof TOOLS;
