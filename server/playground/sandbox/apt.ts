@@ -23,7 +23,7 @@ const NEVER_UNPACKED = /^libc(6|-bin)=/;
 const PREFERENCES = 'Package: *\nPin: release o=Debian\nPin-Priority: 1001\n';
 
 /** A sources list with the machine's own Debian mirrors, and without its other repositories. */
-async function debianSources({ codename, backports, unstable }: PackageSet): Promise<string> {
+export async function debianSources({ codename, backports, unstable }: Omit<PackageSet, 'packages'>): Promise<string> {
   const format = '$(REPO_URI) $(RELEASE)';
   const listed = await run('apt-get', ['indextargets', '--no-release-info', '--format', format, 'Component: main']);
   const sources = listed.split('\n').map((line) => line.split(' '));
