@@ -44,7 +44,7 @@ for (const { database: engine, name: site } of DATABASES) {
         await zabbix.rows('ALTER DATABASE zabbix CHARACTER SET utf8mb3 COLLATE utf8mb3_bin');
         await zabbix.rows("CREATE USER 'remedy'@'%' IDENTIFIED BY ? REQUIRE SSL", [env.DB_PASSWORD]);
       } else await zabbix.rows('CREATE ROLE remedy LOGIN PASSWORD ?', [env.DB_PASSWORD]);
-      const grants = codeBlocks('docs/installation.md', 'sql')[kind === 'mysql' ? 0 : 1];
+      const grants = codeBlocks('docs/database.md', 'sql')[kind === 'mysql' ? 0 : 1];
       for (const grant of grants.code.trim().split('\n')) await zabbix.rows(grant);
       const account = { database: database(), databaseTls: { ca: join(dir, 'ca') } };
       expect(await run(account, 'install', '--host-group', 'Linux servers', '--login-id', 'noc')).to.include({
