@@ -6,7 +6,7 @@ import { availableVersions } from '../../server/playground/sandbox/sandbox.js';
 import { debianTool } from '../../server/playground/sandbox/tools.js';
 import { packagePath } from '../../server/util/packageFiles.js';
 import { Program, run } from '../support/cli.js';
-import { codeBlocks } from '../support/docs.js';
+import { codeBlocks, commandLines } from '../support/docs.js';
 import { oneOf } from '../support/sites.js';
 import { COLD_START_MS, useWorld } from '../support/world.js';
 
@@ -50,14 +50,14 @@ describe('the package', function () {
 
   const ways = {
     'a tarball': async () => {
-      await shell(codeBlocks('README.md', 'sh')[1].code.replace('sudo ', ''), clone, {
+      await shell(codeBlocks('docs/installation.md', 'sh')[0].code.replace('sudo ', ''), clone, {
         npm_config_prefix: join(dir, 'global'),
       });
       rmSync(join(clone, 'node_modules'), { recursive: true });
       return join(dir, 'global/bin');
     },
     'a git URL': async () => {
-      const [install] = codeBlocks('docs/installation.md', 'sh')[0].code.split('\n');
+      const [install] = codeBlocks('docs/installation.md', 'sh')[1].code.split('\n');
       await shell(install.replace('/opt/zabbix-remedy', join(dir, 'opt')).replace('/path/to/the/clone', clone), dir);
       return join(dir, 'opt/node_modules/.bin');
     },
@@ -75,9 +75,10 @@ describe('the package', function () {
         };
       });
 
-      it("makes a first incident with the README's three commands", async () => {
+      it("makes a first incident with the manual's commands for a script", async () => {
         const { sandbox } = world.zabbix;
-        const [init, setUp, serve] = codeBlocks('README.md', 'sh')[2].code.trim().split('\n');
+        const [init, setUp, trial] = commandLines('docs/setup.md');
+        // The later flags win, so that the manual's addresses are never called.
         const answers = `--server-config ${sandbox.serverConfig} --zabbix-url ${sandbox.url} --remedy-url '${world.remedy.url}' --remedy-username zabbix`;
         await shell(`${init} ${answers}`, dir, {
           ...env,
@@ -93,8 +94,9 @@ describe('the package', function () {
             .replace(/# http: .*/, `http: ${new URL(http).host}`),
         );
         await shell(setUp.replace('/usr/share/zabbix', sandbox.frontendDir), dir, env);
+        expect(await shell(trial, dir, env)).to.match(/^ok +End/m);
 
-        const bridge = new Program('bash', ['-c', `exec ${serve}`], { cwd: dir, env });
+        const bridge = new Program('bash', ['-c', 'exec zabbix-remedy serve'], { cwd: dir, env });
         try {
           await world.incidentOf(await (await world.zabbix.trigger()).raise());
           expect(await shell('zabbix-remedy check', dir, env)).to.match(/^ok +Module/m);
