@@ -95,7 +95,7 @@ export async function checkBridge({ listen, zabbix }: Config): Promise<string | 
 
 async function checkNetworkGroup(sql: Sql, { values }: Settings): Promise<string | Off> {
   const name = values.networkGroup.value;
-  if (name === '') return new Off('None is set, so every host gets the server Service CI.');
+  if (name === '') return new Off('None is set, so no host gets the network Service CI.');
   const known = await hostGroupNames(sql);
   return known.includes(name) ? name : new Warning(`Zabbix has no host group "${name}".${suggestion(name, known)}`);
 }

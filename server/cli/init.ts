@@ -80,11 +80,8 @@ function serverDatabase({ serverConfig: named, databaseType: type }: Options): D
   try {
     const found = databaseOf(databaseParameters(file, process.env), { type });
     console.error(`${found ? `Using the ${found.type}` : 'Found no'} database account in ${file}.`);
-    if (found?.guessed) {
-      console.error(
-        `Nothing there shows which database it is. If not ${found.type}, repeat this with --force and --database-type.`,
-      );
-    }
+    if (found?.guessed)
+      console.error(`Nothing there shows which database it is. If not ${found.type}, give --database-type.`);
     return found?.settings;
   } catch (error) {
     if (named) throw error;

@@ -37,7 +37,11 @@ export async function choose<Answer extends string>(
 
 export async function chooseSeveral(message: string, names: readonly string[]): Promise<string[]> {
   const options = names.map((value) => ({ value, label: printable(value) }));
-  return answered(await clack.autocompleteMultiselect({ message, options, maxItems: 10, output }));
+  for (;;) {
+    const chosen = answered(await clack.autocompleteMultiselect({ message, options, maxItems: 10, output }));
+    // It is easy to press Enter on a line that was never marked.
+    if (chosen.length > 0 || !(await confirm('None is marked; Tab marks one. Choose again?', true))) return chosen;
+  }
 }
 
 export async function confirm(message: string, initialValue: boolean): Promise<boolean> {

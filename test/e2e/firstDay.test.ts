@@ -37,7 +37,7 @@ describe('the first day at a stock site', () => {
     await init.see(/does not speak TLS/);
     await init.answer([/frontend's address/, `${CLEAR}${sandbox.url}\r`], [/API token/, 'hunter2\r']);
     await init.see(/Zabbix refused/);
-    await init.answer([/API token/, `${sandbox.token}\r`], [/Remedy's address/, `${world.remedy.url.split('?')[0]}\r`]);
+    await init.answer([/API token/, `${sandbox.token}\r`], [/Remedy's address/, `${world.remedy.origin}/arsys/home\r`]);
     await init.see(/lacks \?server=NAME/);
     await init.answer(
       [/What now/, '\r'],
@@ -52,6 +52,8 @@ describe('the first day at a stock site', () => {
       [/Which support group/, '\r'],
       [/as a CI/, '\r'],
       [/Set Zabbix up/, '\r'],
+      [/host groups/, '\r'],
+      [/None is marked/, '\r'],
       [/host groups/, `${GROUP}\t\r`],
       [/folder of Zabbix's frontend/, `${CLEAR}${sandbox.dir}/nowhere\r`],
     );
@@ -59,7 +61,7 @@ describe('the first day at a stock site', () => {
     await init.answer([/folder of Zabbix's frontend/, `${CLEAR}${sandbox.frontendDir}\r`]);
     expect(await init.program.exited, init.screen).to.equal(0);
     expect(init.screen)
-      .to.include('Zabbix is set up.')
+      .to.include(`Zabbix is set up, for ${GROUP}.`)
       .and.not.match(/hunter|#c |Login ID \(/)
       .and.not.include(sandbox.token);
     expect(readFileSync(loadConfig(file, {}).rules!, 'utf8')).to.match(/# The customer.*\n {2}First_Name: 'Network'/);

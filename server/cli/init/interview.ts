@@ -42,12 +42,11 @@ export async function interview(draft: Draft): Promise<void> {
   const canStart = resolve(file) === DEFAULT_CONFIG && hasService();
   const running = installed && canStart && (await offerService(config));
   const flag = configFlag(file);
-  const commands = [
+  printNext([
     !installed && `zabbix-remedy install${flag} --host-group NAME --login-id ID --frontend-dir FOLDER`,
     `zabbix-remedy trial${flag}`,
     !running && (canStart ? 'systemctl enable --now zabbix-remedy' : `zabbix-remedy serve${flag}`),
-  ];
-  console.log(['', 'Next:', ...commands.filter(Boolean).map((command) => `  ${command}`)].join('\n'));
+  ]);
 }
 
 /** Asks about Remedy's needs alone, for a configuration that exists. */
@@ -65,7 +64,16 @@ export async function interviewOnRules(file: string): Promise<void> {
   });
   await writeRules(config.rules ?? resolve(dirname(file), RULES_FILE), config.remedy, reached);
   if (!config.rules) console.log(`\nAdd this line to ${file}, and restart the bridge:\n  rules: ${RULES_FILE}`);
-  console.log(`\nNext:\n  zabbix-remedy trial${configFlag(file)}`);
+  const flag = configFlag(file);
+  printNext([
+    `zabbix-remedy trial${flag}`,
+    'systemctl reload zabbix-remedy',
+    `zabbix-remedy queue retry${flag} --failed`,
+  ]);
+}
+
+function printNext(commands: readonly (string | false)[]): void {
+  console.log(['', 'Next:', ...commands.filter(Boolean).map((command) => `  ${command}`)].join('\n'));
 }
 
 /** Gives nothing where the user keeps the rules that are there. */

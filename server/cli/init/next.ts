@@ -21,7 +21,7 @@ export async function offerInstall(config: Config, loginId: string): Promise<boo
     const hostGroup = await askHostGroups(config);
     const frontendDir = (await askFrontend()) || undefined;
     await install(config, { ...(hostGroup.length > 0 && { hostGroup, loginId }), frontendDir });
-    return hostGroup.length > 0 ? 'Zabbix is set up.' : 'Zabbix is set up, but no action sends problems to Remedy yet.';
+    return `Zabbix is set up${hostGroup.length > 0 ? `, for ${hostGroup.join(', ')}.` : '. Add host groups with: zabbix-remedy install --host-group'}`;
   });
   return !failure;
 }

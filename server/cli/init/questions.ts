@@ -10,6 +10,8 @@ export interface Question {
 
 const WEB_ADDRESS = /^https?:\/\/[^\s/]\S*$/;
 
+export const READABLE = "which the service's user can read (not in /root or /home)";
+
 export const QUESTIONS = {
   database: {
     flag: '--database <url>',

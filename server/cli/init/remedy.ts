@@ -4,10 +4,11 @@ import { probe } from '../../remedy/client.js';
 import { reach, withRemedy } from '../../remedy/connect.js';
 import type { RemedyConnection, Site } from '../../remedy/remedy.js';
 import { RemedyError } from '../../remedy/remedyError.js';
+import { endpointOf } from '../../remedy/url.js';
 import { UserError } from '../../util/errors.js';
 import { askText, choose, confirm, tellResult } from '../prompt.js';
 import { connectionIn, type Draft } from './draft.js';
-import { QUESTIONS } from './questions.js';
+import { QUESTIONS, READABLE } from './questions.js';
 
 type Settings = Partial<Config['remedy']>;
 
@@ -20,7 +21,8 @@ export interface Reached {
 /** Remedy commonly locks an account at the third refusal. */
 const SAFE_REFUSALS = 2;
 
-const askFile = async (message: string): Promise<string> => resolve(await askText({ message }));
+const askFile = async (message: string): Promise<string> =>
+  resolve(await askText({ message: `${message}, ${READABLE}` }));
 const askOptional = async (message: string, secret = false): Promise<string | undefined> =>
   (await askText({ message: `${message} (empty for none)`, secret, optional: true })) || undefined;
 
@@ -114,8 +116,8 @@ async function untilLoggedIn(draft: Draft): Promise<Reached | undefined> {
   return reached;
 }
 
-function askAddress(initial?: string): Promise<string> {
-  return askText({ message: QUESTIONS.remedyUrl.text, initial });
+async function askAddress(initial?: string): Promise<string> {
+  return endpointOf(await askText({ message: QUESTIONS.remedyUrl.text, initial }));
 }
 
 function askUsername(initial?: string): Promise<string> {

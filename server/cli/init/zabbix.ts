@@ -7,7 +7,7 @@ import { ZabbixApi } from '../../zabbix/api.js';
 import { askText, askUntilRight, tell } from '../prompt.js';
 import { withDatabase } from '../wiring.js';
 import type { Draft } from './draft.js';
-import { QUESTIONS } from './questions.js';
+import { QUESTIONS, READABLE } from './questions.js';
 
 const USUAL_URL = 'http://127.0.0.1/zabbix';
 
@@ -47,7 +47,7 @@ async function askForCa(draft: Draft, error: unknown): Promise<void> {
   if (!/certificate/i.test(messageOf(error))) throw error;
   tell('warn', messageOf(error));
   const file = await askText({
-    message: 'A PEM file with the CA of that certificate (empty to go back)',
+    message: `A PEM file with that certificate's CA, ${READABLE}; empty to go back`,
     optional: true,
   });
   if (!file) throw error;
