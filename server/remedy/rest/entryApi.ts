@@ -11,8 +11,6 @@ import { Session } from './session.js';
 
 /** Servers commonly take 8 KB for the URL and the headers together, and the token is among those. */
 const MAX_QUALIFICATION_BYTES = 6000;
-/** BMC documents the field list under the first. */
-const FIELD_LIST_VERSIONS = ['v1.0', 'v1'];
 const ACCEPT = { accept: 'application/json' };
 
 export interface Query {
@@ -77,17 +75,16 @@ export class EntryApi {
   }
 
   async fields(form: string): Promise<ListedField[]> {
-    let refusal = '';
-    for (const version of FIELD_LIST_VERSIONS) {
-      const reply = await this.read(pathOf(version, 'fields', form));
-      const fields = reply.status === 200 ? readFieldList(reply.text) : undefined;
-      if (fields) return fields;
-      const error = this.session.failure(reply, 'read', `the fields of ${form}`);
-      const { number, scope } = error.failure;
-      if (isOutage(reply.status, number) || (number !== undefined && scope === 'link')) throw error;
-      refusal ||= error.message;
-    }
-    throw new NoFieldList(refusal, LINK_DOWN);
+    const usual = await this.read(pathOf('v1', 'fields', form));
+    const fields = fieldsIn(usual);
+    if (fields) return fields;
+    const error = this.session.failure(usual, 'read', `the fields of ${form}`);
+    const { number, scope } = error.failure;
+    if (isOutage(usual.status, number) || (number !== undefined && scope === 'link')) throw error;
+    // BMC documents the list here. A gateway that routes only v1 may answer anything, which is no outage.
+    const documented = fieldsIn(await this.read(pathOf('v1.0', 'fields', form)));
+    if (documented) return documented;
+    throw new NoFieldList(error.message, LINK_DOWN);
   }
 
   close(): Promise<void> {
@@ -118,6 +115,10 @@ export class EntryApi {
     const headers = { ...ACCEPT, 'content-type': 'application/json; charset=utf-8' };
     return this.session.send(purpose, { method, path, headers, body: JSON.stringify({ values }), guard });
   }
+}
+
+function fieldsIn({ status, text }: HttpReply): ListedField[] | undefined {
+  return status === 200 ? readFieldList(text) : undefined;
 }
 
 function pathOf(...segments: string[]): string {

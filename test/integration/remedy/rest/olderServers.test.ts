@@ -24,6 +24,18 @@ describe('Remedy over REST: other versions of the API', () => {
     });
   }
 
+  for (const status of [401, 503]) {
+    it(`works behind a gateway that answers ${status} to all but v1, with a field list or without`, async () => {
+      for (const listsFields of ['v1', false] as const) {
+        await h.start({ listsFields });
+        const { gateway, remedy } = await throughGateway(h);
+        gateway.answer = ({ path }) => (path.includes('/v1.0/') ? { status } : undefined);
+
+        expect(h.desk.get(await h.create({}, remedy))).to.exist;
+      }
+    });
+  }
+
   for (const listsFields of ['v1.0', 'v1'] as const) {
     it(`finds a field list that is only at ${listsFields} (field case 69)`, async () => {
       await h.start({ listsFields });
