@@ -93,6 +93,8 @@ export function compileSection(
       own.set(name, compileField(field, scope, at));
       continue;
     }
+    if (name === 'Action' || (section === 'resolve' && name === 'Status'))
+      at.refuse(`The bridge cannot do without ${name}.`);
     if (field.default !== undefined) at.refuse('This field has both "omit" and "default". Remove one.');
     if (field.conditions?.length) own.set(name, compileField({ ...field, omit: false }, scope, at));
     if (!builtIn.delete(name) && !own.has(name)) {

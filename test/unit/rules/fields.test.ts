@@ -37,6 +37,7 @@ describe('rules: leaving a default out', () => {
   it('names a misspelt field, and refuses it beside a default or outside the fields', () => {
     expect(rulesOf({ create: { Assigned_Grup: { omit: true } } }).warnings[0].message).to.include('"Assigned_Group"');
     expect(() => rulesOf({ create: { HPD_CI: { omit: true, default: 'x' } } })).to.throw(/both "omit" and "default"/);
+    expect(() => rulesOf({ create: { Action: { omit: true } } })).to.throw(/cannot do without Action/);
     expect(() => rulesOf({ key: { omit: true } })).to.throw(/Only a Remedy field/);
   });
 });
