@@ -5,18 +5,22 @@ import type { RemedyConnection } from './remedy.js';
 const MAX_QUOTE_BYTES = 600;
 /** A shorter header value is a version or a stage rather than a key, and hiding it would garble every message. */
 const SHORTEST_KEY = 8;
+/** One pattern for a long secret would fail to compile, with an error that quotes it. No piece is left very short. */
+const PIECES = /.{1,200}$|.{100}/gsu;
 
 /** Makes text that came from a server fit for a message: no secrets, one line, not too long. */
 export type Quote = (text: string) => string;
 
 /** What no message may hold. */
-export function secretsOf({ password, authentication = '', proxy, headers }: RemedyConnection): string[] {
+export function secretsOf({ url, password, authentication = '', proxy, headers }: RemedyConnection): string[] {
+  const inUrl = [...new URL(url).searchParams].filter(([name]) => !/^(server|webService)$/i.test(name));
+  const keys = [...Object.entries(headers ?? {}), ...inUrl].map(([, value]) => value);
   // A gateway may echo a key without the word before it, such as Bearer.
-  const keys = Object.values(headers ?? {}).flatMap((value) => [value, ...value.split(' ')]);
+  const bareKeys = keys.map((key) => key.replace(/^\w+ (?=\S+$)/, ''));
   return [
     // A form spells a space as a plus sign.
     ...[password, authentication].flatMap((secret) => [secret, secret.replaceAll(' ', '+')]),
-    ...keys.filter((key) => key.length >= SHORTEST_KEY),
+    ...[...keys, ...bareKeys].filter((key) => key.length >= SHORTEST_KEY),
     ...(parseProxy(proxy)?.secrets ?? []),
   ];
 }
@@ -24,11 +28,10 @@ export function secretsOf({ password, authentication = '', proxy, headers }: Rem
 /** Replaces the secrets in a text, however they are escaped. */
 export function hiding(secrets: readonly string[]): (text: string) => string {
   const patterns = secrets
-    .filter(Boolean)
-    .sort((a, b) => b.length - a.length)
-    .map((secret) => [...secret].map(anySpelling).join(''));
-  const secret = patterns.length > 0 ? new RegExp(patterns.join('|'), 'gu') : undefined;
-  return (text) => (secret ? text.replace(secret, '***') : text);
+    .toSorted((a, b) => b.length - a.length)
+    .flatMap((secret) => secret.match(PIECES) ?? [])
+    .map((piece) => new RegExp([...piece].map(anySpelling).join(''), 'gu'));
+  return (text) => patterns.reduce((rest, pattern) => rest.replace(pattern, '***'), text);
 }
 
 export function quoteWithout(secrets: readonly string[]): Quote {

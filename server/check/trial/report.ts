@@ -2,18 +2,17 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { readBytes } from '../../config/textFile.js';
 import { decodeXml } from '../../config/xmlFile.js';
+import type { ReplyHeaders } from '../../remedy/body.js';
 import type { HttpReply, HttpRequest } from '../../remedy/http.js';
 import { hiding, secretsOf } from '../../remedy/quote.js';
 import type { RemedyConnection } from '../../remedy/remedy.js';
+import { TOKEN, TOKEN_LIKE } from '../../remedy/rest/session.js';
 import { packageVersion } from '../../util/packageFiles.js';
 import type { Finding } from '../finding.js';
 import type { TrialPlan } from './testIncident.js';
 
 /** It has the shape of a token, so that a replay can log in. */
 const TOKEN_STAND_IN = 'the-token-is-left-out';
-const KNOWN_PARAMETERS = ['server', 'webservice'];
-/** Any other header may hold a cookie or a key. */
-const KEPT_HEADERS = ['content-type', 'location', 'retry-after'];
 
 export interface Exchange {
   readonly method: string;
@@ -56,21 +55,17 @@ export class Recorder {
   readonly observe = ({ method, path, headers, body }: HttpRequest, outcome: HttpReply | Error): void => {
     const request = { method, path, soapAction: headers?.soapaction, body };
     if (outcome instanceof Error) return void this.exchanges.push({ ...request, error: outcome.message });
-    const isToken = path.endsWith('/jwt/login') && outcome.status < 300;
-    if (isToken) this.tokens.push(outcome.text.trim());
-    const kept = Object.entries(outcome.headers).filter(([name]) => KEPT_HEADERS.includes(name));
-    const reply = { ...outcome, headers: Object.fromEntries(kept), text: isToken ? TOKEN_STAND_IN : outcome.text };
-    this.exchanges.push({ ...request, reply });
+    const isLogin = path.endsWith('/jwt/login') && outcome.status < 300;
+    if (isLogin && TOKEN.test(outcome.text.trim())) this.tokens.push(outcome.text.trim());
+    const text = isLogin ? outcome.text.replace(TOKEN_LIKE, TOKEN_STAND_IN) : outcome.text;
+    this.exchanges.push({ ...request, reply: { status: outcome.status, headers: harmless(outcome.headers), text } });
   };
 
   /** The report, as JSON. */
   text(outcome: Outcome): string {
     const { url, createService, incidentService, passingErrors, finalErrors, wsdlDir } = this.connection;
-    const { pathname, search, searchParams } = new URL(url);
-    const keysInUrl = [...searchParams].flatMap(([name, value]) =>
-      KNOWN_PARAMETERS.includes(name.toLowerCase()) ? [] : value,
-    );
-    const hide = hiding([...secretsOf(this.connection), ...keysInUrl, ...this.tokens]);
+    const { pathname, search } = new URL(url);
+    const hide = hiding([...secretsOf(this.connection), ...this.tokens]);
     const report: Report = {
       format: 1,
       version: packageVersion(),
@@ -84,6 +79,12 @@ export class Recorder {
       typeof value === 'string' ? hide(value).replace(/(;jsessionid=)[\w.!-]+/gi, '$1***') : value;
     return `${JSON.stringify(report, withoutSecrets, 2)}\n`;
   }
+}
+
+/** Any other header may hold a cookie or a key, and so may the query of a redirect. */
+function harmless(headers: ReplyHeaders): ReplyHeaders {
+  const { 'content-type': type, 'retry-after': wait, location } = headers;
+  return { 'content-type': type, 'retry-after': wait, location: location && String(location).replace(/[?;#].*/s, '') };
 }
 
 function wsdlFilesIn(folder: string): Record<string, string> {

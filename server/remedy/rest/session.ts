@@ -8,7 +8,8 @@ import { parseRemedyUrl } from '../url.js';
 import { readFault } from './replies.js';
 
 const URL_FORM = 'Write it like https://remedy.example.com.';
-const TOKEN = /^[\w.+/=~-]{16,8192}$/;
+export const TOKEN = /^[\w.+/=~-]{16,8192}$/;
+export const TOKEN_LIKE = /[\w.+/=~-]{16,}/g;
 const AUTHENTICATION_FAILED = 623;
 const NO_SUCH_FORM = 303;
 /** A token that is not given back expires anyway, so it is no reason to hold up a shutdown. */
@@ -114,7 +115,7 @@ export class Session {
   /** It carries no error number but an outage's, so that no caller takes it for the answer to its own question. */
   private loginFailure(reply: HttpReply): RemedyError {
     // A success in a shape that we do not know may hold a token all the same.
-    const shown = reply.status < 300 ? { ...reply, text: reply.text.replace(/[\w.+/=~-]{16,}/g, '***') } : reply;
+    const shown = reply.status < 300 ? { ...reply, text: reply.text.replace(TOKEN_LIKE, '***') } : reply;
     const error = this.failure(shown, 'read', 'a token');
     const { number, scope } = error.failure;
     if (number === undefined ? scope !== 'call' : isOutage(0, number)) return error;

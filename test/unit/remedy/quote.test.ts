@@ -23,4 +23,9 @@ describe("Quoting a server's text", () => {
   it('gives one line without control characters', () => {
     expect(quote(' one\r\n\ttwo\x1b[0m ')).to.equal('one two [0m');
   });
+
+  it('hides a secret of any length', () => {
+    const long = Array.from({ length: 2000 }, (_, at) => `${at}+/=`).join('');
+    expect(quoteWithout([long])(`no ${encodeURIComponent(long)} here`)).to.match(/^no \*+ here$/);
+  });
 });
