@@ -175,6 +175,12 @@ describe('init', () => {
     await init('--force');
     expect(ownership()).to.eql([0, 61003, 0o640]);
 
+    // The service read this one as anybody could.
+    chownSync(file, 0, 0);
+    chmodSync(file, 0o644);
+    await init('--force');
+    expect(ownership()).to.eql([61001, 61002, 0o600]);
+
     chownSync(file, 61004, 61004);
     chmodSync(file, 0o644);
     await init('--force');
