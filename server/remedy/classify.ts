@@ -141,7 +141,8 @@ function ofStatus(status: number, purpose: Purpose): Failure {
 }
 
 function adviceFor(status: number): string {
-  if (status === 403) return ' If a gateway wants a key or a client certificate, see remedy.headers and remedy.cert.';
+  if (status === 401 || status === 403)
+    return ' If a gateway wants a key or a client certificate, see remedy.headers and remedy.cert.';
   if (status === 407) return " Check the proxy's user name and password.";
   return (status >= 300 && status < 400) || status === 404 || status === 405 ? ' Check the Remedy URL.' : '';
 }

@@ -2,7 +2,6 @@
 import { stringify } from 'yaml';
 import type { FieldCatalog } from '../remedy/remedy.js';
 import type { Person, SupportGroup } from '../remedy/rest/directory.js';
-import { defaults } from '../rules/defaults.js';
 import { literal } from '../rules/template.js';
 
 export type Assignment =
@@ -18,13 +17,15 @@ export interface SiteAnswers {
   readonly ci: CINaming;
 }
 
-/** Where the site does not list its fields, it has those of a stock form. */
 export interface CreateTarget {
   readonly api: 'soap' | 'rest';
+  /** Absent where the site does not list its fields, or was not reached. */
   readonly catalog?: FieldCatalog;
 }
 
 const OMIT = Symbol('omit');
+/** The create form has these, but most web services do not. */
+const RARE_ELEMENTS = ['Login_ID', 'z1D_CI_FormName'];
 const COMPUTER_CLASS = 'BMC_COMPUTERSYSTEM';
 const HEADER = `# What this site's Remedy needs, over the built-in rules. The manual's page "Rules" has all that can stand here.
 # After a change, run "zabbix-remedy trial", and then "systemctl reload zabbix-remedy".`;
@@ -35,13 +36,18 @@ interface Part {
   readonly fields: Readonly<Record<string, string | typeof OMIT>>;
 }
 
-export function siteRulesText({ customer, assignment, ci }: SiteAnswers, { api, catalog }: CreateTarget): string {
-  const parts = [customerPart(customer), assignmentPart(assignment, api), ciPart(ci), SERVICE_PART];
+/** Whether a rule may set this field. */
+export function takes({ api, catalog }: CreateTarget, field: string): boolean {
+  return catalog?.has(field) ?? (api === 'rest' || !RARE_ELEMENTS.includes(field));
+}
+
+export function siteRulesText({ customer, assignment, ci }: SiteAnswers, target: CreateTarget): string {
+  const parts = [customerPart(customer), assignmentPart(assignment, target.api), ciPart(ci), SERVICE_PART];
+  const isNeeded = ([name, value]: [string, string | typeof OMIT]): boolean =>
+    value === OMIT ? (target.catalog?.has(name) ?? true) : value !== '' && takes(target, name);
   const texts = parts.flatMap(({ comment, fields }) => {
     const lines = Object.entries(fields)
-      .filter(
-        ([name, value]) => value !== '' && (catalog?.has(name) ?? true) && (value !== OMIT || name in defaults.create),
-      )
+      .filter(isNeeded)
       .map(([name, value]) => `  ${name}: ${value === OMIT ? '{ omit: true }' : quoted(value)}`);
     return lines.length > 0 ? [`  # ${comment}`, ...lines].join('\n') : [];
   });

@@ -1,6 +1,7 @@
 import { expect } from 'chai';
 import { checkFields } from '../../server/check/fields.js';
 import { loadRules } from '../../server/rules/load.js';
+import { siteRulesText } from '../../server/setup/siteRules.js';
 import { contract, Harness, REST } from './remedy/support/harness.js';
 import { throughGateway } from './remedy/support/rest.js';
 
@@ -62,6 +63,18 @@ describe("check's warnings about a site's web services", () => {
     await h.start({ lacks: { modify: ['Status_Reason'] } });
     expect(await judged(h, 'autoResolve: { after: 5m }')).to.match(/^warning Modify has no Status_Reason/);
     expect(await judged(h, '')).to.match(/^ok/);
+  });
+});
+
+describe('the rules that init writes without having reached Remedy', () => {
+  const h = new Harness();
+
+  it('fit a web service as BMC ships it', async () => {
+    await h.start({ stockSite: true });
+    const customer = { firstName: 'Network', lastName: 'Operations' };
+    const text = siteRulesText({ customer, assignment: { by: 'routing' }, ci: 'reconciliation ID' }, { api: 'soap' });
+
+    expect(await judged(h, text)).to.match(/^ok/);
   });
 });
 

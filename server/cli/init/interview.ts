@@ -7,7 +7,7 @@ import { logIn } from '../../remedy/client.js';
 import { requireConnection, withRemedy } from '../../remedy/connect.js';
 import type { MarkerSettings } from '../../remedy/markerWays.js';
 import { readRules } from '../../rules/load.js';
-import { writePrivately } from '../../setup/privateFile.js';
+import { writeKeepingOld, writePrivately } from '../../setup/privateFile.js';
 import { siteRulesText, type SiteAnswers } from '../../setup/siteRules.js';
 import { refusalLedger } from '../../store/state.js';
 import { messageOf, UserError } from '../../util/errors.js';
@@ -23,6 +23,7 @@ import { askSite } from './site.js';
 import { askZabbix } from './zabbix.js';
 
 const RULES_FILE = 'rules.yaml';
+const ENVIRONMENT_FILE = '/etc/zabbix-remedy/environment';
 
 export async function interview(draft: Draft): Promise<void> {
   const { file, remedy } = draft;
@@ -36,6 +37,9 @@ export async function interview(draft: Draft): Promise<void> {
   draft.rules = RULES_FILE;
   writePrivately(file, draft.text());
   tell('success', `Wrote ${file}.`);
+  if (/^[^#\n]*: ["']?\$\{\w+\}/m.test(draft.text())) {
+    tell('warn', `It uses environment variables. The service takes them from ${ENVIRONMENT_FILE}: put them there now.`);
+  }
 
   const config = loadConfig(file);
   const installed = await offerInstall(config, answers?.customer.loginId || (remedy.username ?? ''));
@@ -78,12 +82,13 @@ function printNext(commands: readonly (string | false)[]): void {
 
 /** Gives nothing where the user keeps the rules that are there. */
 async function writeRules(file: string, settings: MarkerSettings, reached?: Reached): Promise<SiteAnswers | undefined> {
-  if (existsSync(file) && !(await confirm(`${file} exists. Replace it, and all that it holds?`, false)))
+  if (existsSync(file) && !(await confirm(`${file} exists. Replace it, and keep it as ${file}.old?`, false)))
     return undefined;
   const { api } = settings;
   const { site, connection } = reached ?? {};
-  const answers = await askSite(site?.create, api === 'rest' ? connection : undefined);
-  writePrivately(file, siteRulesText(answers, { api, catalog: site?.create }));
+  const target = { api, catalog: site?.create };
+  const answers = await askSite(target, api === 'rest' ? connection : undefined);
+  writeKeepingOld(file, siteRulesText(answers, target));
   tell('success', `Wrote ${file}.`);
   try {
     const verdict = site && checkFields(settings, readRules(file), site);

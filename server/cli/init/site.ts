@@ -1,14 +1,15 @@
 // What this site's Remedy needs in a new incident.
-import type { FieldCatalog, RemedyConnection } from '../../remedy/remedy.js';
+import type { RemedyConnection } from '../../remedy/remedy.js';
 import { Directory, type Person, type SupportGroup } from '../../remedy/rest/directory.js';
-import type { Assignment, CINaming, SiteAnswers } from '../../setup/siteRules.js';
+import { takes, type Assignment, type CINaming, type CreateTarget, type SiteAnswers } from '../../setup/siteRules.js';
+import { messageOf } from '../../util/errors.js';
 import { askText, choose, confirm, tell } from '../prompt.js';
 
 type Has = (field: string) => boolean;
 
 /** Only what the site's create takes is offered. With a connection over REST, people and groups are looked up. */
-export async function askSite(catalog?: FieldCatalog, overRest?: RemedyConnection): Promise<SiteAnswers> {
-  const has: Has = (field) => catalog?.has(field) ?? true;
+export async function askSite(target: CreateTarget, overRest?: RemedyConnection): Promise<SiteAnswers> {
+  const has: Has = (field) => takes(target, field);
   const directory = overRest && new Directory(overRest);
   try {
     const customer = await askCustomer(has, directory);
@@ -71,16 +72,15 @@ function askCI(has: Has): Promise<CINaming> {
 async function lookedUp<Entry>(
   kind: string,
   ask: () => Promise<Partial<Entry>>,
-  find: ((wanted: Partial<Entry>) => Promise<Entry[] | undefined>) | undefined,
+  find: ((wanted: Partial<Entry>) => Promise<Entry[]>) | undefined,
   describe: (entry: Entry) => string,
 ): Promise<Partial<Entry>> {
   for (;;) {
     const wanted = await ask();
-    const matches = await find?.(wanted);
-    if (!matches) {
-      if (find) tell('warn', `The account cannot look that ${kind} up. The trial will show whether Remedy takes it.`);
-      return wanted;
-    }
+    const matches = await find?.(wanted).catch((error: unknown) =>
+      tell('warn', `That ${kind} cannot be looked up, so only the trial will tell. ${messageOf(error)}`),
+    );
+    if (!matches) return wanted;
     const labels = Object.fromEntries(matches.map((entry, at) => [at, describe(entry)]));
     const entry = matches[matches.length > 1 ? Number(await choose(`Which ${kind}?`, labels)) : 0];
     if (entry) {

@@ -1,6 +1,5 @@
 import { escapeQualification } from '../../core/qualification.js';
 import type { RemedyConnection } from '../remedy.js';
-import { RemedyError } from '../remedyError.js';
 import { EntryApi } from './entryApi.js';
 
 const MOST_MATCHES = 20;
@@ -18,7 +17,7 @@ export interface SupportGroup {
   readonly name: string;
 }
 
-/** The site's people and support groups. A look-up gives `undefined` where the account may not make it. */
+/** The site's people and support groups that are in use. */
 export class Directory {
   private readonly api: EntryApi;
 
@@ -26,14 +25,14 @@ export class Directory {
     this.api = new EntryApi(connection);
   }
 
-  people(wanted: Partial<Person>): Promise<Person[] | undefined> {
+  people(wanted: Partial<Person>): Promise<Person[]> {
     const fields = { loginId: 'Remedy Login ID', firstName: 'First Name', lastName: 'Last Name', company: 'Company' };
-    return this.find('CTM:People', fields, wanted);
+    return this.find('CTM:People', 'Profile Status', fields, wanted);
   }
 
-  groups(wanted: Partial<SupportGroup>): Promise<SupportGroup[] | undefined> {
+  groups(wanted: Partial<SupportGroup>): Promise<SupportGroup[]> {
     const fields = { company: 'Company', organization: 'Support Organization', name: 'Support Group Name' };
-    return this.find('CTM:Support Group', fields, wanted);
+    return this.find('CTM:Support Group', 'Status', fields, wanted);
   }
 
   close(): Promise<void> {
@@ -43,22 +42,19 @@ export class Directory {
   /** `fields` has the form's name for each property. */
   private async find<Key extends string>(
     form: string,
+    statusField: string,
     fields: Record<Key, string>,
     wanted: Partial<Record<Key, string>>,
-  ): Promise<Record<Key, string>[] | undefined> {
+  ): Promise<Record<Key, string>[]> {
     const named = Object.entries(fields) as [Key, string][];
     const terms = named.flatMap(([key, field]) =>
       wanted[key] ? `'${field}' = "${escapeQualification(wanted[key])}"` : [],
     );
-    const query = { qualification: terms.join(' AND '), limit: MOST_MATCHES, fields: named.map(([, field]) => field) };
-    try {
-      const { entries } = await this.api.list(form, query, 'search');
-      return entries.map(
-        (entry) => Object.fromEntries(named.map(([key, field]) => [key, entry[field] ?? ''])) as Record<Key, string>,
-      );
-    } catch (error) {
-      if (error instanceof RemedyError) return undefined;
-      throw error;
-    }
+    const qualification = [...terms, `'${statusField}' = "Enabled"`].join(' AND ');
+    const query = { qualification, limit: MOST_MATCHES, fields: named.map(([, field]) => field) };
+    const { entries } = await this.api.list(form, query, 'search');
+    return entries.map(
+      (entry) => Object.fromEntries(named.map(([key, field]) => [key, entry[field] ?? ''])) as Record<Key, string>,
+    );
   }
 }

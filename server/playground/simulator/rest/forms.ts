@@ -28,8 +28,16 @@ interface Site {
 
 export function restForms(desk: Desk, site: Site): RestForm[] {
   const directory = [
-    directoryForm('CTM:People', PEOPLE, site),
-    directoryForm('CTM:Support Group', SUPPORT_GROUPS, site),
+    directoryForm(
+      'CTM:People',
+      PEOPLE.map((person) => ({ ...person, 'Profile Status': 'Enabled' })),
+      site,
+    ),
+    directoryForm(
+      'CTM:Support Group',
+      SUPPORT_GROUPS.map((group) => ({ ...group, Status: 'Enabled' })),
+      site,
+    ),
   ];
   return [createForm(desk, site), incidentForm(desk, site), workLogForm(desk, site), ...directory];
 }
