@@ -1,4 +1,5 @@
 // What the rules leave open although Remedy commonly needs it. Only the site's workflow can say for sure.
+import { GROUP_FIELDS } from '../core/incident.js';
 import { fits } from '../remedy/length.js';
 import type { FieldCatalog, Site } from '../remedy/remedy.js';
 import { asElement } from '../remedy/rest/names.js';
@@ -6,7 +7,7 @@ import type { ConfiguredField, Rules } from '../rules/rules.js';
 
 /** Fields that name one thing, and do so only together. */
 const SETS = [
-  { thing: 'a support group', names: ['Assigned_Group', 'Assigned_Support_Organization', 'Assigned_Support_Company'] },
+  { thing: 'a support group', names: GROUP_FIELDS.toReversed() },
   { thing: 'a CI', names: ['HPD_CI', 'HPD_CI_ReconID', 'HPD_CI_FormName', 'z1D_CI_FormName'] },
   { thing: 'a CI', names: ['CI_Name', 'Lookup_Keyword'] },
 ];

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { writeFileSync } from 'node:fs';
+import { chmodSync, statSync, writeFileSync } from 'node:fs';
 import type { Command } from 'commander';
 import { Recorder } from '../check/trial/report.js';
 import { TEST_MARK, type TrialPlan } from '../check/trial/testIncident.js';
@@ -57,15 +57,15 @@ async function trial(config: Config, database: Database, options: Options): Prom
   const remedy = openRemedy(api, { ...connection, observe: recorder.observe }, services);
   const assigned: boolean[] = [];
   let stopped = false;
-  void stopRequested().then(() => (stopped = true));
+  const stop = interruption().then(() => (stopped = true));
 
   await showFindings(options, async (findings) => {
     await runTrial(findings, {
       ...{ plan, rules, remedy, warnings },
       logIn: () => logIn(remedy, connection, config, refusalLedger(database)),
       stopped: () => stopped,
-      async awaitAssignee(number) {
-        const answer = await askToAssign(number);
+      async awaitAssignee(_number, why) {
+        const answer = await Promise.race([askToAssign(why), stop.then(() => false)]);
         assigned.push(answer);
         return answer;
       },
@@ -80,9 +80,19 @@ async function trial(config: Config, database: Database, options: Options): Prom
   });
 }
 
+/** None of these may end the process while the incident is open. */
+function interruption(): Promise<unknown> {
+  const nobodyWatches = new Promise((resolve) => {
+    process.on('SIGHUP', resolve);
+    process.stdout.removeAllListeners('error').on('error', resolve);
+  });
+  return Promise.race([stopRequested(), nobodyWatches]);
+}
+
 function writeReport(file: string, text: string): void {
   try {
     writeFileSync(file, text, { mode: 0o600 });
+    if (statSync(file).isFile()) chmodSync(file, 0o600);
   } catch (error) {
     throw new UserError(`Cannot write the report: ${messageOf(error)}`);
   }
@@ -94,7 +104,7 @@ async function askFirst(origin: string): Promise<void> {
   if (!(await confirm(`${what} Go ahead?`, false))) throw new UserError('Nothing was created.');
 }
 
-async function askToAssign(number: string): Promise<boolean> {
-  const question = `${number} has no assignee, which Remedy needs to resolve it. Assign it in Remedy now. Is that done?`;
+async function askToAssign(why: string): Promise<boolean> {
+  const question = `${why} Assign it in Remedy now. Is that done?`;
   return onTerminal() && confirm(question, false).catch(() => false);
 }

@@ -38,6 +38,9 @@ export interface FieldValue {
 /** Values to write, by SOAP element name. */
 export type FieldValues = Readonly<Record<string, FieldValue>>;
 
+/** Together they name a support group, from the widest down. */
+export const GROUP_FIELDS = ['Assigned_Support_Company', 'Assigned_Support_Organization', 'Assigned_Group'];
+
 /** Our status for an incident that Remedy no longer has. */
 export const DELETED = 'Deleted';
 /** What a read shows of an incident that cannot be seen, until that is known to be a deletion. It is never stored. */

@@ -4,7 +4,7 @@ import { byDate, bySubmitter } from '../core/qualification.js';
 import type { Remedy } from './remedy.js';
 
 /** How far Remedy's clock may be from ours. Half of it is allowed to the incidents that a way is tested on. */
-const SKEW_MS = 600_000;
+export const SKEW_MS = 600_000;
 /** More than one match is already a duplicate. */
 const MAX_MARKED = 100;
 

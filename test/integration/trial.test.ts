@@ -1,10 +1,15 @@
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { expect } from 'chai';
 import type { Finding } from '../../server/check/finding.js';
 import { Recorder } from '../../server/check/trial/report.js';
 import { TEMPLATE_ID } from '../../server/playground/simulator/stockSite.js';
 import type { RemedyConnection } from '../../server/remedy/remedy.js';
 import { siteRulesText, type SiteAnswers } from '../../server/setup/siteRules.js';
+import { startCli, type Program } from '../support/cli.js';
 import { replay, trialOn } from '../support/trial.js';
+import { startGateway } from './remedy/support/servers.js';
 import { contract, Harness, REST } from './remedy/support/harness.js';
 
 const ANSWERS: SiteAnswers = {
@@ -19,12 +24,14 @@ interface Options {
   answers?: Partial<SiteAnswers>;
   /** In place of what the answers lead to. */
   text?: string;
+  /** Further rules. */
+  more?: string;
   event?: object;
   settings?: Partial<RemedyConnection>;
   assign?: boolean;
 }
 
-async function trial(h: Harness, { answers, text, event, settings, assign = false }: Options = {}) {
+async function trial(h: Harness, { answers, text, more = '', event, settings, assign = false }: Options = {}) {
   const api = h.adapter === REST ? ('rest' as const) : ('soap' as const);
   const { username, password } = h.simulator;
   const connection = {
@@ -39,7 +46,7 @@ async function trial(h: Harness, { answers, text, event, settings, assign = fals
   const catalog = async () => (await h.connect(settings).describe()).create;
   const rules = {
     file: 'rules.yaml',
-    text: text ?? siteRulesText({ ...ANSWERS, ...answers }, { api, catalog: await catalog() }),
+    text: text ?? siteRulesText({ ...ANSWERS, ...answers }, { api, catalog: await catalog() }) + more,
   };
   const plan = {
     settings: { api, username },
@@ -88,9 +95,7 @@ contract('a trial at a stock site', (h) => {
   });
 
   it('marks the incident whatever the rules make of its texts', async () => {
-    await trial(h, {
-      text: `${siteRulesText(ANSWERS, { api: 'soap', catalog: (await h.remedy.describe()).create })}  Summary: Outage\n`,
-    });
+    await trial(h, { more: '  Summary: Outage' });
 
     expect(h.desk.all()[0].fields.Summary).to.equal('TEST, please ignore: Outage');
   });
@@ -136,6 +141,58 @@ contract('a trial at a stock site', (h) => {
     expect(h.desk.all()).to.have.length(1);
   });
 
+  for (const number of [8760, 45001]) {
+    it(`ends an incident that was created although Remedy answered with error ${number}`, async () => {
+      h.simulator.trouble = ({ operation }) =>
+        operation === 'create' ? { type: 'fault', number, text: 'Late', applied: true } : undefined;
+
+      expect((await trial(h)).others).to.eql(['warning Create']);
+      expect(h.desk.all().map(({ fields }) => fields.Status)).to.eql(['Cancelled']);
+    });
+  }
+
+  it('ends both incidents where one create has made two', async () => {
+    h.simulator.trouble = () =>
+      void (h.desk.all().length === 1 && h.desk.open({ ...h.desk.all()[0].fields, Incident_Number: null }, 'zabbix'));
+
+    expect((await trial(h)).others).to.eql(['failed Find by marker']);
+    expect(h.desk.all().map(({ fields }) => fields.Status)).to.eql(['Cancelled', 'Cancelled']);
+  });
+
+  it("ends the incident although the rules' work notes are refused", async () => {
+    const { lines } = await trial(h, {
+      more: "update: { Work_Info_Type: '[host]' }",
+      answers: { assignment: { by: 'group', group: DATA_CENTRE } },
+    });
+
+    expect([lines.Note, lines.End].join()).to.match(/^failed.*,ok INC0+1 is Cancelled/);
+  });
+
+  it('does not try what the rules have switched off, and fails a resolve only where they need it', async () => {
+    expect((await trial(h, { more: 'reopen: never\nfollowSeverity: false' })).others).to.eql([
+      'off Urgency',
+      'off Reopen',
+    ]);
+
+    h.simulator.trouble = ({ text }) =>
+      text.includes('Automated Res') ? { type: 'fault', number: 45002, text: 'No category' } : undefined;
+    expect((await trial(h)).lines.Resolve).to.match(/^warning.*No category/);
+    expect((await trial(h, { more: 'autoResolve: { after: 5m }' })).lines.Resolve).to.match(/^failed.*No category/);
+    const unassigned = await trial(h, { answers: { assignment: { by: 'group', group: DATA_CENTRE } } });
+    expect(unassigned.lines.Resolve).to.match(/^warning.*No category.*no assignee/);
+  });
+
+  it("keeps a gateway's long page as evidence, without the password", async () => {
+    const gateway = await startGateway(h);
+    gateway.answer = () => ({ body: `<html><title>Sign in</title>${'<p>a & b</p>'.repeat(2000)}</html>` });
+    const { report } = await trial(h, {
+      text: '',
+      settings: { url: h.adapter.url({ ...h.simulator, ...gateway } as any), password: 'hunter2' },
+    });
+
+    expect(report).to.include('<title>Sign in').and.not.include('hunter2');
+  });
+
   it('names the licence where writes are refused, and the incident that is left open', async () => {
     h.simulator.trouble = ({ operation }) =>
       operation === 'modify' ? { type: 'fault', number: 8932, text: 'No licence' } : undefined;
@@ -177,12 +234,16 @@ contract('a trial at a stock site', (h) => {
     const secrets = {
       password: 'p<ss w&"rd+é',
       authentication: 'CORP-DOMAIN',
-      headers: { 'x-api-key': 'Key 0123-secret' },
+      headers: { 'x-api-key': 'Key 0123-secret', 'x-client': 'Zabbix Incident Bridge' },
     };
     await h.start({ stockSite: true, gzip: true, ...secrets });
     h.simulator.trouble = ({ operation }) => (operation === 'create' ? { type: 'loseReply' } : undefined);
     const answers = { assignment: { by: 'group', group: DATA_CENTRE } } as const;
-    const { findings, report } = await trial(h, { settings: secrets, answers, assign: true });
+    const { findings, report } = await trial(h, {
+      settings: { ...secrets, url: h.adapter.url(h.simulator).replace('=ars', '=ars&v=1&key=0123-secret') },
+      answers,
+      assign: true,
+    });
     await h.simulator.stop();
 
     expect(report).not.to.match(/ss.w|CORP-DOMAIN|0123-secret|[\w-]{20}\.[\w-]{120}/);
@@ -191,4 +252,28 @@ contract('a trial at a stock site', (h) => {
     expect(portless(replayed.findings)).to.equal(portless(findings));
     expect(replayed.unused).to.be.empty;
   });
+});
+
+describe('a trial that is cut off', () => {
+  const h = new Harness(REST);
+  const ways: Record<string, (trial: Program) => unknown> = {
+    'Ctrl-C': (trial) => trial.child.kill('SIGINT'),
+    'a lost terminal': (trial) => trial.child.kill('SIGHUP'),
+    'a reader that goes away': (trial) => trial.child.stdout.destroy(),
+  };
+  for (const [way, cutOff] of Object.entries(ways)) {
+    it(`by ${way} still ends its incident, and needs no database`, async () => {
+      const folder = mkdtempSync(join(tmpdir(), 'trial-'));
+      h.afterwards(async () => rmSync(folder, { recursive: true }));
+      const { origin: url, username, password } = h.simulator;
+      const zabbix = { database: 'mysql://nobody@localhost/zabbix', databaseSocket: 'absent.sock' };
+      const config = { zabbix, listen: { token: 't' }, remedy: { api: 'rest', url, username, password } };
+      writeFileSync(join(folder, 'config.yaml'), JSON.stringify(config));
+      const trial = startCli(['trial', '--yes', '--config', join(folder, 'config.yaml')]);
+      h.simulator.trouble = ({ operation }) => void (operation === 'create' && cutOff(trial));
+
+      expect(await trial.exited).to.equal(1);
+      expect(h.desk.all().map(({ fields }) => fields.Status)).to.eql(['Cancelled']);
+    });
+  }
 });

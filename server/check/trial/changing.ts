@@ -1,5 +1,5 @@
 // The trial's writes. Each is judged by what a read shows afterwards.
-import { isActive, isFinal, RESOLVED } from '../../core/incident.js';
+import { isActive, RESOLVED } from '../../core/incident.js';
 import type { Site } from '../../remedy/remedy.js';
 import { isDenial, isRefusal, RemedyError } from '../../remedy/remedyError.js';
 import { asElement } from '../../remedy/rest/names.js';
@@ -14,7 +14,7 @@ const RIGHTS =
   'To modify incidents, the account needs a write licence, and Incident User in the assigned group or Incident Master.';
 
 /** Waits while somebody assigns the incident in Remedy. Returns false where nobody will. */
-export type AwaitAssignee = (number: string) => Promise<boolean>;
+export type AwaitAssignee = (number: string, why: string) => Promise<boolean>;
 
 /** Adds the fix to a write that Remedy turns down. */
 export async function advised(write: Promise<Change>, fix: string): Promise<Change> {
@@ -23,7 +23,9 @@ export async function advised(write: Promise<Change>, fix: string): Promise<Chan
   } catch (error) {
     if (!(error instanceof RemedyError) || error.failure.scope !== 'call' || error.failure.kind === 'unknown')
       throw error;
-    throw new UserError(`${error.message} ${isRefusal(error) && !isDenial(error) ? `${fix} ` : ''}${RIGHTS}`);
+    throw new UserError(`${error.message} ${isRefusal(error) && !isDenial(error) ? `${fix} ` : ''}${RIGHTS}`, {
+      cause: error,
+    });
   }
 }
 
@@ -33,7 +35,9 @@ export function judgeOtherFields({ before, set, after }: Change, api: 'soap' | '
   const changes = others
     .filter((name) => (before.fields[name] ?? '') !== (after.fields[name] ?? ''))
     .map((name) => `${name} from "${before.fields[name] ?? ''}" to "${after.fields[name] ?? ''}"`);
-  if (changes.length === 0) return `The note has changed none of the ${others.length} that can be read.`;
+  const filled = others.filter((name) => before.fields[name]).length;
+  if (changes.length === 0)
+    return `The note has changed none of the ${others.length} that can be read; ${filled} have a value.`;
   if (api === 'rest') return new Warning(`Remedy's workflow or an agent has changed ${changes.join(', ')}.`);
   throw new UserError(
     `The note has changed ${changes.join(', ')}, unless an agent or a workflow did so just then. ` +
@@ -42,6 +46,7 @@ export function judgeOtherFields({ before, set, after }: Change, api: 'soap' | '
 }
 
 export async function changeUrgency(test: TestIncident, { modify }: Site): Promise<string | Off> {
+  if (!test.rules.followsSeverity) return new Off('The rules have followSeverity: false.');
   const current = (await test.read()).fields.Urgency;
   if (!current || modify?.has('Urgency') === false) {
     return new Warning("It cannot be read and set here, so an incident does not follow its problem's severity.");
@@ -61,33 +66,31 @@ export async function resolve(test: TestIncident, awaitAssignee: AwaitAssignee):
     if (after.status !== RESOLVED) throw new UserError(`Remedy took the change, but it is ${after.status}. ${fix}`);
     return `With the reason ${after.fields.Status_Reason ?? 'not shown'}`;
   } catch (error) {
-    if (!(error instanceof UserError) || (await test.read()).assignee) throw error;
-    if (await awaitAssignee(test.number)) return resolve(test, awaitAssignee);
-    return new Warning(
-      'Remedy refuses, as it does while an incident has no assignee; autoResolve then adds a note instead. ' +
-        'To try it, run the trial on a terminal, and assign the incident when asked.',
-    );
+    if (!(error instanceof UserError)) throw error;
+    if (!(await test.read()).assignee) return resolveOnceAssigned(test, awaitAssignee, messageOf(error.cause ?? error));
+    if (test.rules.autoResolve) throw error;
+    return new Warning(`${error.message} This matters once the rules have autoResolve.`);
   }
 }
 
-export async function reopen(test: TestIncident): Promise<string> {
+async function resolveOnceAssigned(
+  test: TestIncident,
+  awaitAssignee: AwaitAssignee,
+  refusal: string,
+): Promise<string | Off> {
+  const why = `${refusal} That may be because ${test.number} has no assignee.`;
+  if (await awaitAssignee(test.number, why)) return resolve(test, awaitAssignee);
+  return new Warning(
+    `${why} autoResolve then adds a note instead. To try it, run the trial on a terminal, and assign the incident when asked.`,
+  );
+}
+
+export async function reopen(test: TestIncident): Promise<string | Off> {
+  const { reopenMs, stillOpen } = test.rules;
+  if (reopenMs === 0 && stillOpen?.action !== 'reopen') return new Off('The rules never reopen an incident.');
+  if ((await test.read()).status !== RESOLVED) return new Warning('Not tried, as it was not resolved.');
   const fix = 'Where incidents may not be reopened, set reopen: never in the rules.';
   const { after } = await advised(test.reopen(), fix);
   if (isActive(after.status)) return `It is ${after.status} again.`;
   throw new UserError(`Remedy took the change, but it is ${after.status}. ${fix}`);
-}
-
-/** A cancelled incident stays out of the site's figures. Where that is not allowed, a resolved one is closed in time. */
-export async function end(test: TestIncident): Promise<string | Off> {
-  const cancel = { Status: { value: 'Cancelled' } };
-  const refusal = await test.note('end', cancel).then(() => '', messageOf);
-  const statusNow = (): Promise<string> =>
-    test.read().then(
-      ({ status }) => status,
-      () => 'perhaps still open',
-    );
-  if (isActive(await statusNow())) await test.resolve('end').catch(() => undefined);
-  const status = await statusNow();
-  if (isFinal(status) || status === RESOLVED) return `${test.number} is ${status}.`;
-  throw new UserError(`${test.number} is ${status}. Cancel it in Remedy. ${refusal}`);
 }

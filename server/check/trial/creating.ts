@@ -1,8 +1,9 @@
 // The trial's first steps: making the incident, and seeing what Remedy made of it.
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { FieldValues, Incident } from '../../core/incident.js';
+import { GROUP_FIELDS, type FieldValues, type Incident } from '../../core/incident.js';
 import type { Site } from '../../remedy/remedy.js';
 import { isDenial, isRefusal, RemedyError } from '../../remedy/remedyError.js';
+import { asElement } from '../../remedy/rest/names.js';
 import { UserError } from '../../util/errors.js';
 import { Off, Warning } from '../finding.js';
 import { CHARACTERS, type TestIncident } from './testIncident.js';
@@ -11,7 +12,6 @@ const LOOKS_AFTER_LOST_REPLY = 3;
 const LOOK_PAUSE_MS = 2000;
 const REDO = 'Correct that under create in the rules, or have them written: zabbix-remedy init --rules-only';
 
-const GROUP = ['Assigned_Support_Company', 'Assigned_Support_Organization', 'Assigned_Group'];
 const NAMES = ['First_Name', 'Last_Name'];
 
 /** The values that the site gets of a create, by name. */
@@ -19,7 +19,7 @@ export type Sent = Readonly<Record<string, string>>;
 
 export function sentTo({ create: catalog }: Site, fields: FieldValues): Sent {
   const taken = Object.entries(fields).filter(([name, { value }]) => value !== '' && (catalog?.has(name) ?? true));
-  return Object.fromEntries(taken.map(([name, { value }]) => [name.replaceAll(' ', '_'), value]));
+  return Object.fromEntries(taken.map(([name, { value }]) => [asElement(name), value]));
 }
 
 export async function create(test: TestIncident, fields: FieldValues, sent: Sent): Promise<string | Off> {
@@ -27,23 +27,30 @@ export async function create(test: TestIncident, fields: FieldValues, sent: Sent
     await test.create(fields);
     return test.number;
   } catch (error) {
-    if (isDenial(error)) throw new UserError(`${error.message} The account needs the right to submit incidents.`);
-    if (isRefusal(error)) throw new UserError(`${error.message} ${describe(sent)} ${REDO}`);
-    if (!(error instanceof RemedyError) || error.failure.kind !== 'unknown') throw error;
-    test.number = (await lookFor(test)) ?? '';
-    if (test.number) return new Warning(`${test.number}, found by its marker. ${error.message}`);
-    throw new UserError(
-      `${error.message} It may have been created all the same: end any incident whose notes hold ${test.marker('create')}.`,
-    );
+    if (!(error instanceof RemedyError) || error.failure.unsent) throw error;
+    // A workflow can fail after the incident is stored, so even a refusal proves nothing.
+    const isOpen = error.failure.kind === 'unknown';
+    test.number = (await lookFor(test, isOpen ? LOOKS_AFTER_LOST_REPLY : 1)) ?? '';
+    if (test.number)
+      return new Warning(`${test.number} was created and found by its marker, despite this: ${error.message}`);
+    throw new UserError(`${error.message} ${adviceFor(error, test, sent)}`);
   }
 }
 
-async function lookFor(test: TestIncident): Promise<string | undefined> {
-  for (let look = 0; look < LOOKS_AFTER_LOST_REPLY; look++) {
+function adviceFor(error: unknown, test: TestIncident, sent: Sent): string {
+  if (isDenial(error)) return 'The account needs the right to submit incidents.';
+  if (isRefusal(error)) return `${describe(sent)} ${REDO}`;
+  return `It may have been created all the same: end any incident whose notes hold ${test.marker('create')}.`;
+}
+
+async function lookFor(test: TestIncident, looks: number): Promise<string | undefined> {
+  for (let look = 0; look < looks; look++) {
     if (look > 0) await sleep(LOOK_PAUSE_MS);
     for (const way of test.ways) {
-      const [number] = await test.findBy(way).catch(() => []);
-      if (number) return number;
+      const found = await test.findBy(way).catch(() => undefined);
+      if (found?.[0]) return found[0];
+      // After a plain refusal, one answer will do. The later ways are slow, and list others' incidents.
+      if (found && looks === 1) break;
     }
   }
   return undefined;
@@ -52,7 +59,7 @@ async function lookFor(test: TestIncident): Promise<string | undefined> {
 function describe(sent: Sent): string {
   const parts = {
     customer: sent.Login_ID ?? joined(sent, NAMES, ' '),
-    group: joined(sent, GROUP, ' > '),
+    group: joined(sent, GROUP_FIELDS, ' > '),
     CI: sent.CI_Name ?? sent.HPD_CI,
     'service CI': sent.ServiceCI,
     template: sent.TemplateID,
@@ -69,11 +76,11 @@ export function judgeRead({ status, fields }: Incident): string | Off {
 }
 
 export function judgeGroup({ fields, group, assignee }: Incident, sent: Sent): string | Off {
-  const made = joined(fields, GROUP, ' > ') + (assignee ? `, assigned to ${assignee}` : '');
+  const made = joined(fields, GROUP_FIELDS, ' > ') + (assignee ? `, assigned to ${assignee}` : '');
   if (!group) return new Warning(`It has no group, so nobody would work on it. ${REDO}`);
   if (!sent.Assigned_Group) return `${made}, as Remedy chose`;
   if (sent.Assigned_Group === group) return made;
-  return new Warning(`${made}, although "${joined(sent, GROUP, ' > ')}" was sent. ${REDO}`);
+  return new Warning(`${made}, although "${joined(sent, GROUP_FIELDS, ' > ')}" was sent. ${REDO}`);
 }
 
 export function judgeCustomer({ fields }: Incident, sent: Sent): string | Off {

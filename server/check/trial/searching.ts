@@ -1,12 +1,10 @@
 // The trial's searches. Each must find the test incident, since an empty list also is what a misread search gives.
 import { byDate, byNumber, MODIFIED_DATE } from '../../core/qualification.js';
+import { SKEW_MS } from '../../remedy/markerWays.js';
 import { isRefusal } from '../../remedy/remedyError.js';
 import { messageOf, UserError } from '../../util/errors.js';
 import { Off, Warning } from '../finding.js';
 import type { TestIncident } from './testIncident.js';
-
-/** As far as the marker search lets Remedy's clock be from ours. */
-const SKEW_MS = 300_000;
 
 export async function searchByTime(test: TestIncident): Promise<string | Off> {
   const stakes = {
@@ -25,7 +23,7 @@ async function problemWithDate({ remedy, number, plan }: TestIncident, field: st
   const isAfter = async (time: number): Promise<boolean> =>
     (await remedy.search(`${byNumber(number)} AND ${byDate(field, '>=', time)}`, 1)).length > 0;
   try {
-    if ((await isAfter(plan.startedAt - SKEW_MS)) && !(await isAfter(Date.now() + SKEW_MS))) return undefined;
+    if ((await isAfter(plan.startedAt - SKEW_MS / 2)) && !(await isAfter(Date.now() + SKEW_MS / 2))) return undefined;
     return `By '${field}', it is not from the last minutes. Compare Remedy's clock with this machine's.`;
   } catch (error) {
     if (!isRefusal(error)) throw error;

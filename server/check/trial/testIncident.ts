@@ -29,15 +29,22 @@ export interface TrialPlan {
 export class TestIncident {
   /** Empty until it has been created. */
   number = '';
+  /** All that a search has found by its marker. More than one is a fault. */
+  readonly found = new Set<string>();
   /** Best first. */
   readonly ways: readonly Way[];
 
   constructor(
     readonly remedy: Remedy,
-    private readonly rules: Rules,
+    readonly rules: Rules,
     readonly plan: TrialPlan,
   ) {
     this.ways = markerWays(plan.settings, plan.settings.username);
+  }
+
+  /** The incident with this number, under these rules. */
+  at(number: string, rules: Rules): TestIncident {
+    return Object.assign(new TestIncident(this.remedy, rules, this.plan), { number });
   }
 
   /** The marker of the write with this name. */
@@ -68,7 +75,10 @@ export class TestIncident {
   /** The incidents that this way finds by the create's marker. */
   async findBy(way: Way): Promise<string[]> {
     const marker = this.marker('create');
-    return (await way.search(this.remedy, marker, { from: this.plan.startedAt, to: Date.now() })).get(marker) ?? [];
+    const markers = await way.search(this.remedy, marker, { from: this.plan.startedAt, to: Date.now() });
+    const numbers = markers.get(marker) ?? [];
+    for (const number of numbers) this.found.add(number);
+    return numbers;
   }
 
   async read(): Promise<Incident> {

@@ -1,10 +1,11 @@
-import { RESOLVED, type FieldValues, type Incident } from '../../core/incident.js';
+import type { FieldValues, Incident } from '../../core/incident.js';
 import type { Remedy, Site } from '../../remedy/remedy.js';
 import type { Rules } from '../../rules/rules.js';
 import { checkFields } from '../fields.js';
 import { Warning, type Findings, type Off } from '../finding.js';
-import { advised, changeUrgency, end, judgeOtherFields, reopen, resolve, type AwaitAssignee } from './changing.js';
+import { advised, changeUrgency, judgeOtherFields, reopen, resolve, type AwaitAssignee } from './changing.js';
 import { create, judgeCI, judgeCustomer, judgeGroup, judgeRead, sentTo } from './creating.js';
+import { end } from './ending.js';
 import { findByMarker, listNotes, searchByTime } from './searching.js';
 import { TestIncident, type Change, type TrialPlan } from './testIncident.js';
 
@@ -76,12 +77,7 @@ function stepsOf({ plan, rules, remedy, warnings, logIn, awaitAssignee }: Trial)
     { name: 'Other fields', needs: 'Note', run: () => judgeOtherFields(noted, plan.settings.api) },
     { name: 'Urgency', needs: 'Note', run: () => changeUrgency(test, site) },
     { name: 'Resolve', needs: 'Note', run: () => resolve(test, awaitAssignee) },
-    {
-      name: 'Reopen',
-      needs: 'Resolve',
-      run: async () =>
-        (await test.read()).status === RESOLVED ? reopen(test) : new Warning('Not tried, as it was not resolved.'),
-    },
+    { name: 'Reopen', needs: 'Resolve', run: () => reopen(test) },
     // A cancelled incident may refuse the note that follows over REST. The bridge never cancels, so that is no finding.
     { name: 'End', needs: 'Create', run: () => end(test).finally(() => warnings.splice(0)) },
   ];
