@@ -66,10 +66,10 @@ describe('bad input', () => {
     expect(answers[4].info).to.include("not a trigger's event");
   });
 
-  it('names what keeps a second bridge from starting, without a secret', async () => {
+  it('names what keeps a second bridge from starting, without a secret (field case 76)', async () => {
     const serve = async (changes: object) => cli(['serve', '--config', (await world.configure(changes)).file]);
     const taken = await world.cli('serve');
-    expect(taken.stderr).to.include('another program uses that port');
+    expect(taken.stderr).to.match(/port is in use. If a bridge is running already, no second one is needed/);
     const typo = await serve({ remedy: { pasword: 'hunter2' } });
     expect(typo.stderr).to.match(/\.yaml:\d+: Unknown key "remedy.pasword". Did you mean "password"\?/);
     const denied = await serve({
