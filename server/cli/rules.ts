@@ -3,7 +3,7 @@ import { importClip } from '../clip/importClip.js';
 import { MIB, MOST_RULES_BYTES, readBytes } from '../config/textFile.js';
 import { command, subcommand } from './options.js';
 
-const EXAMPLE = 'rules import ClipConfig.xml > rules.yaml';
+const EXAMPLE = 'rules import ClipConfig.xml > clip-rules.yaml';
 
 export default function rulesCommand(): Command {
   const importCommand = subcommand('import', "Print CLIP's XML as rules, and list what cannot be converted.", EXAMPLE)

@@ -137,7 +137,7 @@ export interface ConfigFile {
       [k: string]: string;
     };
     /**
-     * `[http://][user:password@]host:port`, for Remedy calls alone; empty for none. Overrides the media type's `remedy_proxy`.
+     * `[http[s]://][user:password@]host:port`, for Remedy calls alone; empty for none. Overrides the media type's `remedy_proxy`.
      */
     proxy?: string;
     /**
@@ -201,7 +201,7 @@ export interface ConfigFile {
      */
     finalErrors?: number[];
     /**
-     * How long Remedy is left alone after it has refused the account twice. Each further refusal doubles it, up to 16 times.
+     * How long Remedy is left alone after it has refused the account twice. Each further refusal doubles it, up to 16 times this value.
      */
     loginPause: string;
     /**
@@ -209,7 +209,7 @@ export interface ConfigFile {
      */
     markerField?: string;
     /**
-     * The Service CI of hosts in the network group.
+     * The Service CI of hosts in the network group. Neither this nor `serverCI` is sent while the rules omit `ServiceCI`, as those of `init` do.
      */
     networkCI: {
       /**

@@ -28,8 +28,8 @@ interface Member extends Addressee {
 const WRITES_ALL_TICKETS = { active: 0, severity: 2 ** SEVERITIES.length - 1 };
 
 const SEND_TO_NOTE =
-  'Each new media\'s "Send to" is the Zabbix user name. It must be that person\'s Remedy Login ID: ' +
-  "where the two differ, edit the user's media in Zabbix.";
+  'Each new media\'s "Send to" is the Zabbix user name. Unless the rules name the customer, it must be ' +
+  "that person's Remedy Login ID: where the two differ, edit the user's media in Zabbix.";
 
 /** Gives the media to each member of these user groups who has none. One that is there, even disabled, stays as it is. */
 export async function operatorMediaPlan(

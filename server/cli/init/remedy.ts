@@ -2,6 +2,7 @@ import { probe } from '../../remedy/client.js';
 import { reach, withRemedy } from '../../remedy/connect.js';
 import type { RemedyConnection, Site } from '../../remedy/remedy.js';
 import { RemedyError } from '../../remedy/remedyError.js';
+import { endpointOf } from '../../remedy/url.js';
 import { UserError } from '../../util/errors.js';
 import { confirm, tellResult } from '../prompt.js';
 import { connectionIn, type Draft } from './draft.js';
@@ -19,7 +20,7 @@ const SAFE_REFUSALS = 2;
 /** Asks for Remedy's address and account, and tests them. Gives nothing where the user goes on without that. */
 export async function askRemedy(draft: Draft): Promise<Reached | undefined> {
   const { remedy } = draft;
-  remedy.url ??= await askAddress();
+  remedy.url = remedy.url === undefined ? await askAddress() : endpointOf(remedy.url);
   const answers = await untilReached(draft);
   remedy.username ??= await askUsername();
   remedy.password ??= await askPassword();
