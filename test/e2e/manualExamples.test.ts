@@ -25,7 +25,7 @@ describe("the manual's examples, against a running bridge", () => {
       if (!push) continue;
 
       world.desk.edit('INC000000000001', { Status: 'Assigned', Assignee: 'On-call' });
-      const url = new URL(wordsOf(codeBlocks('docs/zabbix.md', 'sh')[0].code).at(-1)!);
+      const url = new URL(wordsOf(codeBlocks('docs/sync.md', 'sh')[0].code).at(-1)!);
       await world.post(url.pathname + url.search, '', 'for-remedy');
       expect(comparable(await waitFor('the push', () => client.messages.shift()))).to.deep.equal(comparable(push));
     }
