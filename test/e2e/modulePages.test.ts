@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { eventPage, openDialog, problemList, textOf, useBrowser } from '../support/browser.js';
+import { eventPage, menuEntry, openDialog, problemList, textOf, useBrowser } from '../support/browser.js';
 import { oneOf, VERSIONS } from '../support/sites.js';
 import { every } from '../support/trouble.js';
 import { useWorld } from '../support/world.js';
@@ -54,15 +54,14 @@ for (const { version, database, name: site } of oneOf(VERSIONS, 1)) {
       await page.locator('#remedy-checkbox').waitFor();
       expect(await page.locator('#remedy-details').count()).to.equal(0);
       await page.goto(problemList(trigger));
-      await page.locator('[data-menu-popup]', { hasText: 'Unticketed' }).click();
-      await page.locator('.menu-popup a:not([href])', { hasText: 'No Remedy ticket' }).waitFor();
+      const entry = await menuEntry(page, 'Unticketed', 'No Remedy ticket');
+      expect(await entry.getAttribute('href')).to.equal(null);
     });
 
     it('opens the incident from the problem menu, although no tag holds its number', async () => {
       const page = await browse(operator.username);
       await page.goto(problemList(shared.trigger));
-      await page.locator('[data-menu-popup]', { hasText: 'Disk full' }).click();
-      const entry = page.locator('.menu-popup a', { hasText: `Remedy ticket ${shared.number}` });
+      const entry = await menuEntry(page, 'Disk full', `Remedy ticket ${shared.number}`);
       const [opened] = await Promise.all([page.context().waitForEvent('page'), entry.click()]);
       await opened.waitForURL(`${world.remedy.origin}/**`);
       expect(await textOf(opened, 'body'))

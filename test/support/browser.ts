@@ -67,6 +67,18 @@ export async function openDialog(page: Page, eventid: string) {
   await page.locator('#acknowledge_form').waitFor();
 }
 
+/** An entry of a problem's menu. Menu and entry each take a request that is not repeated, so it tries as a user would. */
+export async function menuEntry(page: Page, problem: string, entry: string) {
+  const found = page.locator('.menu-popup a', { hasText: entry });
+  for (let attempt = 1; ; attempt++) {
+    await page.locator('[data-menu-popup]', { hasText: problem }).click();
+    const failure = await found.waitFor({ timeout: 30_000 }).catch((error: Error) => error);
+    if (!failure) return found;
+    if (attempt === 3) throw failure;
+    await page.reload();
+  }
+}
+
 export async function submitDialog(page: Page, message: string) {
   await page.locator('#message').fill(message);
   await page.locator('.overlay-dialogue-footer').getByRole('button', { name: 'Update' }).click();
