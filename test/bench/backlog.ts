@@ -8,6 +8,11 @@ function drain(backlog: number) {
     await zabbix.rows(
       `INSERT INTO ticket SELECT seq, CONCAT('OLD', seq), ${2 * BASE} + seq, ${BASE + 200_000} + seq % 50000, seq, 1 FROM ${numbersUpTo(zabbix, 1_000_000)}`,
     );
+    // Without its trigger, each problem would also get a note that its monitoring has stopped. As prototypes, these
+    // need no items, and Zabbix's server does not evaluate them.
+    await zabbix.rows(
+      `INSERT INTO triggers (triggerid, description, comments, flags) SELECT ${BASE} + seq, 'Trigger', '', 2 FROM ${numbersUpTo(zabbix, backlog)}`,
+    );
     await insertBacklog(world, backlog);
     const ms = (await timeToDrain(world)) / backlog;
     if (world.desk.all().length !== backlog)
