@@ -155,7 +155,8 @@ export function toIncident(
 ): Incident {
   if (!number || !fields.Status) throw classifier.incomplete(number ? 'Status' : 'Incident_Number', 'read');
   return {
-    number,
+    // A sync round keeps the number of every incident that it has seen.
+    number: detached(number),
     status: fields.Status,
     assignee: fields.Assignee ?? '',
     group: fields.Assigned_Group ?? '',
