@@ -4,7 +4,7 @@ import { isActive } from '../core/incident.js';
 import { Database } from '../database/database.js';
 import type { Uses } from '../delivery/parts.js';
 import { sparedBecause } from '../delivery/resolve.js';
-import { RuleError } from '../rules/ruleError.js';
+import { ruleErrorAsNothing } from '../rules/ruleError.js';
 import type { AutoResolve } from '../rules/rules.js';
 import { enqueue, pack } from '../store/enqueue.js';
 import { knownIncidents, liveIncidents } from '../store/incidents.js';
@@ -67,10 +67,7 @@ export async function queueResolutions(
   for (const candidate of await ripeAmong(database, autoResolve, [...active.keys()])) {
     const incident = active.get(candidate.externalid);
     if (!incident) continue;
-    // The delivery meets the same error in the rules, and fails in the open.
-    const spared = await sparedBecause(parts, autoResolve, incident, candidate).catch((error: unknown) => {
-      if (!(error instanceof RuleError)) throw error;
-    });
+    const spared = await sparedBecause(parts, autoResolve, incident, candidate).catch(ruleErrorAsNothing);
     if (spared === undefined) due.push(candidate);
     else SPARED.get(autoResolve)?.set(candidate.externalid, candidate.r_eventid);
   }

@@ -8,7 +8,7 @@ import type { Uses } from '../delivery/parts.js';
 import { textOfProblem } from '../delivery/present.js';
 import { submit } from '../delivery/submit.js';
 import { applyRules } from '../rules/apply.js';
-import { RuleError } from '../rules/ruleError.js';
+import { ruleErrorAsNothing } from '../rules/ruleError.js';
 import { endedIncident } from '../rules/stillOpen.js';
 import {
   newlyStopped,
@@ -139,10 +139,7 @@ async function renewal(parts: Parts, problem: Unattended): Promise<NewDelivery |
     ...endedIncident(problem.externalid, problem.status),
     'problem.open': 'true',
   };
-  // The delivery meets the same error in the rules, and fails in the open.
-  const spared = await applyRules(() => stillOpen?.spares(variables)).catch((error: unknown) => {
-    if (!(error instanceof RuleError)) throw error;
-  });
+  const spared = await applyRules(() => stillOpen?.spares(variables)).catch(ruleErrorAsNothing);
   if (!stillOpen || spared !== undefined) return undefined;
   return newDelivery(instance, { ...event, [RENEWAL]: stillOpen.action, [PREFACE]: news }, text, ['still open']);
 }

@@ -4,7 +4,7 @@ import { composeEntry, composeGathered, composeNote, ENTRY_RULE, isOfNote } from
 import type { FieldValues } from '../../core/incident.js';
 import { describeLift, type Level, type Scale } from '../../core/level.js';
 import { applyRules } from '../../rules/apply.js';
-import { RuleError } from '../../rules/ruleError.js';
+import { ruleErrorAsNothing } from '../../rules/ruleError.js';
 import type { Attempt } from '../../store/record.js';
 import type { Found } from '../appraisal.js';
 import { Alone, type Entry } from './planner.js';
@@ -49,11 +49,6 @@ export async function nextNote(entries: readonly Entry[], found: Found, bytes: n
   const composed =
     texts.length > 1 ? composeGathered(fields, texts, now) : composeNote(fields, first.delivery.marker, now);
   return { fields: composed, attempts };
-}
-
-/** The delivery meets the same mistake when it runs by itself, and fails there in the open. */
-function ruleErrorAsNothing(error: unknown): undefined {
-  if (!(error instanceof RuleError)) throw error;
 }
 
 function withoutNote(fields: FieldValues): FieldValues {
