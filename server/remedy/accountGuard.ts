@@ -7,7 +7,7 @@ import type { RemedyConnection } from './remedy.js';
 import { RemedyError } from './remedyError.js';
 
 /** Remedy commonly locks an account at the third refusal. */
-const REFUSALS_ALLOWED = 2;
+export const REFUSALS_ALLOWED = 2;
 /** One refusal may be a hiccup of the directory. By the end of this pause every bridge has heard of it. */
 const FIRST_PAUSE_MS = 5000;
 const MOST_DOUBLINGS = 4;

@@ -1,3 +1,4 @@
+import { REFUSALS_ALLOWED } from '../../remedy/accountGuard.js';
 import { probe } from '../../remedy/client.js';
 import { reach, withRemedy } from '../../remedy/connect.js';
 import type { RemedyConnection, Site } from '../../remedy/remedy.js';
@@ -13,9 +14,6 @@ export interface Reached {
   readonly connection: RemedyConnection;
   readonly site: Site;
 }
-
-/** Remedy commonly locks an account at the third refusal. */
-const SAFE_REFUSALS = 2;
 
 /** Asks for Remedy's address and account, and tests them. Gives nothing where the user goes on without that. */
 export async function askRemedy(draft: Draft): Promise<Reached | undefined> {
@@ -57,7 +55,7 @@ async function untilLoggedIn(draft: Draft): Promise<Reached | undefined> {
     // A gateway's refusal can look just like Remedy's.
     const offered = ['account', 'authentication', 'again', 'header', 'cert', 'services', 'address'] as const;
     if (!(await repair(remedy, offered))) return undefined;
-    const isRisky = refused.filter((username) => username === remedy.username).length >= SAFE_REFUSALS;
+    const isRisky = refused.filter((username) => username === remedy.username).length >= REFUSALS_ALLOWED;
     if (isRisky && !(await confirm('Another refusal may lock the account. Test it all the same?', false)))
       return undefined;
   }
