@@ -5,12 +5,11 @@ import { Recorder } from '../check/trial/report.js';
 import { TEST_MARK, type TrialPlan } from '../check/trial/testIncident.js';
 import { runTrial } from '../check/trial/trial.js';
 import { loadConfig, type Config } from '../config/config.js';
-import { readTextFile } from '../config/textFile.js';
 import { NO_CACHE } from '../core/documentCache.js';
 import { Database } from '../database/database.js';
 import { logIn } from '../remedy/client.js';
 import { openRemedy } from '../remedy/connect.js';
-import { loadRules } from '../rules/load.js';
+import { loadRules, rulesSource } from '../rules/load.js';
 import { refusalLedger } from '../store/state.js';
 import { messageOf, UserError } from '../util/errors.js';
 import { showFindings } from './findings.js';
@@ -41,7 +40,7 @@ export default function trialCommand(): Command {
 }
 
 async function trial(config: Config, database: Database, options: Options): Promise<void> {
-  const source = config.rules ? { file: config.rules, text: readTextFile(config.rules) } : undefined;
+  const source = rulesSource(config.rules);
   const rules = loadRules(source);
   const { connection, event } = await prepare(config, database, options);
   if (!options.yes) await askFirst(new URL(connection.url).origin);

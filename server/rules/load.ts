@@ -128,7 +128,12 @@ function lazily<T, U>(items: readonly T[], convert: (item: T) => U): Iterable<U>
 
 /** The rules in `file`, or the defaults alone. */
 export function readRules(file: string | undefined): Rules {
-  return loadRules(file ? { file, text: readTextFile(file, MOST_RULES_BYTES) } : undefined);
+  return loadRules(rulesSource(file));
+}
+
+/** The text that `readRules` loads. */
+export function rulesSource(file: string | undefined): { text: string; file: string } | undefined {
+  return file ? { file, text: readTextFile(file, MOST_RULES_BYTES) } : undefined;
 }
 
 /** A line for each of the rules' warnings. */
