@@ -21,6 +21,8 @@ export interface DatabaseServer {
   setUp(statements: string): Promise<void>;
   /** Stops it in good order, and starts it again. */
   restart(): Promise<void>;
+  /** Copies Zabbix's database as it is now, and returns a way to put that copy in its place. */
+  snapshot(): Promise<() => Promise<void>>;
   /** The first column of the first row, read with all privileges. */
   value(sql: string): Promise<unknown>;
   kill(): Promise<void>;
@@ -34,6 +36,8 @@ export interface Engine {
   /** As in the name of Debian's package of the Zabbix server. */
   readonly zabbixBuild: 'mysql' | 'pgsql';
   readonly superUser: string;
+  /** The server's options for data that need not outlast a crash. */
+  readonly throwawayArgs: readonly string[];
   bundle(release: Release): Bundle;
   /** Makes a data folder whose database `zabbix` has been through `script`. */
   load(programs: Unpacked, script: string, dataDir: string, tempDir: string): Promise<void>;

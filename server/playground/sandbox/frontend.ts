@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { mkdir, writeFile } from 'node:fs/promises';
+import { mkdir, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { UserError } from '../../util/errors.js';
 import type { Unpacked } from './bundle.js';
@@ -47,7 +47,7 @@ export class Frontend {
       throw new UserError('PHP needs the time zones. Run: apt install tzdata');
     // PHP does not cache the code of a file that looks newly written.
     await run('cp', ['-RL', '--preserve=timestamps', join(zabbix.root, FRONTEND_PATH), this.root]);
-    await mkdir(join(this.root, 'modules'), { recursive: true });
+    await this.removeModules();
     await writeFile(join(this.root, 'conf/zabbix.conf.php'), configuration(this.site));
     const logFile = join(this.site.dir, 'frontend.log');
     this.daemon = new Daemon({
@@ -61,6 +61,11 @@ export class Frontend {
       env: { PHP_CLI_SERVER_WORKERS: '4', TMPDIR: this.site.dir },
     });
     await this.daemon.until(() => this.accepts(token).catch(() => false));
+  }
+
+  async removeModules(): Promise<void> {
+    await rm(join(this.root, 'modules'), { recursive: true, force: true });
+    await mkdir(join(this.root, 'modules'));
   }
 
   private async accepts(token: string): Promise<boolean> {

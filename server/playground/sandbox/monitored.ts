@@ -34,19 +34,19 @@ export class TrapperTrigger {
     return new TrapperTrigger(sandbox, api, host, key, triggerids[0] ?? '');
   }
 
-  /** Returns the problem's event ID. */
-  raise(value = 'failed'): Promise<string> {
-    return this.send(value);
+  /** Returns the problem's event ID. `clock` dates the value, in seconds. */
+  raise(value = 'failed', clock?: number): Promise<string> {
+    return this.send(value, clock);
   }
 
   /** Returns the recovery's event ID. */
-  recover(): Promise<string> {
-    return this.send('OK');
+  recover(clock?: number): Promise<string> {
+    return this.send('OK', clock);
   }
 
-  private async send(value: string): Promise<string> {
+  private async send(value: string, clock?: number): Promise<string> {
     const before = await this.lastEvent();
-    await this.sandbox.send([{ host: this.host, key: this.key, value }]);
+    await this.sandbox.send([{ host: this.host, key: this.key, value, clock }]);
     return waitFor(`an event of trigger ${this.triggerid}`, async () => {
       const eventid = await this.lastEvent();
       return eventid !== before && eventid;

@@ -1,14 +1,17 @@
 // MariaDB and Oracle's MySQL, which differ in little but how a data folder is first made.
 import { mkdir, symlink, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { createConnection, type RowDataPacket } from 'mysql2/promise';
+import { createConnection, type Connection, type RowDataPacket } from 'mysql2/promise';
 import type { Unpacked } from './bundle.js';
 import type { DatabaseServer, Engine, ServerOptions } from './engine.js';
+import { takeSnapshot } from './mysqlSnapshot.js';
 import { Daemon, run } from './processes.js';
 import { mariadbBundle, mysqlBundle } from './recipes.js';
 
 /** Neither runs as root unless it is told to. */
 const AS_THIS_USER = process.getuid?.() === 0 ? ['--user=root'] : [];
+
+const THROWAWAY_ARGS = ['--innodb-flush-log-at-trx-commit=0', '--innodb-doublewrite=0'];
 
 const BEFORE_SCHEMA = 'CREATE DATABASE zabbix CHARACTER SET utf8mb4 COLLATE utf8mb4_bin; USE zabbix;';
 // Without fresh statistics the tables are taken for empty, and some of Zabbix's queries then run for minutes.
@@ -63,17 +66,13 @@ export const MYSQL = engineOf({
 function engineOf(flavour: Flavour): Engine {
   return {
     ...{ title: flavour.title, bundle: flavour.bundle, scheme: 'mysql', zabbixBuild: 'mysql', superUser: 'root' },
+    throwawayArgs: THROWAWAY_ARGS,
     server: (options) => new Server(flavour, options),
     async load(programs, script, dataDir, dir) {
       await mkdir(dataDir, { mode: 0o700 });
       await flavour.createSystemTables(programs, dataDir, dir);
       // An interrupted load is thrown away, so it need not be durable.
-      const args = [
-        '--skip-networking',
-        '--innodb-flush-log-at-trx-commit=0',
-        '--innodb-doublewrite=0',
-        ...flavour.loadingArgs,
-      ];
+      const args = ['--skip-networking', ...THROWAWAY_ARGS, ...flavour.loadingArgs];
       const secrets = { databaseRoot: '', database: '', admin: '', token: '' };
       const server = new Server(flavour, { programs, dir, dataDir, port: 0, secrets, args });
       try {
@@ -153,21 +152,26 @@ ${statements}`,
     if (!this.killed) await this.start();
   }
 
+  async snapshot(): Promise<() => Promise<void>> {
+    const restore = await this.connected(takeSnapshot);
+    return () => this.connected(restore);
+  }
+
   async value(sql: string): Promise<unknown> {
+    const [rows] = await this.connected((root) => root.query<RowDataPacket[][]>({ sql, rowsAsArray: true }));
+    return rows[0]?.[0];
+  }
+
+  private async connected<T>(work: (root: Connection) => Promise<T>): Promise<T> {
     const { port, secrets } = this.options;
-    const database = port === 0 ? undefined : 'zabbix';
     const connection = await createConnection({
       socketPath: this.socket,
       user: 'root',
       password: secrets.databaseRoot,
-      database,
+      database: port === 0 ? undefined : 'zabbix',
+      multipleStatements: true,
     });
-    try {
-      const [rows] = await connection.query<RowDataPacket[][]>({ sql, rowsAsArray: true });
-      return rows[0]?.[0];
-    } finally {
-      await connection.end();
-    }
+    return work(connection).finally(() => connection.end());
   }
 
   async stop(): Promise<void> {

@@ -10,6 +10,7 @@ const SUPER_USER = 'postgres';
 export const POSTGRESQL: Engine = {
   ...{ title: 'PostgreSQL', scheme: 'postgresql', zabbixBuild: 'pgsql', superUser: SUPER_USER },
   bundle: postgresqlBundle,
+  throwawayArgs: ['--fsync=off', '--full-page-writes=off'],
   server: (options) => new Server(options),
   async load(programs, script, dataDir, dir) {
     // The socket lies in a private folder. Over TCP nobody gets in until the accounts have passwords.
@@ -87,6 +88,16 @@ class Server implements DatabaseServer {
   async restart(): Promise<void> {
     await this.stop();
     if (!this.killed) await this.start();
+  }
+
+  async snapshot(): Promise<() => Promise<void>> {
+    const clone = (from: string, to: string): Promise<unknown> =>
+      this.query(`CREATE DATABASE ${to} TEMPLATE ${from} OWNER zabbix STRATEGY FILE_COPY`, 'postgres');
+    await clone('zabbix', 'snapshot');
+    return async () => {
+      await this.query('DROP DATABASE zabbix WITH (FORCE)', 'postgres');
+      await clone('snapshot', 'zabbix');
+    };
   }
 
   async value(sql: string): Promise<unknown> {

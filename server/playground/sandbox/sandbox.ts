@@ -25,6 +25,10 @@ export interface SandboxOptions {
   newestPatch?: boolean;
   /** More options for the database server, such as those for TLS. */
   databaseArgs?: readonly string[];
+  /** Leaves out Zabbix's stock templates and the database's durability, which makes everything quicker. */
+  lean?: boolean;
+  /** Zabbix's server starts only at `startServer`, and the sandbox can be `reset`. */
+  reusable?: boolean;
 }
 
 export interface Sandbox {
@@ -48,6 +52,9 @@ export interface Sandbox {
   token: string;
   /** Sends trapper values, each once, after the server has learnt of every change made through the API. */
   send(values: readonly TrapperValue[]): Promise<void>;
+  startServer(): Promise<void>;
+  /** Stops Zabbix's server, and makes the database and the frontend's modules as they were at the start. */
+  reset(): Promise<void>;
   /** The port stays the same. */
   restartDatabase(): Promise<void>;
   stop(): Promise<void>;
@@ -70,13 +77,14 @@ export async function prepareSandbox(
   const database = await unpack(engine.bundle(release), progress);
   const php = await unpack(phpBundle(release), progress);
   const zabbix = await unpack(zabbixBundle(release, { version, build: engine.zabbixBuild, newest }), progress);
-  return { database, php, zabbix, template: await databaseTemplate(engine, version, { database, zabbix }, progress) };
+  return { database, php, zabbix, template: await databaseTemplate(engine, options, { database, zabbix }, progress) };
 }
 
 /** Starts a private database, Zabbix server and frontend on loopback. They end with this process at the latest. */
 export async function startSandbox(options: SandboxOptions): Promise<Sandbox> {
-  const { version, progress, database: name = 'mariadb', databaseArgs: args = [] } = options;
+  const { version, progress, database: name = 'mariadb', databaseArgs = [], lean, reusable } = options;
   const engine = ENGINES[name];
+  const args = [...(lean ? engine.throwawayArgs : []), ...databaseArgs];
   const { database: programs, php, zabbix, template } = await prepareSandbox(options);
 
   const secrets = newSecrets();
@@ -98,13 +106,15 @@ export async function startSandbox(options: SandboxOptions): Promise<Sandbox> {
       await temp.remove();
     })());
 
+  let restoreDatabase = (): Promise<void> => Promise.reject(new Error('This sandbox was not started as reusable.'));
   try {
     progress?.(`Starting ${engine.title}`);
     await run('cp', ['-R', template, dataDir]);
     await database.setUp(await accountsSql(secrets, php.program('php')));
+    if (reusable) restoreDatabase = await database.snapshot();
     progress?.(`Starting Zabbix ${version}`);
     // Both run to their end, so that neither starts a process after the other's failure has been cleaned up.
-    for (const result of await Promise.allSettled([server.start(), frontend.start(secrets.token)])) {
+    for (const result of await Promise.allSettled([reusable || server.start(), frontend.start(secrets.token)])) {
       if (result.status === 'rejected') throw result.reason;
     }
   } catch (error) {
@@ -134,6 +144,12 @@ export async function startSandbox(options: SandboxOptions): Promise<Sandbox> {
       if (changes !== syncedChanges) await server.reloadConfiguration();
       syncedChanges = changes;
       await sendValues(serverPort, values);
+    },
+    startServer: () => server.start(),
+    async reset() {
+      await server.stop();
+      await Promise.all([restoreDatabase(), frontend.removeModules()]);
+      syncedChanges = 0;
     },
     restartDatabase: () => database.restart(),
     stop,

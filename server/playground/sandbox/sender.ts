@@ -5,6 +5,8 @@ export interface TrapperValue {
   readonly host: string;
   readonly key: string;
   readonly value: string;
+  /** When it was measured, in seconds. By default that is when it arrives. */
+  readonly clock?: number;
 }
 
 const TIMEOUT_MS = 30_000;

@@ -66,10 +66,13 @@ export class ZabbixServer {
 
   async start(): Promise<void> {
     await writeFile(this.configFile, configuration(this.site));
+    const logFile = join(this.site.dir, 'zabbix_server.log');
+    // The log of an earlier start would pass for this one's.
+    await writeFile(logFile, '');
     const daemon = new Daemon({
       name: 'Zabbix server',
       argv: [this.zabbix.program('zabbix_server'), '--foreground', '--config', ROOM_FOR_TITLES + this.configFile],
-      logFile: join(this.site.dir, 'zabbix_server.log'),
+      logFile,
       env: { SNMP_PERSISTENT_DIR: join(this.site.dir, 'snmp') },
     });
     this.daemon = daemon;
@@ -100,5 +103,6 @@ export class ZabbixServer {
 
   async stop(): Promise<void> {
     await this.daemon?.stop('SIGKILL');
+    this.daemon = undefined;
   }
 }
