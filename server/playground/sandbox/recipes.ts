@@ -139,10 +139,11 @@ export function chromiumBundle({ codename }: Release): Bundle {
     name: 'chromium',
     title: 'Chromium',
     codename,
-    packages: ['chromium', 'chromium-common'],
+    // The headless shell takes half the CPU time of the whole browser.
+    packages: ['chromium-headless-shell', 'chromium-common'],
     // Its own fonts make pages look the same on every machine, including one that has none.
     dataPackages: ['fontconfig-config', 'fonts-liberation', 'fonts-dejavu-core'],
-    programs: { chromium: 'usr/lib/chromium/chromium' },
+    programs: { chromium: 'usr/lib/chromium/chromium-headless-shell' },
     env: { FONTCONFIG_FILE: '{root}/fonts.conf' },
     files: { 'fonts.conf': FONTS_CONF },
   };

@@ -37,17 +37,15 @@ function isExecutable(path: string): boolean {
   }
 }
 
-/** The path of an executable: the one on PATH, or else Debian's, fetched into the cache on first use. */
+/** The path of an executable: Debian's, fetched into the cache on first use. On other systems, the one on the PATH. */
 export async function debianTool(name: ToolName, progress?: Progress): Promise<string> {
+  const release = findRelease();
+  if (release) return (await unpack(TOOLS[name](release), progress)).program(name);
+
   const folders = (process.env.PATH ?? '').split(delimiter).filter(Boolean);
   const installed = folders.map((folder) => resolve(folder, name)).find(isExecutable);
   if (installed) return installed;
-
-  const release = findRelease();
-  if (!release) {
-    throw new UserError(
-      `${name} is not on PATH, and it can be fetched only on Debian 12 or 13, not on ${systemName()}. Install it.`,
-    );
-  }
-  return (await unpack(TOOLS[name](release), progress)).program(name);
+  throw new UserError(
+    `${name} is not on PATH, and it can be fetched only on Debian 12 or 13, not on ${systemName()}. Install it.`,
+  );
 }
