@@ -10,7 +10,7 @@ const RULES = 'key: "[tags.rack]"\nroute: [{attach: Rack, toSourceKey: "[tags.ra
 
 for (const { version, database, name: site } of oneOf(VERSIONS, 1)) {
   describe(`the module's pages on ${site}`, () => {
-    const world = useWorld({ version, database, upTo: 'bridge', rules: RULES });
+    const world = useWorld({ server: true, version, database, upTo: 'bridge', rules: RULES });
     const browse = useBrowser(world);
     let shared: any, hidden: any, operator: any;
     before(async () => {
@@ -22,6 +22,8 @@ for (const { version, database, name: site } of oneOf(VERSIONS, 1)) {
       hidden = await world.ticketed({ host: 'secret', description: 'Secret alone' });
       world.desk.edit(shared.number, { Status: 'Assigned', Assignee: MARKUP });
       operator = await world.zabbix.user({ media: {}, timezone: 'Asia/Tokyo', rows_per_page: 2 });
+      // Zabbix closes a menu when it refreshes the list.
+      for (const userid of ['1', operator.userid]) await world.zabbix.call('user.update', { userid, refresh: '0' });
     });
 
     it("shows ticket details in the user's time zone, with the events that the user may see, all as text", async () => {

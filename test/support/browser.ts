@@ -10,7 +10,7 @@ const OFFLINE = [
 ];
 
 export async function launchBrowser() {
-  return chromium.launch({ executablePath: await debianTool('chromium'), args: OFFLINE });
+  return chromium.launch({ executablePath: await debianTool('chromium'), args: [...OFFLINE, '--disable-gpu'] });
 }
 
 /** Logs in to the frontend, as Admin unless a user is named. */
@@ -19,10 +19,6 @@ export async function logIn(browser: Browser, world: World, username?: string) {
   const context = await browser.newContext({ baseURL: `${url}/`, viewport: { width: 1440, height: 900 } });
   // As for any wait, the limit only ends a test that has failed.
   context.setDefaultTimeout(120_000);
-  await context.route(
-    (target) => target.hostname !== '127.0.0.1',
-    (route) => route.abort(),
-  );
   const form = { name: username ?? login.username, password: username ? PASSWORD : login.password, enter: 'Sign in' };
   await context.request.post('index.php', { form, maxRedirects: 0 });
   return context.newPage();
@@ -67,16 +63,13 @@ export async function openDialog(page: Page, eventid: string) {
   await page.locator('#acknowledge_form').waitFor();
 }
 
-/** An entry of a problem's menu. Menu and entry each take a request that is not repeated, so it tries as a user would. */
+/** An entry of a problem's menu. The list is first left to take its shape, since the tickets' column moves the others. */
 export async function menuEntry(page: Page, problem: string, entry: string) {
+  await page.locator('th.remedy-column').waitFor();
+  await page.locator('[data-menu-popup]', { hasText: problem }).click();
   const found = page.locator('.menu-popup a', { hasText: entry });
-  for (let attempt = 1; ; attempt++) {
-    await page.locator('[data-menu-popup]', { hasText: problem }).click();
-    const failure = await found.waitFor({ timeout: 30_000 }).catch((error: Error) => error);
-    if (!failure) return found;
-    if (attempt === 3) throw failure;
-    await page.reload();
-  }
+  await found.waitFor();
+  return found;
 }
 
 export async function submitDialog(page: Page, message: string) {
