@@ -1,5 +1,6 @@
 // What the DB parameters of zabbix_server.conf mean, which depends on the database that the server was built for.
 import { existsSync, readFileSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
 import { formatAddress } from '../util/address.js';
 import { UserError } from '../util/errors.js';
 import type { DatabaseSettings } from './location.js';
@@ -40,7 +41,7 @@ export function databaseOf(parameters: Parameters, clues: Clues): ServerDatabase
       'DBHost names several hosts, and the bridge takes one. Give --database, with an address that always leads to the primary.',
     );
   }
-  const known = clues.type ?? typeOf(parameters, clues.program ?? '/usr/sbin/zabbix_server');
+  const known = clues.type ?? typeOf(parameters, clues.program ?? serverProgram());
   const type = known ?? 'mysql';
   const { host, socket } = type === 'mysql' ? mysqlHost(DBHost, parameters) : postgresqlHost(DBHost, parameters);
   const [user, password, name] = [DBUser, DBPassword, DBName].map(encodeURIComponent);
@@ -51,6 +52,12 @@ export function databaseOf(parameters: Parameters, clues: Clues): ServerDatabase
     databaseTls: tlsOf(parameters),
   };
   return { settings, type, guessed: known === undefined };
+}
+
+/** The one on the PATH, or else where Zabbix's packages put it. */
+function serverProgram(): string {
+  const folders = (process.env.PATH ?? '').split(delimiter).filter(Boolean);
+  return folders.map((folder) => join(folder, 'zabbix_server')).find(existsSync) ?? '/usr/sbin/zabbix_server';
 }
 
 function typeOf(

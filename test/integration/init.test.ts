@@ -121,6 +121,12 @@ describe('init', () => {
       expect(found()).to.include({ type: 'postgresql', guessed: false });
     });
 
+    it('looks at the program that is first on the PATH', async () => {
+      writeFileSync(join(dir, 'zabbix_server'), '\x7fELF\0libpq.so.5\0');
+      const { zabbix } = await read('DBHost=db\n', [], { PATH: dir });
+      expect(zabbix!.database).to.match(/^postgresql:/);
+    });
+
     const mistakes: [string | Buffer, RegExp][] = [
       ['DBPort=${ZBX_UNSET}\n', /DBPort.*ZBX_UNSET/],
       ['DBPort=33o6\n', /DBPort.*33o6/],

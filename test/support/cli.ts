@@ -5,6 +5,9 @@ import { waitFor } from './wait.js';
 
 export const BIN = packagePath('bin/zabbix-remedy.js');
 
+/** `init` looks at programs on the PATH. With this, it finds the same on every machine. */
+export const STAND_INS = { PATH: `${packagePath('test/support/standIns')}:${process.env.PATH}` };
+
 export interface RunOptions {
   env?: Record<string, string>;
   cwd?: string;
@@ -65,5 +68,5 @@ export function startCli(args: string[], options?: RunOptions) {
 }
 
 export function cli(args: string[], options?: RunOptions) {
-  return run(process.execPath, [options?.bin ?? BIN, ...args], options);
+  return run(process.execPath, [options?.bin ?? BIN, ...args], { ...options, env: { ...STAND_INS, ...options?.env } });
 }

@@ -1,5 +1,5 @@
 import { stripVTControlCharacters } from 'node:util';
-import { BIN, Program } from './cli.js';
+import { BIN, Program, STAND_INS } from './cli.js';
 import { waitFor } from './wait.js';
 
 export const DOWN = '\x1b[B';
@@ -15,7 +15,7 @@ export class Terminal {
     const line = [process.execPath, BIN, ...args].map((word) => `'${word}'`).join(' ');
     this.program = new Program('script', ['-qec', `stty cols 400 rows 50; exec ${line}`, '/dev/null'], {
       interactive: true,
-      env,
+      env: { ...STAND_INS, ...env },
     });
   }
 
