@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, rmSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { packagePath } from '../../server/util/packageFiles.js';
@@ -11,12 +11,15 @@ import { told } from '../support/sync.js';
 import { waitFor } from '../support/wait.js';
 import { useWorld } from '../support/world.js';
 
-/** Each released format. What a later one stores beyond the first is to be added to `leaveWorkBehind`. */
-const RELEASES = ['4c65db0'];
+/** Each released format. What only a later one stores is in `lastRelease.test.ts`. */
+const RELEASES = [
+  { commit: '4c65db0', lacksTables: true },
+  { commit: 'dd2683c', lacksTables: false },
+];
 const rules = 'key: "[host]"\nroute: [{attach: Host, toSourceKey: "[host]"}]\n';
 const config = { sync: { interval: '1s', readNew: undefined }, delivery: { maxBackoff: '1s' } };
 
-for (const commit of RELEASES) {
+for (const { commit, lacksTables } of RELEASES) {
   describe(`an upgrade from ${commit}`, () => {
     const world = useWorld({ database: MYSQL_KIND, upTo: 'zabbix', rules, config });
     const raise = async (host: string) => (await world.zabbix.trigger({ host })).raise();
@@ -43,8 +46,8 @@ for (const commit of RELEASES) {
       await waitFor('an untold change', () => stored('SELECT 1 FROM remedy_change WHERE told = 0'));
 
       remedy.trouble = ({ operation, text }) => {
-        if (operation === 'create') return text.includes('failed:') ? fault(552) : { type: 'loseReply' };
-        return text.includes('LIKE') ? fault(undefined) : undefined;
+        if (operation === 'create') return text.includes('failed:') ? fault(1291053) : { type: 'loseReply' };
+        return /LIKE|Submit Date/.test(text) ? fault(undefined) : undefined;
       };
       const [failed, unknown] = [await raise('failed'), await raise('unknown')];
       await delivery(world, failed, ({ state }) => state === 'failed');
@@ -75,8 +78,10 @@ for (const commit of RELEASES) {
         [remedy.trouble, relay.intercept, desk.indexLagMs] = [undefined, undefined, 600_000];
         await remedy.up();
 
-        expect((await world.cli('serve')).stderr).to.include('zabbix-remedy install');
-        await world.install();
+        if (lacksTables) {
+          expect((await world.cli('serve')).stderr).to.include('zabbix-remedy install');
+          await world.install();
+        }
         expect(await zabbix.rows('SELECT * FROM remedy_migration')).to.have.length(
           readdirSync(packagePath('sql')).filter((name) => name.endsWith('.sql')).length,
         );
@@ -111,7 +116,6 @@ for (const commit of RELEASES) {
         );
       } finally {
         relay.stop();
-        rmSync(release, { recursive: true });
       }
     });
   });
