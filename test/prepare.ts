@@ -6,7 +6,7 @@ import { DATABASES, NEWEST_PATCH, SITES } from './support/sites.js';
 for (const { version, database, name } of new Set([...SITES, ...DATABASES])) {
   console.log(name);
   if (availableVersions().includes(version)) {
-    await prepareSandbox({ version, database, newestPatch: NEWEST_PATCH, progress: console.log });
+    await prepareSandbox({ version, database, lean: true, newestPatch: NEWEST_PATCH, progress: console.log });
   }
 }
 await debianTool('chromium', console.log);

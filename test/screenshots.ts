@@ -10,6 +10,8 @@ const [folder = '.'] = process.argv.slice(2);
 const browser = await launchBrowser();
 for (const { version, database } of VERSIONS) {
   const world = await new World({
+    ownSandbox: true,
+    lean: false,
     version,
     database,
     upTo: 'bridge',

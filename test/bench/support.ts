@@ -20,7 +20,8 @@ export const LONG_MS = 1_800_000;
 export async function inWorld<T>(options: WorldOptions, work: (world: World) => Promise<T>) {
   // The tests' worlds leave this read out. A site has it.
   const sync = { readNew: true, ...options.config?.sync };
-  const world = new World({ ...options, config: { ...options.config, sync } });
+  const asAtASite = { ownSandbox: true, lean: false };
+  const world = new World({ ...asAtASite, ...options, config: { ...options.config, sync } });
   try {
     return await work(await world.start());
   } finally {

@@ -23,7 +23,7 @@ const filter = fc.record({
 
 for (const { version, database, name: site } of oneOf(VERSIONS, 1)) {
   describe(`who may see and update an event on ${site}`, () => {
-    const world = useWorld({ version, database, upTo: 'bridge' });
+    const world = useWorld({ server: true, version, database, upTo: 'bridge' });
 
     const userGroups: string[] = [];
     let eventids: string[] = [];

@@ -9,6 +9,7 @@ const JUMP_MS = 7000;
 
 describe("a database's clock that is an hour ahead for some seconds (field case 37)", () => {
   const world = useWorld({
+    ownSandbox: true,
     database: 'mariadb',
     upTo: 'bridge',
     config: { sync: { interval: '1s' }, delivery: { maxBackoff: '1s' } },

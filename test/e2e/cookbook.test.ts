@@ -9,7 +9,7 @@ import { waitFor } from '../support/wait.js';
 import { useWorld } from '../support/world.js';
 
 describe('the cookbook', () => {
-  const world = useWorld({ upTo: 'bridge', rules: '', config: { delivery: { maxBackoff: '1s' } } });
+  const world = useWorld({ server: true, upTo: 'bridge', rules: '', config: { delivery: { maxBackoff: '1s' } } });
   const recipes = codeBlocks('docs/cookbook.md', 'yaml');
   const tests: Record<string, () => Promise<void>> = {
     'From warning to high on one filesystem': async () => {

@@ -32,7 +32,7 @@ for (const { database: engine, name: site } of DATABASES) {
       }
     });
     after(() => rmSync(dir, { recursive: true }));
-    const world = useWorld({ database: engine, upTo: 'zabbix', databaseArgs, rules: RULES });
+    const world = useWorld({ ownSandbox: true, database: engine, upTo: 'zabbix', databaseArgs, rules: RULES });
     const database = () => world.zabbix.sandbox.databaseUrl.replace(/\/\/.*@/, '//remedy:${DB_PASSWORD}@');
     const env = { DB_PASSWORD: 'p@ss/w#rd%' };
     const run = async (zabbix: object, ...args: string[]) =>

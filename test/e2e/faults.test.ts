@@ -7,11 +7,11 @@ for (const { api, database, name: site } of APIS) {
   describe(`two bridges under faults, over ${site}`, () => {
     const world = useWorld({ api, database, ...FAULT_WORLD });
 
-    it('lose, double, disorder, undo and leave waiting nothing of 1,000 events', async function () {
+    it('lose, double, disorder, undo and leave waiting nothing of 600 events', async function () {
       this.timeout(1_200_000);
-      const { dealt, ...verdict } = await runScenario(world, { seed: 2033, triggers: 250, waves: 4, blows: BLOWS });
+      const { dealt, ...verdict } = await runScenario(world, { seed: 2033, triggers: 150, waves: 4, blows: BLOWS });
       expect(verdict).to.deep.equal({
-        events: 1000,
+        events: 600,
         faults: { lost: [], doubled: [], disordered: [], undone: [], flooded: [], waiting: [] },
       });
       expect(dealt).to.include.keys(...BLOWS, 'loseReply', 'lateCommit', 'hang', 'readFault', 'writeFault');

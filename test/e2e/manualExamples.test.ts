@@ -11,7 +11,7 @@ const comparable = (reply: object) =>
   );
 
 describe("the manual's examples, against a running bridge", () => {
-  const world = useWorld({ upTo: 'bridge', config: { listen: { notifyToken: 'for-remedy' } } });
+  const world = useWorld({ server: true, upTo: 'bridge', config: { listen: { notifyToken: 'for-remedy' } } });
 
   it('get the replies that the protocol page shows', async () => {
     expect(await (await world.zabbix.trigger()).raise()).to.equal('1');

@@ -7,7 +7,7 @@ import { useWorld } from '../support/world.js';
 
 for (const { database, name: site } of DATABASES) {
   describe(`the media protocol, on ${site}`, () => {
-    const world = useWorld({ database, upTo: 'bridge' });
+    const world = useWorld({ server: true, database, upTo: 'bridge' });
     const queryOf = (eventid: string) => ({
       request: 'media.query',
       sid: world.zabbix.sandbox.token,

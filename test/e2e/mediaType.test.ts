@@ -14,6 +14,7 @@ const ON_MEDIA_TYPE = { url: undefined, username: undefined, password: undefined
 for (const { version, database, name: site } of oneOf(SITES, 0)) {
   describe(`the media type on ${site}`, () => {
     const world = useWorld({
+      server: true,
       version,
       database,
       upTo: 'bridge',

@@ -10,7 +10,7 @@ const LABEL = 'label[for="remedy-checkbox"]';
 
 for (const { version, database, name: site } of SITES) {
   describe(`the update dialog on ${site}`, () => {
-    const world = useWorld({ version, database, upTo: 'bridge' });
+    const world = useWorld({ server: true, version, database, upTo: 'bridge' });
     const browse = useBrowser(world);
     const problem = async (properties?: object) => {
       const trigger = await world.zabbix.trigger(properties);

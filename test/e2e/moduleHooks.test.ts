@@ -5,7 +5,7 @@ import { eventPage, textOf, useBrowser } from '../support/browser.js';
 import { useWorld } from '../support/world.js';
 
 describe("the module on a stand-in for Zabbix 8.0: a 7.0 frontend with that version's changes (field case 50)", () => {
-  const world = useWorld({ upTo: 'bridge' });
+  const world = useWorld({ ownSandbox: true, upTo: 'bridge' });
   const browse = useBrowser(world);
   const log = () => readFileSync(join(world.zabbix.sandbox.dir, 'frontend.log'), 'utf8');
 

@@ -15,6 +15,7 @@ const RULES = `route: [{suppress: "Lab ${MARKUP}", conditions: [{pattern: "[titl
 for (const { version, database, name: site } of VERSIONS) {
   describe(`tickets where an operator works, on ${site}`, () => {
     const world = useWorld({
+      server: true,
       version,
       database,
       upTo: 'bridge',

@@ -9,7 +9,13 @@ import { useWorld } from '../support/world.js';
 
 for (const { version, database, name: site } of oneOf(VERSIONS, 1)) {
   describe(`monitoring the bridge with ${site}`, () => {
-    const world = useWorld({ version, database, upTo: 'bridge', config: { delivery: { maxBackoff: '1s' } } });
+    const world = useWorld({
+      server: true,
+      version,
+      database,
+      upTo: 'bridge',
+      config: { delivery: { maxBackoff: '1s' } },
+    });
     const alerted = async () => world.alert(await (await world.zabbix.trigger()).raise());
     const problems = async () => {
       const rows = await world.zabbix.rows(

@@ -5,7 +5,7 @@ import { useWorld } from '../support/world.js';
 
 for (const { version, database, name: site } of oneOf(SITES, 1)) {
   describe(`each alert takes effect once on ${site}`, () => {
-    const world = useWorld({ version, database, upTo: 'bridge' });
+    const world = useWorld({ server: true, version, database, upTo: 'bridge' });
 
     it('adds nothing for further recipients or a retry, and a note for each later step', async () => {
       const { zabbix } = world;

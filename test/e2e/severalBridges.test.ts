@@ -6,7 +6,7 @@ import { runWebhook } from '../support/webhook.js';
 import { useWorld } from '../support/world.js';
 
 describe('several bridges', () => {
-  const world = useWorld({ upTo: 'bridge', config: { delivery: { wait: '10ms' } } });
+  const world = useWorld({ ownSandbox: true, upTo: 'bridge', config: { delivery: { wait: '10ms' } } });
   let other: Program | undefined;
   const startOther = async () => (other = await world.startBridge(await world.configure()));
   const incidentsOf = (eventid: string) =>

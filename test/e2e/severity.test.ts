@@ -16,7 +16,7 @@ for (const { version, database, name: site } of oneOf(SITES, 1)) {
   const api = database === 'postgresql' ? 'rest' : 'soap';
   describe(`a problem's severity on ${site}, over ${api.toUpperCase()}`, () => {
     const config = { sync: { interval: '2s' }, delivery: { settle: '2s', maxBackoff: '1s' } };
-    const world = useWorld({ version, database, api, upTo: 'bridge', rules: '', config });
+    const world = useWorld({ server: true, version, database, api, upTo: 'bridge', rules: '', config });
     // As `install` makes it: an Information problem has no alert.
     before(() => world.addAction(WARNING));
     const level = ({ fields }: any) => `${fields.Impact} ${fields.Urgency}`;

@@ -48,6 +48,7 @@ const RULES = ['', "key: '[triggerid]'\nroute: [{attach: Same, toSourceKey: '[tr
 );
 
 export const FAULT_WORLD = {
+  ownSandbox: true,
   rules: RULES[0],
   config: {
     remedy: { timeout: '2s' },
@@ -117,14 +118,17 @@ export async function runScenario(world: World, { seed, triggers, waves, blows, 
     // The first blow lands while writes are in flight.
     let writes = 1 + (forBlows() % Math.ceil(triggers / 4));
     const inFlight = new Promise<void>((resolve) => (weather.onWrite = () => void (--writes === 0 && resolve())));
+    const alerted = 'SELECT COUNT(DISTINCT eventid) AS count FROM alerts WHERE acknowledgeid IS NULL';
+    const all = async () => Number((await zabbix.rows(alerted))[0].count) === triggers * (wave + 1);
+    // However slowly Zabbix makes them, the first wave's deliveries wait together, and so some are gathered.
+    if (wave === 0) await remedy.down();
     await storm.send(wave % 2 === 0 ? 'down' : 'OK');
+    if (wave === 0) await waitFor('the alerts', all, 300_000).then(() => remedy.up());
     await inFlight;
     for (const blow of [0, 1].flatMap(() => deck.splice(forBlows() % deck.length, 1))) {
       await deal[blow](forBlows() % 2);
       count(blow);
     }
-    const alerted = 'SELECT COUNT(DISTINCT eventid) AS count FROM alerts WHERE acknowledgeid IS NULL';
-    const all = async () => Number((await zabbix.rows(alerted))[0].count) === triggers * (wave + 1);
     await waitFor('the alerts', all, 300_000);
   }
   agents.stop();

@@ -1,4 +1,4 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { stringify } from 'yaml';
 import { Findings } from '../../server/check/finding.js';
@@ -6,7 +6,7 @@ import { check } from '../../server/cli/check.js';
 import { withDatabase } from '../../server/cli/wiring.js';
 import { loadConfig } from '../../server/config/config.js';
 import { freePort } from '../../server/playground/sandbox/ports.js';
-import { availableVersions, type DatabaseName, type ZabbixVersion } from '../../server/playground/sandbox/sandbox.js';
+import { availableVersions } from '../../server/playground/sandbox/sandbox.js';
 import { startSimulator, type Simulator, type SimulatorOptions } from '../../server/playground/simulator/simulator.js';
 import { exchange } from '../../server/protocol/tcpClient.js';
 import { alertingChanges } from '../../server/setup/alerting.js';
@@ -15,22 +15,19 @@ import { tableChanges } from '../../server/setup/tables.js';
 import { cli, startCli, type Program } from './cli.js';
 import { NEWEST_PATCH, USUAL_DATABASE } from './sites.js';
 import { waitFor } from './wait.js';
-import { GROUP, Zabbix } from './zabbix.js';
+import { GROUP, Zabbix, type ZabbixOptions } from './zabbix.js';
 
 export const BRIDGE_TOKEN = 'bridge-token-for-tests';
 /** The first start on a machine downloads and unpacks Zabbix. */
 export const COLD_START_MS = 600_000;
 
-export interface WorldOptions {
-  version?: ZabbixVersion;
-  database?: DatabaseName;
+export interface WorldOptions extends Partial<ZabbixOptions> {
   /** Laid over the usual configuration, section by section; `undefined` removes a key. */
   config?: Record<string, any>;
   rules?: string;
   api?: 'soap' | 'rest';
   simulator?: SimulatorOptions;
-  databaseArgs?: string[];
-  /** How far to set things up. With `bridge` there is no action, so only requests make deliveries. */
+  /** How far to set things up. With `bridge` there is no action, so only requests make deliveries, and by default no server. */
   upTo?: 'zabbix' | 'bridge' | 'action';
 }
 
@@ -55,15 +52,9 @@ export class World {
   }
 
   async start() {
-    const {
-      version = '7.0',
-      database = USUAL_DATABASE,
-      upTo = 'action',
-      rules,
-      simulator,
-      databaseArgs,
-    } = this.options;
-    this.zabbix = await Zabbix.start({ version, database, databaseArgs, newestPatch: NEWEST_PATCH });
+    const { upTo = 'action', rules, simulator } = this.options;
+    const usual = { version: '7.0', database: USUAL_DATABASE, newestPatch: NEWEST_PATCH } as const;
+    this.zabbix = await Zabbix.start({ ...usual, server: upTo !== 'bridge', ...this.options });
     this.remedy = await startSimulator({ port: await freePort(), ...simulator });
     if (rules !== undefined) this.write('rules.yaml', rules);
     this.setup = await this.configure();
@@ -87,9 +78,10 @@ export class World {
 
   /** What is worth knowing when a test has failed. */
   async diagnosis() {
-    const logs = ['zabbix_server.log', 'frontend.log', 'database.log'].map((name) =>
-      readFileSync(join(this.zabbix.sandbox.dir, name), 'utf8'),
-    );
+    const logs = ['zabbix_server.log', 'frontend.log', 'database.log']
+      .map((name) => join(this.zabbix.sandbox.dir, name))
+      .filter((file) => existsSync(file))
+      .map((file) => readFileSync(file, 'utf8'));
     return [this.bridge?.stderr ?? '', ...logs].map((text) => text.slice(-3000)).join('\n---\n');
   }
 
@@ -139,7 +131,7 @@ export class World {
   }
 
   /** What a plain `install` does, without the second that a new process takes. */
-  private installQuickly() {
+  installQuickly() {
     const config = loadConfig(this.setup.file);
     return withDatabase(config, async (database) => {
       const changes = [

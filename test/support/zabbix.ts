@@ -3,25 +3,41 @@ import { serverFacts } from '../../server/database/server.js';
 import { TrapperTrigger } from '../../server/playground/sandbox/monitored.js';
 import { startSandbox, type Sandbox, type SandboxOptions } from '../../server/playground/sandbox/sandbox.js';
 import { ZabbixApi } from '../../server/zabbix/api.js';
+import { borrowSandbox } from './sandboxes.js';
+import { ServerRows } from './serverRows.js';
 import { waitFor } from './wait.js';
 
 export const GROUP = 'Linux servers';
 export const PASSWORD = 'Kw7-sandbox-only';
 
+export interface ZabbixOptions extends SandboxOptions {
+  /** Whether Zabbix's server runs. Without it, `ServerRows` writes the events, and there are no alerts. */
+  server?: boolean;
+  /** Servers of its own, Zabbix's among them: for a test that changes or restarts the database server or the frontend. */
+  ownSandbox?: boolean;
+}
+
 /** A real Zabbix, with ways to put things into it. */
 export class Zabbix {
   readonly api: ZabbixApi;
   readonly db: Database;
+  /** For a Zabbix whose server does not run. */
+  readonly serverRows: ServerRows;
   private count = 0;
   private readonly hosts = new Map<string, Promise<string>>();
 
   private constructor(readonly sandbox: Sandbox) {
     this.api = new ZabbixApi(sandbox.url, sandbox.token);
     this.db = new Database({ database: sandbox.rootDatabaseUrl });
+    this.serverRows = new ServerRows(this.db);
   }
 
-  static async start(options: SandboxOptions) {
-    return new Zabbix(await startSandbox(options));
+  static async start({ server, ownSandbox, ...options }: ZabbixOptions) {
+    if (ownSandbox) return new Zabbix(await startSandbox({ lean: true, ...options }));
+    const zabbix = new Zabbix(await borrowSandbox(options));
+    if (server) await zabbix.sandbox.startServer();
+    else zabbix.sandbox.send = (values) => zabbix.serverRows.receive(values);
+    return zabbix;
   }
 
   async stop() {
