@@ -1,9 +1,6 @@
-import { AlertScanner } from '../delivery/alertScanner.js';
-import { Dispatcher } from '../delivery/dispatcher.js';
 import { Intake } from '../delivery/intake.js';
 import type { Wiring } from '../delivery/parts.js';
 import { reportToAlerts } from '../delivery/reporter.js';
-import { takeRises } from '../delivery/takeRises.js';
 import { Budget } from '../protocol/budget.js';
 import { acknowledge } from '../protocol/handlers/acknowledge.js';
 import { retry, status } from '../protocol/handlers/administration.js';
@@ -26,15 +23,12 @@ import { pullBackFutureTimes } from '../store/futureTimes.js';
 import { prune, pruneIncidents } from '../store/prune.js';
 import { noteLastTicketId } from '../store/tickets.js';
 import { Announcements } from '../sync/announcements.js';
-import { Comparison } from '../sync/comparison.js';
-import { FirstReads } from '../sync/firstReads.js';
-import { syncIfDue } from '../sync/round.js';
-import { Teller } from '../sync/teller.js';
 import { parseDuration } from '../util/duration.js';
 import { Loop } from '../util/loop.js';
 import { within } from '../util/wait.js';
 import { ZabbixApi } from '../zabbix/api.js';
 import { Settings } from '../zabbix/settings.js';
+import { wireWorkers } from './workers.js';
 
 export interface Bridge {
   stop(): Promise<void>;
@@ -43,16 +37,12 @@ export interface Bridge {
 /** Wires the parts of a bridge together and starts them. */
 export async function startBridge(parts: Wiring): Promise<Bridge> {
   const { config, database, log } = parts;
-  const dispatcher = new Dispatcher(parts);
-  const scanner = new AlertScanner(parts, () => dispatcher.wake());
+  const api = ZabbixApi.of(config.zabbix);
+  const workers = wireWorkers(parts, api);
+  const { dispatcher, scanner, comparison } = workers;
   const intake = new Intake(parts, scanner, dispatcher);
   const feed = new Feed(parts);
   const announcements = new Announcements(parts);
-  const firstReads = new FirstReads(parts);
-  if (config.sync.readNew) dispatcher.on('recorded', (attempts) => firstReads.note(attempts));
-  const comparison = new Comparison(parts, () => dispatcher.wake());
-  const api = ZabbixApi.of(config.zabbix);
-  const teller = new Teller(parts, dispatcher, api);
   const router = new Router(parts, {
     'media.query': (call) => query(parts, call),
     'media.acknowledge': (call) => acknowledge(parts, dispatcher, call),
@@ -92,6 +82,7 @@ export async function startBridge(parts: Wiring): Promise<Bridge> {
   const soonIf = (more: boolean): number | undefined => (more ? 100 : undefined);
   let prunedUpTo = '';
   const loops = [
+    ...workers.loops,
     new Loop('Reading the settings', 2000, log, refreshSettings),
     new Loop('Following the clock', 2000, log, async () => {
       await database.synchronise();
@@ -99,18 +90,11 @@ export async function startBridge(parts: Wiring): Promise<Bridge> {
     }),
     new Loop('Reporting to alerts', 500, log, () => reportToAlerts(database)),
     new Loop('Noting ticket IDs', 500, log, async () => void (await database.unlessLocked(noteLastTicketId))),
-    new Loop('Looking for rises in severity', 2000, log, async () => {
-      if (await takeRises(parts)) dispatcher.wake();
-    }),
     new Loop("Looking for operators' requests", 10_000, log, async () => {
       if (await takeLeftRequests(parts)) dispatcher.wake();
     }),
-    new Loop('Sync', 1000, log, () => syncIfDue(parts, dispatcher)),
-    comparison.loop,
-    new Loop('Telling Zabbix', 250, log, () => teller.step()),
     feed.loop,
     announcements.loop,
-    firstReads.loop,
     new Loop('Adopting tickets', 10_000, log, () => database.exclusive(adoptTickets).then(soonIf)),
     new Loop('Pruning', Math.max(1000, Math.min(keepMs, 60_000)), log, async () => {
       if (await database.exclusive((tx) => prune(tx, keepMs))) return soonIf(true);

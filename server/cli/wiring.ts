@@ -4,6 +4,7 @@ import { Database } from '../database/database.js';
 import { requireMigrated } from '../database/migrations.js';
 import type { Wiring } from '../delivery/parts.js';
 import { RemedyClient } from '../remedy/client.js';
+import type { openRemedy } from '../remedy/connect.js';
 import { MarkerSearch } from '../remedy/markerSearch.js';
 import { markerWays } from '../remedy/markerWays.js';
 import { readRules } from '../rules/load.js';
@@ -33,7 +34,7 @@ export function withTables<T>(config: Config, work: (database: Database) => Prom
 export function withReadOnlyParts<T>(config: Config, work: (parts: Wiring) => Promise<T>): Promise<T> {
   return withDatabase(config, async (database) => {
     const cache = { ...documentCache(database), save: () => Promise.resolve() };
-    const parts = await wireParts(config, database, NO_LOG, cache);
+    const parts = await wireParts(config, database, NO_LOG, { cache });
     return work(parts).finally(() => parts.remedy.close());
   });
 }
@@ -42,12 +43,12 @@ export async function wireParts(
   config: Config,
   database: Database,
   log: Log,
-  cache: DocumentCache = documentCache(database),
+  { cache = documentCache(database), openAdapter }: { cache?: DocumentCache; openAdapter?: typeof openRemedy } = {},
 ): Promise<Wiring> {
   const rules = readRules(config.rules);
   await requireMigrated(database);
   const settings = await Settings.read(database, config);
-  const remedy = new RemedyClient(config, { cache, refusals: refusalLedger(database) }, log);
+  const remedy = new RemedyClient(config, { cache, refusals: refusalLedger(database) }, log, openAdapter);
   remedy.configure(settings.values);
   const instance = (await readState(database, 'instance')) ?? '';
   const markers = new MarkerSearch({

@@ -76,6 +76,7 @@ export class RemedyClient {
     private readonly config: Config,
     private readonly stores: Stores,
     private readonly log: Log,
+    private readonly openAdapter = openRemedy,
   ) {
     this.gate = new Gate(config.remedy.concurrency);
     this.link = this.newLink();
@@ -155,7 +156,7 @@ export class RemedyClient {
   private open(connection: RemedyConnection): Opened {
     const { api, loginPause } = this.config.remedy;
     const adapter = (): Remedy =>
-      openRemedy(api, connection, { cache: this.stores.cache, warn: (text) => this.log.warn(text) });
+      this.openAdapter(api, connection, { cache: this.stores.cache, warn: (text) => this.log.warn(text) });
     return {
       remedy: timed(adapter(), (...call) => this.onCall?.(...call)),
       guard: new AccountGuard(this.stores.refusals, connection, parseDuration(loginPause)),
