@@ -9,6 +9,7 @@ const FLOORS = [
   ['setup', 'check'],
   ['protocol'],
   ['sync'],
+  ['intake'],
   ['delivery'],
   ['remedy', 'zabbix', 'store'],
   ['database'],

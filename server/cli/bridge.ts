@@ -1,12 +1,12 @@
-import { Intake } from '../delivery/intake.js';
 import type { Wiring } from '../delivery/parts.js';
 import { reportToAlerts } from '../delivery/reporter.js';
+import { takeSavedRequests } from '../intake/savedRequests.js';
+import { Webhook } from '../intake/webhook.js';
 import { Budget } from '../protocol/budget.js';
-import { acknowledge } from '../protocol/handlers/acknowledge.js';
+import { acknowledge, parseEntry } from '../protocol/handlers/acknowledge.js';
 import { retry, status } from '../protocol/handlers/administration.js';
 import { changed } from '../protocol/handlers/changed.js';
 import { Feed } from '../protocol/handlers/feed.js';
-import { takeLeftRequests } from '../protocol/handlers/leftRequests.js';
 import { link } from '../protocol/handlers/link.js';
 import { createMetrics } from '../protocol/handlers/metrics.js';
 import { query } from '../protocol/handlers/query.js';
@@ -39,8 +39,8 @@ export async function startBridge(parts: Wiring): Promise<Bridge> {
   const { config, database, log } = parts;
   const api = ZabbixApi.of(config.zabbix);
   const workers = wireWorkers(parts, api);
-  const { dispatcher, scanner, comparison } = workers;
-  const intake = new Intake(parts, scanner, dispatcher);
+  const { dispatcher, scanner, reconciler } = workers;
+  const webhook = new Webhook(parts, scanner, dispatcher);
   const feed = new Feed(parts);
   const announcements = new Announcements(parts);
   const router = new Router(parts, {
@@ -66,9 +66,9 @@ export async function startBridge(parts: Wiring): Promise<Bridge> {
     { router, budget: new Budget(), log },
     {
       'GET /healthz': { answer: () => 'ok\n' },
-      'GET /metrics': { answer: createMetrics(parts, dispatcher, scanner, comparison) },
+      'GET /metrics': { answer: createMetrics(parts, dispatcher, scanner, reconciler) },
       'POST /media': { answer: (body) => router.answer(body) },
-      'POST /alert': { tokens, answer: async (body) => acceptAlert(parts, intake, await parseRequest(body)) },
+      'POST /alert': { tokens, answer: async (body) => acceptAlert(parts, webhook, await parseRequest(body)) },
       'POST /changed': {
         tokens: [...tokens, ...(config.listen.notifyToken ? [config.listen.notifyToken] : [])],
         answer: (body, query) => changed(announcements, body, query),
@@ -91,7 +91,7 @@ export async function startBridge(parts: Wiring): Promise<Bridge> {
     new Loop('Reporting to alerts', 500, log, () => reportToAlerts(database)),
     new Loop('Noting ticket IDs', 500, log, async () => void (await database.unlessLocked(noteLastTicketId))),
     new Loop("Looking for operators' requests", 10_000, log, async () => {
-      if (await takeLeftRequests(parts)) dispatcher.wake();
+      if (await takeSavedRequests(parts, parseEntry)) dispatcher.wake();
     }),
     feed.loop,
     announcements.loop,

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { loadConfig } from '../config/config.js';
-import { listUnattended, type UnattendedEntry } from '../sync/unattended.js';
+import { listUnattended, type UnattendedEntry } from '../intake/unattended.js';
 import { SEES_ALL } from '../zabbix/users.js';
 import { command, configOption, jsonOption, wholeNumber } from './options.js';
 import { formatClock, printJson, printTable } from './output.js';

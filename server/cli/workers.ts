@@ -1,8 +1,8 @@
-import { AlertScanner } from '../delivery/alertScanner.js';
 import { Dispatcher } from '../delivery/dispatcher.js';
 import type { Wiring } from '../delivery/parts.js';
-import { takeRises } from '../delivery/takeRises.js';
-import { Comparison } from '../sync/comparison.js';
+import { AlertScanner } from '../intake/alertScanner.js';
+import { Reconciler } from '../intake/reconciler.js';
+import { takeRises } from '../intake/takeRises.js';
 import { FirstReads } from '../sync/firstReads.js';
 import { syncIfDue } from '../sync/round.js';
 import { Teller } from '../sync/teller.js';
@@ -13,7 +13,7 @@ import type { ZabbixApi } from '../zabbix/api.js';
 export interface Workers {
   readonly dispatcher: Dispatcher;
   readonly scanner: AlertScanner;
-  readonly comparison: Comparison;
+  readonly reconciler: Reconciler;
   /** The further loops. Nothing has been started. */
   readonly loops: readonly Loop[];
 }
@@ -24,16 +24,16 @@ export function wireWorkers(parts: Wiring, api: ZabbixApi | undefined): Workers 
   const scanner = new AlertScanner(parts, () => dispatcher.wake());
   const firstReads = new FirstReads(parts);
   if (config.sync.readNew) dispatcher.on('recorded', (attempts) => firstReads.note(attempts));
-  const comparison = new Comparison(parts, () => dispatcher.wake());
+  const reconciler = new Reconciler(parts, () => dispatcher.wake());
   const teller = new Teller(parts, dispatcher, api);
   const loops = [
     new Loop('Looking for rises in severity', 2000, log, async () => {
       if (await takeRises(parts)) dispatcher.wake();
     }),
     new Loop('Sync', 1000, log, () => syncIfDue(parts, dispatcher)),
-    comparison.loop,
+    reconciler.loop,
     new Loop('Telling Zabbix', 250, log, () => teller.step()),
     firstReads.loop,
   ];
-  return { dispatcher, scanner, comparison, loops };
+  return { dispatcher, scanner, reconciler, loops };
 }

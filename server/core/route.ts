@@ -1,3 +1,5 @@
+import { laneOf } from './delivery.js';
+
 /** A pattern for stored keys. */
 export interface KeyPattern {
   /** The pattern with its variables filled in. */
@@ -31,3 +33,8 @@ export type Route = {
       readonly createIfNotFound: boolean;
     }
 );
+
+export function laneOfQualifier({ type, value }: Qualifier): string {
+  if (type === 'toSourceKey') return laneOf('key', value);
+  return type === 'toDestID' ? laneOf('incident', value.trim()) : laneOf('route', `${type} ${value}`);
+}

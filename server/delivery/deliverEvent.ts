@@ -5,6 +5,7 @@ import { NEEDLESS, RENEWAL, type EventKind } from '../core/event.js';
 import { stormFields, type Flood } from '../core/flood.js';
 import { describeLift } from '../core/level.js';
 import { plan, type AttachRoute, type Explorer, type Judge, type Plan } from '../core/plan.js';
+import { laneOfQualifier } from '../core/route.js';
 import { markerFields } from '../remedy/markerWays.js';
 import type { Remedy } from '../remedy/remedy.js';
 import { isDenial, isRefusal } from '../remedy/remedyError.js';
@@ -20,9 +21,7 @@ import { readCandidate } from './candidate.js';
 import { findIncidents, sourcesNamedBy } from './explorer.js';
 import { keepToPeriod } from './gathering/period.js';
 import type { Job } from './job.js';
-import { laneOfQualifier } from './newDelivery.js';
-import { tellable } from './operatorWords.js';
-import { presentEvent, scaleOf } from './present.js';
+import { presentEvent, scaleOf, tellable } from './present.js';
 import { auditOf, hasForgottenNote, lookForForgottenCreate, noteWasFound, type Writer } from './uncertain.js';
 
 interface Visit {

@@ -1,15 +1,15 @@
 // What a delivery reads afresh when it runs, which may be long after its alert.
+import type { Delivery } from '../core/delivery.js';
 import { RENEWAL, severityVariables, type EventVariables } from '../core/event.js';
 import type { Scale } from '../core/level.js';
 import type { Sql } from '../database/database.js';
 import type { Remedy } from '../remedy/remedy.js';
 import type { Rules } from '../rules/rules.js';
 import { levelsOf } from '../store/details.js';
-import { alertsOfEvents } from '../zabbix/alerts.js';
+import { alertsOfEvents, kindOf } from '../zabbix/alerts.js';
 import { severitiesOfOpen } from '../zabbix/monitoring.js';
 import type { PresentEvent } from './appraisal.js';
 import type { Uses } from './parts.js';
-import { kindOf } from './takeAlerts.js';
 
 type Parts = Uses<'database' | 'rules' | 'settings'>;
 
@@ -57,4 +57,9 @@ export async function textOfProblem(
 /** Read it before the incident, so that nothing comes between that read and the write. */
 export async function scaleOf(sql: Sql, remedy: Remedy, number: string): Promise<Scale> {
   return { earlier: await levelsOf(sql, number), catalog: (await remedy.describe()).modify };
+}
+
+/** Those whose update another delivery can have told in full. Under that setting, only a request itself has the words. */
+export function tellable({ config }: Uses<'config'>, deliveries: readonly Delivery[]): readonly Delivery[] {
+  return config.delivery.operatorWords === 'always' ? deliveries : deliveries.filter(({ kind }) => kind !== 'manual');
 }

@@ -9,6 +9,9 @@ import { storePriorities } from './details.js';
 import { announce } from './news.js';
 import type { NewTicket } from './tickets.js';
 
+/** So many incidents one call to Remedy reads. */
+const PAGE = 100;
+
 /** What we last knew of an incident. */
 export interface KnownIncident {
   readonly number: string;
@@ -174,4 +177,15 @@ function phaseSince(before: KnownIncident, now: Observation): number | undefined
   const unchanged =
     now.status === DELETED || (isActive(now.status) && (isActive(before.status) || before.status === DELETED));
   return unchanged ? before.phaseSince : now.at;
+}
+
+/** Goes through a list of incidents in batches that one call can read. */
+export async function* pages(sql: Sql, next: typeof liveIncidents): AsyncGenerator<string[]> {
+  for (
+    let numbers = await next(sql, '', PAGE);
+    numbers.length > 0;
+    numbers = await next(sql, numbers.at(-1) ?? '', PAGE)
+  ) {
+    yield numbers;
+  }
 }

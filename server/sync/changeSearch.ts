@@ -4,6 +4,7 @@
 import type { Observation } from '../core/delivery.js';
 import { DELETED, isFinal } from '../core/incident.js';
 import { byDate, bySubmitter, MODIFIED_DATE } from '../core/qualification.js';
+import { awaitingResolution } from '../intake/autoResolve.js';
 import { BATCH } from '../remedy/readMany.js';
 import { isRefusal, RemedyError } from '../remedy/remedyError.js';
 import { ownIncidents, witnesses } from '../store/absences.js';
@@ -12,7 +13,6 @@ import { incidentsInQuestion, knownIncidents, liveIncidents, type KnownIncident 
 import { usualChanges } from '../store/news.js';
 import type { SearchState } from '../store/searchState.js';
 import { chunks, unique } from '../util/collections.js';
-import { awaitingResolution } from './autoResolve.js';
 import { Interrupted, Reader, type RoundParts } from './reader.js';
 import { fieldsToRead } from './refresh.js';
 import { lastChangeAmong, SAMPLE } from './remedyClock.js';

@@ -2,10 +2,10 @@ import type { Observation } from '../core/delivery.js';
 import type { Incident } from '../core/incident.js';
 import { Dispatcher } from '../delivery/dispatcher.js';
 import type { Uses } from '../delivery/parts.js';
+import { queueResolutions } from '../intake/autoResolve.js';
 import type { UseRemedy } from '../remedy/client.js';
 import { BATCH, type Reading } from '../remedy/readMany.js';
 import { chunks } from '../util/collections.js';
-import { queueResolutions } from './autoResolve.js';
 import { refresh, storeRead } from './refresh.js';
 import { bringLastNotes, bringNotes, bringOwedNotes } from './workNotes.js';
 

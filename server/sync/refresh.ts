@@ -1,12 +1,12 @@
 import type { Observation } from '../core/delivery.js';
 import type { Incident } from '../core/incident.js';
-import type { Database, Sql } from '../database/database.js';
+import type { Database } from '../database/database.js';
 import type { Uses } from '../delivery/parts.js';
 import { judgeAbsent, observation } from '../delivery/sight.js';
 import type { UseRemedy } from '../remedy/client.js';
-import { BATCH, readMany, type Reading } from '../remedy/readMany.js';
+import { readMany, type Reading } from '../remedy/readMany.js';
 import type { Rules } from '../rules/rules.js';
-import { liveIncidents, observeIncidents } from '../store/incidents.js';
+import { observeIncidents } from '../store/incidents.js';
 import { overtakeSuspects } from '../store/troubles.js';
 import { chunks } from '../util/collections.js';
 
@@ -48,16 +48,5 @@ export async function storeRead(
 export async function settleAbsent(database: Database, use: UseRemedy, absent: readonly string[]): Promise<void> {
   for (const verdicts of chunks(await judgeAbsent(database, use, absent), STORED_AT_ONCE)) {
     await database.exclusive((tx) => observeIncidents(tx, verdicts));
-  }
-}
-
-/** Goes through a list of incidents in batches that one call can read. */
-export async function* pages(sql: Sql, next: typeof liveIncidents): AsyncGenerator<string[]> {
-  for (
-    let numbers = await next(sql, '', BATCH);
-    numbers.length > 0;
-    numbers = await next(sql, numbers.at(-1) ?? '', BATCH)
-  ) {
-    yield numbers;
   }
 }

@@ -1,13 +1,13 @@
 import type { Dispatcher } from '../delivery/dispatcher.js';
 import { watchedIncidents } from '../store/absences.js';
-import { countLive, liveIncidents } from '../store/incidents.js';
+import { countLive, liveIncidents, pages } from '../store/incidents.js';
 import { readSearchState, writeSearchState } from '../store/searchState.js';
 import { readState, writeState } from '../store/state.js';
 import { parseDuration } from '../util/duration.js';
 import { ChangeSearch } from './changeSearch.js';
 import { whileOnDuty } from './duty.js';
 import { Interrupted, Reader, type RoundParts } from './reader.js';
-import { pages, settleAbsent } from './refresh.js';
+import { settleAbsent } from './refresh.js';
 import { advanceNotes } from './workNotes.js';
 
 const STARTED = 'sync:started';

@@ -1,4 +1,4 @@
-import { FAILED, SENT } from '../core/event.js';
+import { FAILED, isCancellation, SENT, type EventKind } from '../core/event.js';
 import type { Sql } from '../database/database.js';
 import { ids, rowsIn } from '../database/values.js';
 
@@ -83,4 +83,14 @@ export async function setAlertResult(sql: Sql, alertids: readonly string[], erro
     error,
     ids(alertids),
   ]);
+}
+
+export function kindOf({ acknowledgeid, p_eventid, message }: Alert): EventKind {
+  if (acknowledgeid !== null) return 'update';
+  if (p_eventid !== null) return 'recovery';
+  return isCancellation(message) ? 'cancelled' : 'problem';
+}
+
+export function problemOf(alert: Alert): string {
+  return alert.p_eventid ?? alert.eventid;
 }

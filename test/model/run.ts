@@ -1,7 +1,7 @@
 // Plays one scenario, and has the judge look at it after each step and once all is quiet.
 import type { Sql } from '../../server/database/database.js';
 import { loadRules } from '../../server/rules/load.js';
-import { listUnattended } from '../../server/sync/unattended.js';
+import { listUnattended } from '../../server/intake/unattended.js';
 import { SEES_ALL } from '../../server/zabbix/users.js';
 import { ModelBridge } from './bridge.js';
 import { TurnTakingDatabase, withMemory } from './connection.js';

@@ -1,13 +1,12 @@
 import type { Config } from '../../config/config.js';
 import type { EventKind } from '../../core/event.js';
-import { withMessage } from '../../delivery/newDelivery.js';
 import { preview } from '../../delivery/preview.js';
-import { kindOf } from '../../delivery/takeAlerts.js';
+import { withMessage } from '../../intake/newDelivery.js';
 import { RemedyError } from '../../remedy/remedyError.js';
 import { linksOf } from '../../store/tickets.js';
 import { UserError } from '../../util/errors.js';
 import { problemsFor } from '../../zabbix/access.js';
-import { alertsOfEvents } from '../../zabbix/alerts.js';
+import { alertsOfEvents, kindOf } from '../../zabbix/alerts.js';
 import { readVariables, recoveryOf } from '../../zabbix/events.js';
 import { readAcknowledgements, updateVariables } from '../../zabbix/updates.js';
 import { SEES_ALL } from '../../zabbix/users.js';

@@ -6,6 +6,7 @@ import { NEEDLESS, RENEWAL, type EventKind } from '../../core/event.js';
 import type { Flood } from '../../core/flood.js';
 import { DELETED, isActive } from '../../core/incident.js';
 import { plan, type AttachRoute, type Judge, type Plan } from '../../core/plan.js';
+import { laneOfQualifier } from '../../core/route.js';
 import { BATCH, readMany } from '../../remedy/readMany.js';
 import { applyRules } from '../../rules/apply.js';
 import { deliveriesBefore, type Source } from '../../store/candidates.js';
@@ -19,9 +20,7 @@ import { severitiesOfOpen } from '../../zabbix/monitoring.js';
 import { Appraisal } from '../appraisal.js';
 import { findIncidents, sourcesNamedBy } from '../explorer.js';
 import { Job, type Gathering } from '../job.js';
-import { laneOfQualifier } from '../newDelivery.js';
-import { tellable } from '../operatorWords.js';
-import { needsSeverity, presentEvent } from '../present.js';
+import { needsSeverity, presentEvent, tellable } from '../present.js';
 import { lookForForgottenCreate, noteWasFound, settledAt } from '../uncertain.js';
 
 /** This delivery needs more than a note on the gathering's incident, so it and those after it go back to the queue. */

@@ -1,13 +1,13 @@
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
 import type { Outcome } from '../../core/delivery.js';
-import type { AlertScanner } from '../../delivery/alertScanner.js';
 import type { Dispatcher } from '../../delivery/dispatcher.js';
 import type { Uses } from '../../delivery/parts.js';
-import { PASSING_OVER } from '../../delivery/takeAlerts.js';
+import type { AlertScanner } from '../../intake/alertScanner.js';
+import type { Reconciler } from '../../intake/reconciler.js';
+import { PASSING_OVER } from '../../intake/takeAlerts.js';
 import { CAUSES } from '../../store/comparison.js';
 import { readFigures } from '../../store/figures.js';
 import { readState } from '../../store/state.js';
-import type { Comparison } from '../../sync/comparison.js';
 import { SYNCED } from '../../sync/round.js';
 import { within } from '../../util/wait.js';
 
@@ -28,7 +28,7 @@ export function createMetrics(
   { database, remedy }: Uses<'database' | 'remedy'>,
   dispatcher: Dispatcher,
   scanner: AlertScanner,
-  comparison: Comparison,
+  reconciler: Reconciler,
 ): () => Promise<string> {
   const registry = new Registry();
   const named = (name: string, help: string): { name: string; help: string; registers: Registry[] } => {
@@ -109,7 +109,7 @@ export function createMetrics(
     databaseUp.set(Number((await within(DATABASE_MS, reading)) ?? false));
     remedyUp.set(Number(!remedy.linkFault));
     for (const cause of CAUSES) {
-      unattended.set({ cause }, comparison.unattended.filter((problem) => problem.cause === cause).length);
+      unattended.set({ cause }, reconciler.unattended.filter((problem) => problem.cause === cause).length);
     }
     return registry.metrics();
   };

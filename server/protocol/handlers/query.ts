@@ -1,10 +1,10 @@
 import type { Uses } from '../../delivery/parts.js';
+import { ticketPermission } from '../../intake/permission.js';
 import { linksOf } from '../../store/tickets.js';
 import { problemsFor } from '../../zabbix/access.js';
 import type { Call } from '../router.js';
 import { checkedId } from '../schemas.js';
 import { echoId, NO_INCIDENT, orRefusal, readIncidents, type IncidentEntry } from './entries.js';
-import { ticketPermission } from './permission.js';
 
 export interface QueryEntry extends IncidentEntry {
   readonly eventid: string;

@@ -1,7 +1,8 @@
 import type { Links } from '../../core/delivery.js';
-import { withMessage } from '../../delivery/newDelivery.js';
 import type { Uses } from '../../delivery/parts.js';
 import { preview } from '../../delivery/preview.js';
+import { withMessage } from '../../intake/newDelivery.js';
+import { ticketPermission } from '../../intake/permission.js';
 import { prioritiesOf } from '../../store/details.js';
 import { linksOf } from '../../store/tickets.js';
 import { within } from '../../util/wait.js';
@@ -12,7 +13,6 @@ import type { Call } from '../router.js';
 import { checkedId } from '../schemas.js';
 import { NO_INCIDENT, readIncidents } from './entries.js';
 import { firstEvents, visibleEvents } from './incidentEvents.js';
-import { ticketPermission } from './permission.js';
 import { readStates } from './states.js';
 
 const SHOWN_EVENTS = 20;

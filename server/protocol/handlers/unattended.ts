@@ -1,5 +1,5 @@
 import type { Uses } from '../../delivery/parts.js';
-import { listUnattended } from '../../sync/unattended.js';
+import { listUnattended } from '../../intake/unattended.js';
 import type { Call } from '../router.js';
 import { requireProblemsPage } from './permission.js';
 

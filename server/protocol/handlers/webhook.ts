@@ -1,7 +1,7 @@
 import { DatabaseError } from '../../database/database.js';
-import type { Intake } from '../../delivery/intake.js';
 import type { Uses } from '../../delivery/parts.js';
-import type { AlertRequest } from '../../delivery/takenAlerts.js';
+import type { AlertRequest } from '../../intake/takenAlerts.js';
+import type { Webhook } from '../../intake/webhook.js';
 import { UserError } from '../../util/errors.js';
 import type { JsonObject } from '../json.js';
 import { Refusal } from '../limits.js';
@@ -10,10 +10,10 @@ import { checked, checkedId } from '../schemas.js';
 /** Within the media type's time-out. */
 const TEST_MS = 8000;
 
-export async function acceptAlert({ remedy }: Uses<'remedy'>, intake: Intake, body: JsonObject): Promise<object> {
+export async function acceptAlert({ remedy }: Uses<'remedy'>, webhook: Webhook, body: JsonObject): Promise<object> {
   const request = checked<AlertRequest>('alert', body);
   const recoveryid = request.recoveryid === undefined ? undefined : checkedId(request.recoveryid);
-  const progress = await intake
+  const progress = await webhook
     .accept({ ...request, eventid: checkedId(request.eventid), recoveryid })
     .catch((error) => {
       throw error instanceof UserError && !(error instanceof DatabaseError) ? new Refusal(error.message) : error;

@@ -1,6 +1,5 @@
 import { digest } from '../util/digest.js';
-import { isPending, type Alert } from '../zabbix/alerts.js';
-import { kindOf, problemOf } from './takeAlerts.js';
+import { isPending, kindOf, problemOf, type Alert } from '../zabbix/alerts.js';
 
 /** What the webhook knows of an alert. Zabbix has no macro for the alert's own ID. */
 export interface AlertRequest {

@@ -1,14 +1,14 @@
 import { laneOf, type NewDelivery, type Progress } from '../core/delivery.js';
 import { storedKey } from '../core/key.js';
+import { laneOfQualifier } from '../core/route.js';
 import { DatabaseError } from '../database/database.js';
+import type { Uses } from '../delivery/parts.js';
 import { applyRules } from '../rules/apply.js';
 import type { Evaluation } from '../rules/rules.js';
 import { enqueue, pack, type PackedDelivery } from '../store/enqueue.js';
 import { unique } from '../util/collections.js';
 import { UserError } from '../util/errors.js';
 import { paced } from '../util/pace.js';
-import { laneOfQualifier } from './newDelivery.js';
-import type { Uses } from './parts.js';
 
 type Parts = Uses<'database' | 'rules' | 'settings'>;
 

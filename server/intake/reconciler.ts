@@ -3,10 +3,8 @@
 import type { NewDelivery } from '../core/delivery.js';
 import { NEEDLESS, PREFACE, RENEWAL, type EventVariables } from '../core/event.js';
 import type { Database, Sql } from '../database/database.js';
-import { nameOf, newDelivery, stopMarker, withMessage } from '../delivery/newDelivery.js';
 import type { Uses } from '../delivery/parts.js';
 import { textOfProblem } from '../delivery/present.js';
-import { submit } from '../delivery/submit.js';
 import { applyRules } from '../rules/apply.js';
 import { ruleErrorAsNothing } from '../rules/ruleError.js';
 import { endedIncident } from '../rules/stillOpen.js';
@@ -26,6 +24,8 @@ import { parseDuration } from '../util/duration.js';
 import { Loop } from '../util/loop.js';
 import { HOST_ID, readEvents, readVariables } from '../zabbix/events.js';
 import { isMonitored, whyUnmonitored } from '../zabbix/monitoring.js';
+import { nameOf, newDelivery, stopMarker, withMessage } from './newDelivery.js';
+import { submit } from './submit.js';
 
 type Parts = Uses<'database' | 'instance' | 'rules' | 'settings'>;
 
@@ -33,7 +33,7 @@ const BATCH = 200;
 /** Zabbix's own alert, if one comes, has the site's wording. */
 const TIME_FOR_ALERT_MS = 10_000;
 
-export class Comparison {
+export class Reconciler {
   readonly loop: Loop;
   /** As of the last comparison. */
   unattended: readonly Unattended[] = [];

@@ -1,26 +1,26 @@
-import type { Uses } from '../../delivery/parts.js';
-import { submit } from '../../delivery/submit.js';
-import { readState, writeState } from '../../store/state.js';
-import { parseDuration } from '../../util/duration.js';
-import { messageOf } from '../../util/errors.js';
-import { requestsLeft } from '../../zabbix/leftRequests.js';
-import { frontendUser } from '../../zabbix/users.js';
-import { parseRequest } from '../json.js';
-import { deliveriesFor, readEntry } from './acknowledge.js';
+import type { Uses } from '../delivery/parts.js';
+import { readState, writeState } from '../store/state.js';
+import { parseDuration } from '../util/duration.js';
+import { messageOf } from '../util/errors.js';
+import { requestsLeft } from '../zabbix/leftRequests.js';
+import { frontendUser } from '../zabbix/users.js';
+import { deliveriesFor, type Asked } from './requests.js';
+import { submit } from './submit.js';
 
 const CURSOR = 'profileid';
 const BATCH = 100;
 
 /** Queues the requests that operators made while no bridge could be reached. Returns whether there were any. */
-export async function takeLeftRequests(
+export async function takeSavedRequests(
   parts: Uses<'config' | 'database' | 'instance' | 'log' | 'rules' | 'settings'>,
+  parse: (entry: string) => Promise<Asked>,
 ): Promise<boolean> {
   const { database, config, log } = parts;
   const after = BigInt((await readState(database, CURSOR)) ?? 0);
   const requests = await requestsLeft(database, after, database.now() - parseDuration(config.delivery.catchUp), BATCH);
   for (const { profileid, userid, entry } of requests) {
     const user = await frontendUser(database, userid, 'event.acknowledge');
-    const asked = await parseRequest(Buffer.from(entry)).then(readEntry).catch(messageOf);
+    const asked = await parse(entry).catch(messageOf);
     const [delivery = ''] =
       typeof user === 'string' ? [user] : await deliveriesFor(parts, user, [asked], () => `left ${profileid}`);
     if (typeof delivery === 'string')

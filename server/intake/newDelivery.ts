@@ -1,6 +1,5 @@
 import { laneOf, markerOf, PRIORITY, type NewDelivery } from '../core/delivery.js';
 import type { EventKind, EventVariables } from '../core/event.js';
-import type { Qualifier } from '../core/route.js';
 import type { Stop } from '../zabbix/monitoring.js';
 
 export interface Message {
@@ -31,11 +30,6 @@ export function newDelivery(
     lanes: [laneOf('trigger', triggerid)],
     priority: kind === 'manual' ? PRIORITY.operator : PRIORITY.normal,
   };
-}
-
-export function laneOfQualifier({ type, value }: Qualifier): string {
-  if (type === 'toSourceKey') return laneOf('key', value);
-  return type === 'toDestID' ? laneOf('incident', value.trim()) : laneOf('route', `${type} ${value}`);
 }
 
 /** Zabbix's word that an escalation was cancelled and our own that monitoring has stopped are one and the same delivery. */

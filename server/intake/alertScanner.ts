@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Uses } from '../delivery/parts.js';
 import { readState, writeState } from '../store/state.js';
 import { Loop } from '../util/loop.js';
 import { lastAlertId, untakenAlerts, untakenAlertsOfProblems, type Alert } from '../zabbix/alerts.js';
-import type { Uses } from './parts.js';
 import { eventsOf, sortOut, takeAlerts, type PassingOver } from './takeAlerts.js';
 import { TakenAlerts } from './takenAlerts.js';
 

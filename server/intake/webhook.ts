@@ -1,29 +1,29 @@
 import { ECHO } from '../core/decision.js';
 import { isFinished, type Progress } from '../core/delivery.js';
 import { isCancellation } from '../core/event.js';
+import type { Dispatcher } from '../delivery/dispatcher.js';
+import { follow } from '../delivery/follow.js';
+import type { Uses } from '../delivery/parts.js';
 import { echoTest } from '../store/changes.js';
 import { isHeldUp, progressOf } from '../store/progress.js';
 import { parseDuration } from '../util/duration.js';
 import { UserError } from '../util/errors.js';
 import { within } from '../util/wait.js';
-import { alertsOfEvents, isPending, type Alert } from '../zabbix/alerts.js';
+import { alertsOfEvents, isPending, kindOf, problemOf, type Alert } from '../zabbix/alerts.js';
 import type { Clone } from '../zabbix/clones.js';
 import { readEvents, readVariables, recoveryOf, type ZabbixEvent } from '../zabbix/events.js';
 import type { AlertScanner } from './alertScanner.js';
-import type { Dispatcher } from './dispatcher.js';
-import { follow } from './follow.js';
 import { newDelivery } from './newDelivery.js';
 import { asAllowed } from './operatorWords.js';
-import type { Uses } from './parts.js';
 import { submit } from './submit.js';
-import { causeOf, eventsOf, kindOf, problemOf, settingsFor, takeAlerts } from './takeAlerts.js';
+import { causeOf, eventsOf, settingsFor, takeAlerts } from './takeAlerts.js';
 import type { AlertRequest } from './takenAlerts.js';
 
 const BACKLOG_CHECK_MS = 250;
 const ECHOED: Progress = { deliveryid: '', state: 'done', action: 'nothing', externalid: '', reason: ECHO };
 
 /** Answers the webhook. */
-export class Intake {
+export class Webhook {
   private backlog = { at: 0, exceeded: false };
 
   constructor(

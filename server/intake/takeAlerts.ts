@@ -1,16 +1,16 @@
 import type { NewDelivery } from '../core/delivery.js';
-import { FAILED, isCancellation, type EventKind } from '../core/event.js';
+import { FAILED, type EventKind } from '../core/event.js';
+import type { Uses } from '../delivery/parts.js';
 import { echoTest, type Cause } from '../store/changes.js';
 import { notePassedOver } from '../store/enqueue.js';
 import { parseDuration } from '../util/duration.js';
-import { isNotMeant, type Alert } from '../zabbix/alerts.js';
+import { isNotMeant, kindOf, problemOf, type Alert } from '../zabbix/alerts.js';
 import { openProblems, readEvents, readVariables, type ZabbixEvent } from '../zabbix/events.js';
 import { whyUnmonitored } from '../zabbix/monitoring.js';
 import { Settings } from '../zabbix/settings.js';
 import { readAcknowledgements, updateVariables } from '../zabbix/updates.js';
 import { newDelivery, stopMarker } from './newDelivery.js';
 import { asAllowed } from './operatorWords.js';
-import type { Uses } from './parts.js';
 import { submit } from './submit.js';
 
 /** Why an alert gets no delivery. */
@@ -25,16 +25,6 @@ export type PassingOver = keyof typeof PASSING_OVER;
 
 /** What {USER.FULLNAME} gives unless the recipient shares a user group with the operator, as ours hardly will. */
 const HIDDEN_USER = 'Inaccessible user';
-
-export function kindOf({ acknowledgeid, p_eventid, message }: Alert): EventKind {
-  if (acknowledgeid !== null) return 'update';
-  if (p_eventid !== null) return 'recovery';
-  return isCancellation(message) ? 'cancelled' : 'problem';
-}
-
-export function problemOf(alert: Alert): string {
-  return alert.p_eventid ?? alert.eventid;
-}
 
 export function causeOf(alert: Alert): Cause {
   return { kind: kindOf(alert), eventid: problemOf(alert), acknowledgeid: alert.acknowledgeid ?? undefined };

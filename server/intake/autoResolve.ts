@@ -7,10 +7,9 @@ import { sparedBecause } from '../delivery/resolve.js';
 import { ruleErrorAsNothing } from '../rules/ruleError.js';
 import type { AutoResolve } from '../rules/rules.js';
 import { enqueue, pack } from '../store/enqueue.js';
-import { knownIncidents, liveIncidents } from '../store/incidents.js';
+import { knownIncidents, liveIncidents, pages } from '../store/incidents.js';
 import { noteResolutions, notYetResolved, recoveredIncidents, type Recovered } from '../store/resolutions.js';
 import { indexBy } from '../util/collections.js';
-import { pages } from './refresh.js';
 
 /** The incidents that these rules have spared, each with its last recovery then. Only a change can alter that. */
 const SPARED = new WeakMap<AutoResolve, Map<string, string>>();

@@ -1,5 +1,6 @@
 import type { NewDelivery } from '../core/delivery.js';
 import { SEVERITIES } from '../core/event.js';
+import type { Uses } from '../delivery/parts.js';
 import { echoTest } from '../store/changes.js';
 import { readState, writeState } from '../store/state.js';
 import { readEvents, readVariables } from '../zabbix/events.js';
@@ -7,7 +8,6 @@ import { missedRecipients, risesAfter, type Rise } from '../zabbix/rises.js';
 import { readAcknowledgements, updateVariables } from '../zabbix/updates.js';
 import { nameOf, newDelivery } from './newDelivery.js';
 import { asAllowed } from './operatorWords.js';
-import type { Uses } from './parts.js';
 import { submit } from './submit.js';
 
 type Parts = Uses<'config' | 'database' | 'instance' | 'rules' | 'settings'>;

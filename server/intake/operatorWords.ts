@@ -1,11 +1,11 @@
 // `delivery.operatorWords: ticked`: an operator's words reach Remedy by their own request alone. Nothing has to be noted
 // when they leave the box unticked, so this holds whether or not a bridge was running.
 
-import type { Delivery, NewDelivery } from '../core/delivery.js';
+import type { NewDelivery } from '../core/delivery.js';
 import { NEEDLESS } from '../core/event.js';
+import type { Uses } from '../delivery/parts.js';
 import { deedsOf, type Acknowledgement } from '../zabbix/updates.js';
 import { nameOf } from './newDelivery.js';
-import type { Uses } from './parts.js';
 
 const ONLY_WORDS = "The update is only a message, and that goes to Remedy by the operator's request alone";
 
@@ -32,9 +32,4 @@ export function asAllowed(
 export function withDeeds({ config }: Uses<'config'>, message: string, update: Acknowledgement | undefined): string {
   const deeds = update && config.delivery.operatorWords === 'ticked' ? deedsOf(update) : '';
   return [message, deeds].filter(Boolean).join('\n');
-}
-
-/** Those whose update another delivery can have told in full. Under that setting, only a request itself has the words. */
-export function tellable({ config }: Uses<'config'>, deliveries: readonly Delivery[]): readonly Delivery[] {
-  return config.delivery.operatorWords === 'always' ? deliveries : deliveries.filter(({ kind }) => kind !== 'manual');
 }
