@@ -2,12 +2,12 @@ import type { Command } from 'commander';
 import { loadConfig } from '../config/config.js';
 import { DELETED } from '../core/incident.js';
 import type { Database, Transaction } from '../database/database.js';
-import { absence } from '../delivery/sight.js';
+import { observeIncidents } from '../delivery/recording/observations.js';
+import { absence } from '../delivery/visibility.js';
 import { countMissing, missingIncidents, noteForgotten } from '../store/absences.js';
 import { hasTickets } from '../store/candidates.js';
-import { observeIncidents } from '../store/incidents.js';
 import { UserError } from '../util/errors.js';
-import { command, subcommand, configOption, jsonOption } from './options.js';
+import { command, configOption, jsonOption, subcommand } from './options.js';
 import { formatClock, printJson, printTable } from './output.js';
 import { withTables } from './wiring.js';
 

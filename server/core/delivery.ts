@@ -148,3 +148,8 @@ export function markerOf(instance: string, ...identity: readonly string[]): stri
 export function laneOf(type: 'trigger' | 'incident' | 'key' | 'route' | 'audit', name: string): string {
   return digest(type, name);
 }
+
+export interface Attempt {
+  readonly delivery: Delivery;
+  readonly outcome: Outcome;
+}

@@ -11,7 +11,7 @@ import { EventDelivery } from './deliverEvent.js';
 import { Deferred } from './gathering/period.js';
 import { GiveWay, type Job } from './job.js';
 import { resolve } from './resolve.js';
-import { audit, lookForWrite } from './uncertain.js';
+import { audit, lookForWrite } from './writeInDoubt.js';
 
 /** Makes one attempt at a delivery. It never throws: every failure is an outcome. */
 export async function attempt(job: Job): Promise<Outcome> {

@@ -7,7 +7,7 @@ import type { Sql } from '../database/database.js';
 import type { Remedy } from '../remedy/remedy.js';
 import { isRefusal, RemedyError } from '../remedy/remedyError.js';
 import { knownIncidents, type KnownIncident } from '../store/incidents.js';
-import { readIncident, requireWitness } from './sight.js';
+import { readIncident, requireWitness } from './visibility.js';
 
 export interface Inquiry {
   readonly reopenMs: number;

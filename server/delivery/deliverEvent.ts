@@ -18,11 +18,11 @@ import { unique } from '../util/collections.js';
 import { endOfProblem } from '../zabbix/events.js';
 import { Appraisal, type PresentEvent } from './appraisal.js';
 import { readCandidate } from './candidate.js';
-import { findIncidents, sourcesNamedBy } from './explorer.js';
 import { keepToPeriod } from './gathering/period.js';
 import type { Job } from './job.js';
 import { presentEvent, scaleOf, tellable } from './present.js';
-import { auditOf, hasForgottenNote, lookForForgottenCreate, noteWasFound, type Writer } from './uncertain.js';
+import { findIncidents, sourcesNamedBy } from './routeSearch.js';
+import { auditOf, hasForgottenNote, lookForForgottenCreate, noteWasFound, type Writer } from './writeInDoubt.js';
 
 interface Visit {
   readonly judge: Judge;

@@ -1,28 +1,29 @@
 import { EventEmitter } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { CREATE_INTENT, PRIORITY, type Outcome } from '../core/delivery.js';
+import { CREATE_INTENT, PRIORITY, type Attempt, type Outcome } from '../core/delivery.js';
 import { MISSING } from '../core/incident.js';
 import type { Transaction } from '../database/database.js';
+import { recordIntents, stillHeld } from '../store/attempts.js';
+import { claimCrowd } from '../store/batches.js';
 import { claim } from '../store/claim.js';
 import { enqueue, pack } from '../store/enqueue.js';
-import { claimCrowd } from '../store/gathering.js';
 import { joinLanes } from '../store/lanes.js';
 import { endLease, freeDeliveries } from '../store/leases.js';
 import { backlogExceeds } from '../store/progress.js';
-import { recordAttempts, recordIntents, stillHeld, type Attempt } from '../store/record.js';
 import { overtakeSuspects, sharedFault, someSuspects } from '../store/troubles.js';
 import { parseDuration } from '../util/duration.js';
 import type { Log, LogDetails } from '../util/log.js';
 import { Loop } from '../util/loop.js';
 import { waitFor, within } from '../util/wait.js';
 import { attempt } from './attempt.js';
+import { Crowds, type Ended } from './batching.js';
+import { Capacity } from './capacity.js';
 import { attemptTogether } from './gathering/attemptTogether.js';
-import { Crowds, type Ended } from './gathering/crowds.js';
 import { startPeriods } from './gathering/period.js';
 import { GiveWay, Job, type Gathering, type JobParts, type Runner } from './job.js';
 import { isValid, keepLease, type Lease } from './lease.js';
-import { RoomKeeper } from './room.js';
-import { auditOf } from './uncertain.js';
+import { recordAttempts } from './recording/attempts.js';
+import { auditOf } from './writeInDoubt.js';
 
 const POLL_MS = 500;
 /** Under load turns are apart, so that each has more to commit: the most while Remedy has enough work waiting. */
@@ -58,13 +59,13 @@ export class Dispatcher extends EventEmitter<{ recorded: [readonly Attempt[]] }>
   private reservations: Reservation[] = [];
   /** A turn failed, so the database may or may not have taken its claims. */
   private unsure = false;
-  private readonly room: RoomKeeper;
+  private readonly room: Capacity;
   private readonly crowds = new Crowds();
 
   constructor(private readonly parts: JobParts) {
     super();
     this.setMaxListeners(0);
-    this.room = new RoomKeeper(parts.config.remedy.concurrency, parts.remedy);
+    this.room = new Capacity(parts.config.remedy.concurrency, parts.remedy);
     this.loop = new Loop('The queue', POLL_MS, parts.log, () => this.turn());
   }
 

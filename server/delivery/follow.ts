@@ -1,7 +1,6 @@
-import type { Progress } from '../core/delivery.js';
+import type { Attempt, Progress } from '../core/delivery.js';
 import type { Sql } from '../database/database.js';
 import { progressOf } from '../store/progress.js';
-import type { Attempt } from '../store/record.js';
 import { within } from '../util/wait.js';
 import type { Dispatcher } from './dispatcher.js';
 

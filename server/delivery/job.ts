@@ -5,10 +5,10 @@ import type { Urgency } from '../remedy/gate.js';
 import type { Plea } from '../remedy/link.js';
 import type { Remedy } from '../remedy/remedy.js';
 import { isRefusal } from '../remedy/remedyError.js';
-import type { Crowd } from '../store/gathering.js';
+import type { Crowd } from '../store/batches.js';
 import type { Lease } from './lease.js';
 import type { Uses } from './parts.js';
-import { observation, readIncident } from './sight.js';
+import { observation, readIncident } from './visibility.js';
 
 /** The delivery has to stand back for now, through no fault of its own. */
 export class GiveWay extends Error {}

@@ -4,9 +4,9 @@ import { endOfProblem } from '../zabbix/events.js';
 import { severitiesOfOpen } from '../zabbix/monitoring.js';
 import { Appraisal, type Found, type PresentEvent } from './appraisal.js';
 import { readCandidate } from './candidate.js';
-import { findIncidents } from './explorer.js';
 import type { Uses } from './parts.js';
 import { presentEvent, scaleOf } from './present.js';
+import { findIncidents } from './routeSearch.js';
 
 export interface Preview {
   readonly plan: Plan;

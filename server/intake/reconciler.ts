@@ -8,6 +8,7 @@ import { textOfProblem } from '../delivery/present.js';
 import { applyRules } from '../rules/apply.js';
 import { ruleErrorAsNothing } from '../rules/ruleError.js';
 import { endedIncident } from '../rules/stillOpen.js';
+import { forgetFindings, noteFindings, spentFindings } from '../store/findings.js';
 import {
   newlyStopped,
   notToRenew,
@@ -16,8 +17,7 @@ import {
   storedVariables,
   unattendedProblems,
   type Unattended,
-} from '../store/comparison.js';
-import { forgetFindings, noteFindings, spentFindings } from '../store/findings.js';
+} from '../store/reconciling.js';
 import type { EventRef } from '../store/tickets.js';
 import { chunks, groupBy } from '../util/collections.js';
 import { parseDuration } from '../util/duration.js';

@@ -1,6 +1,6 @@
 import { SEVERITIES } from '../core/event.js';
 import type { Sql } from '../database/database.js';
-import { unattendedProblems, type Unattended } from '../store/comparison.js';
+import { unattendedProblems, type Unattended } from '../store/reconciling.js';
 import { chunks } from '../util/collections.js';
 import { problemsFor } from '../zabbix/access.js';
 import { hostsOfTriggers } from '../zabbix/hosts.js';

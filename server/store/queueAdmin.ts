@@ -2,8 +2,8 @@ import type { DeliveryKind, DeliveryState } from '../core/delivery.js';
 import type { EventVariables } from '../core/event.js';
 import type { Sql, Transaction } from '../database/database.js';
 import { ids, rowsIn, runIn } from '../database/values.js';
+import { markUnreported } from './attempts.js';
 import { joinLanes, releaseLanes, wakeLanes } from './lanes.js';
-import { markUnreported } from './record.js';
 import { forgetTroubles } from './troubles.js';
 
 export type Listing = 'pending' | 'failed';

@@ -4,13 +4,13 @@
 import type { Observation } from '../core/delivery.js';
 import { DELETED, isFinal } from '../core/incident.js';
 import { byDate, bySubmitter, MODIFIED_DATE } from '../core/qualification.js';
+import { usualChanges } from '../delivery/recording/changeDetection.js';
 import { awaitingResolution } from '../intake/autoResolve.js';
 import { BATCH } from '../remedy/readMany.js';
 import { isRefusal, RemedyError } from '../remedy/remedyError.js';
 import { ownIncidents, witnesses } from '../store/absences.js';
 import { markSubmitted, notKnownAsSubmitted } from '../store/details.js';
 import { incidentsInQuestion, knownIncidents, liveIncidents, type KnownIncident } from '../store/incidents.js';
-import { usualChanges } from '../store/news.js';
 import type { SearchState } from '../store/searchState.js';
 import { chunks, unique } from '../util/collections.js';
 import { Interrupted, Reader, type RoundParts } from './reader.js';

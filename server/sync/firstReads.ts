@@ -1,6 +1,6 @@
+import type { Attempt } from '../core/delivery.js';
 import type { Uses } from '../delivery/parts.js';
 import { BATCH } from '../remedy/readMany.js';
-import type { Attempt } from '../store/record.js';
 import { Loop } from '../util/loop.js';
 import { refresh } from './refresh.js';
 import { bringLastNotes } from './workNotes.js';

@@ -2,11 +2,11 @@ import type { Observation } from '../core/delivery.js';
 import type { Incident } from '../core/incident.js';
 import type { Database } from '../database/database.js';
 import type { Uses } from '../delivery/parts.js';
-import { judgeAbsent, observation } from '../delivery/sight.js';
+import { observeIncidents } from '../delivery/recording/observations.js';
+import { judgeAbsent, observation } from '../delivery/visibility.js';
 import type { UseRemedy } from '../remedy/client.js';
 import { readMany, type Reading } from '../remedy/readMany.js';
 import type { Rules } from '../rules/rules.js';
-import { observeIncidents } from '../store/incidents.js';
 import { overtakeSuspects } from '../store/troubles.js';
 import { chunks } from '../util/collections.js';
 

@@ -1,13 +1,13 @@
 import { isFinal, type Incident } from '../core/incident.js';
 import type { Sql, Transaction } from '../database/database.js';
 import type { Uses } from '../delivery/parts.js';
+import { announceNotes } from '../delivery/recording/changeDetection.js';
 import type { UseRemedy } from '../remedy/client.js';
 import { BATCH, readMany } from '../remedy/readMany.js';
 import type { NoteFilter } from '../remedy/remedy.js';
 import { RemedyError } from '../remedy/remedyError.js';
 import type { Rules } from '../rules/rules.js';
-import { announceNotes } from '../store/news.js';
-import { oweNotes, owedNotes, settleNotes } from '../store/owedNotes.js';
+import { owedNotes, oweNotes, settleNotes } from '../store/owedNotes.js';
 import { readState, writeState } from '../store/state.js';
 import { chunks, indexBy } from '../util/collections.js';
 import { fieldsToRead } from './refresh.js';

@@ -1,11 +1,10 @@
 import type { Candidate } from '../../core/decision.js';
-import type { Delivery, Outcome } from '../../core/delivery.js';
+import type { Attempt, Delivery, Outcome } from '../../core/delivery.js';
 import { isActive, OutOfSight } from '../../core/incident.js';
 import type { Scale } from '../../core/level.js';
 import { NO_TROUBLE } from '../../core/trouble.js';
 import { DatabaseError } from '../../database/database.js';
 import { isRefusal, RemedyError } from '../../remedy/remedyError.js';
-import type { Attempt } from '../../store/record.js';
 import { backoff } from '../../util/backoff.js';
 import { parseDuration } from '../../util/duration.js';
 import { messageOf, UserError } from '../../util/errors.js';

@@ -1,11 +1,11 @@
 // Putting the next entries of a gathering into one work note.
 import { isDeepStrictEqual } from 'node:util';
 import { composeEntry, composeGathered, composeNote, ENTRY_RULE, isOfNote } from '../../core/compose.js';
+import type { Attempt } from '../../core/delivery.js';
 import type { FieldValues } from '../../core/incident.js';
 import { describeLift, type Level, type Scale } from '../../core/level.js';
 import { applyRules } from '../../rules/apply.js';
 import { ruleErrorAsNothing } from '../../rules/ruleError.js';
-import type { Attempt } from '../../store/record.js';
 import type { Found } from '../appraisal.js';
 import { Alone, type Entry } from './planner.js';
 

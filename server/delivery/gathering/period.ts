@@ -6,8 +6,8 @@ import type { Rules } from '../../rules/rules.js';
 import { lastNoteTime, storeNoteTimes } from '../../store/details.js';
 import { knownIncidents } from '../../store/incidents.js';
 import { operatorWaitsIn } from '../../store/progress.js';
+import type { Ended } from '../batching.js';
 import { Job } from '../job.js';
-import type { Ended } from './crowds.js';
 
 /** An agent may end the incident meanwhile, and then the delivery is not to wait on. */
 const LOOK_AGAIN_MS = 5000;

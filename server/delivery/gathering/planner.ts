@@ -18,10 +18,10 @@ import { incidentsToldOf } from '../../store/progress.js';
 import { unique } from '../../util/collections.js';
 import { severitiesOfOpen } from '../../zabbix/monitoring.js';
 import { Appraisal } from '../appraisal.js';
-import { findIncidents, sourcesNamedBy } from '../explorer.js';
 import { Job, type Gathering } from '../job.js';
 import { needsSeverity, presentEvent, tellable } from '../present.js';
-import { lookForForgottenCreate, noteWasFound, settledAt } from '../uncertain.js';
+import { findIncidents, sourcesNamedBy } from '../routeSearch.js';
+import { lookForForgottenCreate, noteWasFound, settledAt } from '../writeInDoubt.js';
 
 /** This delivery needs more than a note on the gathering's incident, so it and those after it go back to the queue. */
 export class Alone extends Error {}

@@ -1,10 +1,11 @@
 import type { Observation } from '../../core/delivery.js';
 import { MISSING } from '../../core/incident.js';
 import type { Uses } from '../../delivery/parts.js';
-import { judgeAbsent, observation, outOfSight } from '../../delivery/sight.js';
+import { observeIncidents } from '../../delivery/recording/observations.js';
+import { judgeAbsent, observation, outOfSight } from '../../delivery/visibility.js';
 import type { UseRemedy } from '../../remedy/client.js';
 import { BATCH, readMany } from '../../remedy/readMany.js';
-import { knownIncidents, observeIncidents } from '../../store/incidents.js';
+import { knownIncidents } from '../../store/incidents.js';
 import { readSearchState } from '../../store/searchState.js';
 import { creationClocks } from '../../store/tickets.js';
 import { chunks, unique } from '../../util/collections.js';

@@ -1,13 +1,12 @@
 // When the deliveries that wait for an incident are taken together. One of them always goes first by itself: that shows
 // which incident it is, and that Remedy takes notes on it.
 
-import { laneOf } from '../../core/delivery.js';
-import type { Sql } from '../../database/database.js';
-import type { Gather, Rules } from '../../rules/rules.js';
-import { crowdedLanes, type Crowd } from '../../store/gathering.js';
-import type { Attempt } from '../../store/record.js';
-import { groupBy, indexBy, unique } from '../../util/collections.js';
-import { Job } from '../job.js';
+import { laneOf, type Attempt } from '../core/delivery.js';
+import type { Sql } from '../database/database.js';
+import type { Gather, Rules } from '../rules/rules.js';
+import { crowdedLanes, type Crowd } from '../store/batches.js';
+import { groupBy, indexBy, unique } from '../util/collections.js';
+import { Job } from './job.js';
 
 /** With more than this many waiting, they share their notes. */
 const FEW = 20;

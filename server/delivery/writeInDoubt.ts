@@ -20,7 +20,7 @@ import { parseDuration } from '../util/duration.js';
 import { UserError } from '../util/errors.js';
 import type { Job } from './job.js';
 import type { Uses } from './parts.js';
-import { observation, requireFullSight } from './sight.js';
+import { observation, requireFullSight } from './visibility.js';
 
 /** What a write that is found again means for its event. */
 export interface Writer {

@@ -1,15 +1,16 @@
 // Turns what Remedy shows into changes for the problems.
-import type { EventVariables } from '../core/event.js';
-import { incidentVariables, type Incident, type WorkNote } from '../core/incident.js';
-import type { Transaction } from '../database/database.js';
-import { asStored } from '../database/values.js';
-import { groupBy, indexBy, unique } from '../util/collections.js';
-import { digest } from '../util/digest.js';
-import { addChanges, heldChanges, releaseChanges, type NewChange } from './changes.js';
-import { storeDetails, storedValues } from './details.js';
-import { noteFindings } from './findings.js';
-import type { Read } from './incidents.js';
-import { ticketsToTell } from './tickets.js';
+import type { Observation } from '../../core/delivery.js';
+import type { EventVariables } from '../../core/event.js';
+import { incidentVariables, type Incident, type WorkNote } from '../../core/incident.js';
+import type { Transaction } from '../../database/database.js';
+import { asStored } from '../../database/values.js';
+import { addChanges, heldChanges, releaseChanges, type NewChange } from '../../store/changes.js';
+import { storeDetails, storedValues } from '../../store/details.js';
+import { noteFindings } from '../../store/findings.js';
+import type { KnownIncident } from '../../store/incidents.js';
+import { ticketsToTell } from '../../store/tickets.js';
+import { groupBy, indexBy, unique } from '../../util/collections.js';
+import { digest } from '../../util/digest.js';
 
 type News = Omit<NewChange, 'eventid'> & { readonly number: string; readonly byRouting?: boolean };
 
@@ -117,4 +118,10 @@ async function tell(tx: Transaction, news: readonly News[]): Promise<void> {
     'urgent',
     byAgents.flatMap(({ number }) => ticketsOf.get(number) ?? []),
   );
+}
+
+/** A read of an incident that we know. */
+export interface Read {
+  readonly before: KnownIncident;
+  readonly now: Observation;
 }

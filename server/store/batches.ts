@@ -4,9 +4,9 @@ import { laneOf, type Delivery, type DeliveryKind, type DeliveryState } from '..
 import type { Sql, Transaction } from '../database/database.js';
 import { ids, rowsForEach } from '../database/values.js';
 import { groupBy, indexBy, unique } from '../util/collections.js';
+import { recordIntents } from './attempts.js';
 import { take } from './claim.js';
 import { appendToLanes, joinLanes, lanesOf, type Place } from './lanes.js';
-import { recordIntents } from './record.js';
 
 /** The deliveries that are wanted. */
 export interface Crowd {

@@ -11,7 +11,7 @@ import { knownIncidents } from '../store/incidents.js';
 import { unique } from '../util/collections.js';
 import { UserError } from '../util/errors.js';
 import type { Uses } from './parts.js';
-import { requireWitness } from './sight.js';
+import { requireWitness } from './visibility.js';
 
 type Stores = Uses<'database' | 'keys'>;
 

@@ -8,7 +8,7 @@ const PACE_MS = 1000;
 const SCOUTS = 2;
 
 /** Says how many more deliveries a bridge takes on. Those in trouble have room of their own, and leave the rest theirs. */
-export class RoomKeeper {
+export class Capacity {
   private pacedAt = -Infinity;
 
   constructor(
