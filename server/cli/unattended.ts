@@ -4,7 +4,7 @@ import { listUnattended, type UnattendedEntry } from '../intake/unattended.js';
 import { SEES_ALL } from '../zabbix/users.js';
 import { command, configOption, jsonOption, wholeNumber } from './options.js';
 import { formatClock, printJson, printTable } from './output.js';
-import { withTables } from './wiring.js';
+import { withStoredFacts } from './wiring.js';
 
 interface Options {
   readonly config: string;
@@ -18,8 +18,8 @@ export default function unattendedCommand(): Command {
     .option('--limit <count>', 'how many to show, oldest first', wholeNumber, '1000')
     .addOption(jsonOption())
     .action(async ({ config, json, limit }: Options) => {
-      const { data, total } = await withTables(loadConfig(config), (database) =>
-        listUnattended(database, SEES_ALL, Number(limit)),
+      const { data, total } = await withStoredFacts(loadConfig(config), (parts) =>
+        listUnattended(parts, SEES_ALL, Number(limit)),
       );
       if (json) return printJson(data);
       const rows = data.map((entry) => [

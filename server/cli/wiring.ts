@@ -1,8 +1,8 @@
-import { type Config } from '../config/config.js';
+import type { Config } from '../config/config.js';
 import type { DocumentCache } from '../core/documentCache.js';
 import { Database } from '../database/database.js';
 import { requireMigrated } from '../database/migrations.js';
-import type { Wiring } from '../delivery/parts.js';
+import type { Uses, Wiring } from '../delivery/parts.js';
 import { RemedyClient } from '../remedy/client.js';
 import type { openRemedy } from '../remedy/connect.js';
 import { MarkerSearch } from '../remedy/markerSearch.js';
@@ -28,6 +28,16 @@ export async function withDatabase<T>(config: Config, work: (database: Database)
 
 export function withTables<T>(config: Config, work: (database: Database) => Promise<T>): Promise<T> {
   return withDatabase(config, (database) => requireMigrated(database).then(() => work(database)));
+}
+
+/** For commands that need neither the rules nor Remedy. */
+export function withStoredFacts<T>(
+  config: Config,
+  work: (parts: Uses<'config' | 'database' | 'settings'>) => Promise<T>,
+): Promise<T> {
+  return withTables(config, async (database) =>
+    work({ config, database, settings: await Settings.read(database, config) }),
+  );
 }
 
 /** For commands that only look: they log nothing, and store no WSDL. */

@@ -1,7 +1,7 @@
 import { Dispatcher } from '../delivery/dispatcher.js';
 import type { Wiring } from '../delivery/parts.js';
 import { AlertScanner } from '../intake/alertScanner.js';
-import { Reconciler } from '../intake/reconciler.js';
+import { Reconciler } from '../intake/reconciling/reconciler.js';
 import { takeRises } from '../intake/takeRises.js';
 import { FirstReads } from '../sync/firstReads.js';
 import { syncIfDue } from '../sync/round.js';

@@ -66,3 +66,21 @@ function withText(fields: FieldValues, summaryName: string, notesName: string, m
   const value = parts.filter((part) => part !== '').join('\n\n');
   return { ...fields, [summaryName]: summary, [notesName]: { ...fields[notesName], value } };
 }
+
+/** Puts paragraphs before and after the text of one field. */
+export function withParagraphs(fields: FieldValues, name: string, before?: string, after?: string): FieldValues {
+  if (!before && !after) return fields;
+  const value = [before, fields[name]?.value, after].filter(Boolean).join('\n\n');
+  return { ...fields, [name]: { ...fields[name], value } };
+}
+
+/** The fields of a write that carries one delivery, as they are sent. */
+export function composeAlone(
+  action: string,
+  fields: FieldValues,
+  marker: string | undefined,
+  now: number,
+): FieldValues {
+  if (action === 'create') return composeCreate(fields, marker, now);
+  return (action === 'reopen' ? composeReopen : composeNote)(fields, marker, now);
+}

@@ -23,8 +23,8 @@ export interface Candidate {
   readonly route?: string;
   /** For a resolved incident. */
   readonly resolvedAgoMs?: number;
-  /** It was resolved, closed or cancelled when the problem had ended already. That decision stands. */
-  readonly outlivedProblem?: boolean;
+  /** Set where its ending stands against this delivery: what the delivery is. */
+  readonly standsAgainst?: string;
 }
 
 export const ECHO = 'The bridge itself made this change in Zabbix';
@@ -41,7 +41,7 @@ export function passiveCause({ kind, severity }: Occasion): string | undefined {
 }
 
 export function decide(occasion: Occasion, incident: Candidate | undefined, reopenMs: number): Decision {
-  const passive = passiveCause(occasion) ?? (incident?.outlivedProblem ? 'a problem that had ended before' : undefined);
+  const passive = passiveCause(occasion) ?? incident?.standsAgainst;
   if (!incident || isFinal(incident.status)) {
     const state = !incident
       ? 'There is no incident yet'

@@ -8,7 +8,8 @@ import type { Setback, Trouble } from './trouble.js';
 
 /** `audit` looks for a twin after a create was made again; `resolve` resolves an incident. */
 export type DeliveryKind = EventKind | 'audit' | 'resolve';
-export type DeliveryState = 'waiting' | 'ready' | 'running' | 'done' | 'failed' | 'dropped';
+/** A `held` delivery has left its lanes until Zabbix no longer holds its problem back. */
+export type DeliveryState = 'waiting' | 'ready' | 'running' | 'held' | 'done' | 'failed' | 'dropped';
 
 /** A `troubled` delivery has met a failure, and is claimed apart from those that have not. */
 export const PRIORITY = { normal: 0, troubled: 1, operator: 2 } as const;
@@ -26,23 +27,16 @@ interface Work {
   readonly variables: EventVariables;
   readonly lanes: readonly string[];
   readonly priority: number;
+  /** For a delivery of `stillOpen`: what it is to do, and the line that goes before its notes. */
+  readonly redelivery?: { readonly action: 'reopen' | 'create'; readonly preface: string };
+  /** Set where the intake knows that there is nothing to do: why. */
+  readonly needless?: string;
 }
 
 export interface NewDelivery extends Work {
   readonly key?: StoredKey;
   readonly alert?: { readonly alertid: string; readonly eventid: string; readonly clock: number };
   readonly due?: number;
-}
-
-/** The tickets that bear on an event. */
-export interface Links {
-  /** The newest incident that the event is linked to. */
-  readonly linked?: string;
-  /** The last incident of its trigger. */
-  readonly last?: string;
-  readonly suppressedBy?: string;
-  /** Those of the two that are storm incidents. */
-  readonly storms?: readonly string[];
 }
 
 /** A write that Remedy may have applied. */
@@ -65,65 +59,72 @@ export interface Delivery extends Work {
   readonly reason: string;
   readonly uncertain?: OpenWrite;
   readonly trouble?: Trouble;
-  readonly links: Links;
+  readonly place?: Place;
+}
+
+/** The incident on which a delivery waits for the next work note of `gather.every`. */
+export interface Place {
+  readonly number: string;
+  /** `join` is a note that brings the problem there. As with `attach`, nobody in Remedy has heard of it yet. */
+  readonly action: 'note' | 'join' | 'attach';
 }
 
 /** An incident's state at the time `at`, which is 0 for a state that was not read. */
 export interface Observation extends Incident {
   readonly at: number;
-  /** Where we have just reopened it: when we sent that. */
-  readonly reopenedAt?: number;
 }
 
 /** What is stored when an event comes to belong to an incident. */
-export interface Bond {
+export interface TicketAttributes {
+  /** It has made the incident. */
+  readonly created?: boolean;
   readonly key?: StoredKey;
+  readonly triggerKey?: string;
   readonly level?: Level;
-  /** It was a rise in severity that brought the event there. */
-  readonly risen?: boolean;
   /** It is there by the flood rule. */
   readonly storm?: boolean;
+  /** Its trigger takes the incident over from a deleted one. */
+  readonly takesOver?: boolean;
+  /** It leaves an incident that has ended, and no operator has asked for that. */
+  readonly overturns?: boolean;
+  /** The failed deliveries that were to give it an incident. */
+  readonly settles?: readonly string[];
+}
+
+export interface Done {
+  readonly state: 'done';
+  readonly action: Action;
+  readonly reason: string;
+  /** The incident that was written to. */
+  readonly number?: string;
+  /** Present where the event now belongs to that incident. */
+  readonly ticket?: TicketAttributes;
+  readonly suppressedBy?: string;
+  readonly followUp?: NewDelivery;
+  /** For a create that counts towards the flood rule's limit: the hash of that limit. */
+  readonly counted?: string;
 }
 
 /** How an attempt at a delivery ended. */
 export type Outcome = {
-  readonly observed?: readonly Observation[];
   readonly trouble?: Trouble;
   /** What failed in this attempt. */
   readonly setback?: Setback;
+  readonly uncertain?: OpenWrite;
+  readonly reason?: string;
 } & (
-  | {
-      readonly state: 'done';
-      readonly action: Action;
-      readonly reason: string;
-      /** The incident that was written to. */
-      readonly number?: string;
-      /** Present where the event now belongs to that incident. */
-      readonly ticket?: Bond & { readonly created: boolean };
-      readonly suppressedBy?: string;
-      readonly followUp?: NewDelivery;
-      /** Its create counts towards the flood rule's limit. */
-      readonly counted?: boolean;
-    }
-  | { readonly state: 'failed'; readonly reason: string; readonly uncertain?: OpenWrite }
-  | {
-      readonly state: 'again';
-      readonly due: number;
-      /** Absent where the delivery only had to give way. */
-      readonly reason?: string;
-      readonly uncertain?: OpenWrite;
-      /** It asks to be gathered with whatever waits for this incident. */
-      readonly gatherOn?: string;
-      /** It was first in a gathering that could not take it. That counts as an attempt, so it does not ask again. */
-      readonly alone?: boolean;
-    }
+  | Done
+  | { readonly state: 'failed' | 'held'; readonly reason: string }
+  /** Without a reason, it only had to wait. With a `place`, its event belongs there, and only its note has to. */
+  | { readonly state: 'again'; readonly due: number; readonly place?: Place; readonly ticket?: TicketAttributes }
 );
 
 /** Where a delivery stands. */
 export interface Progress {
   readonly deliveryid: string;
   readonly state: DeliveryState;
-  readonly action: Action | '';
+  /** Before it has ended, these two are those of its place. */
+  readonly action: Action | Place['action'] | '';
   readonly externalid: string;
   /** The decision's reason, or the last failure. */
   readonly reason: string;
@@ -132,7 +133,7 @@ export interface Progress {
 }
 
 export function isFinished(state: DeliveryState): boolean {
-  return state === 'done' || state === 'failed' || state === 'dropped';
+  return state !== 'waiting' && state !== 'ready' && state !== 'running';
 }
 
 /** Whether the delivery brings its event to an incident, rather than telling of a later change. */

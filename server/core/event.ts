@@ -39,17 +39,13 @@ export function severityVariables(severity: number): EventVariables {
   return { severity: SEVERITIES[severity] ?? '', nseverity: String(severity) };
 }
 
-/** Set where the delivery is that of `stillOpen`: `reopen` or `create`. */
-export const RENEWAL = `${INTERNAL}renewal`;
-
-/** For such a delivery: why it comes. It goes before the notes that are written, and the key and routes do not see it. */
-export const PREFACE = `${INTERNAL}preface`;
-
-/** Set where it is known at the intake that the delivery has nothing to do: why. */
-export const NEEDLESS = `${INTERNAL}needless`;
-
 export function isCancellation(message: string): boolean {
   return /^NOTE: Escalation cancell?ed:/.test(message);
+}
+
+/** Whether a cancellation is for a trigger, item or host that was disabled or deleted, rather than for its action. */
+export function blamesMonitoring(cancellation: string): boolean {
+  return /^NOTE: Escalation cancell?ed: (trigger|item|host)\b/.test(cancellation);
 }
 
 /** The statuses of an alert that Zabbix is done with. */

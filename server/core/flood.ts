@@ -1,10 +1,10 @@
 // The flood rule: beyond so many creates in a period, further problems join one storm incident.
 
 import { formatDuration } from '../util/duration.js';
-import type { Bond } from './delivery.js';
+import type { TicketAttributes } from './delivery.js';
 import type { FieldValues } from './incident.js';
 import { keyHash } from './key.js';
-import type { Route } from './route.js';
+import type { AttachRoute } from './route.js';
 
 /** Creates are remembered for this long. */
 export const LONGEST_FLOOD_MS = 7 * 86_400_000;
@@ -29,8 +29,8 @@ export function floodHash(flood: Flood): string {
 }
 
 /** A storm incident has this key in place of its problems'. Without a text, it is found by no pattern. */
-export function stormBond(bond: Bond, hash: string): Bond {
-  return { ...bond, key: { hash, text: '' }, storm: true };
+export function inStorm(ticket: TicketAttributes, hash: string): TicketAttributes {
+  return { ...ticket, key: { hash, text: '' }, storm: true };
 }
 
 export function describeFlood({ limit, periodMs, by }: Flood): string {
@@ -39,7 +39,7 @@ export function describeFlood({ limit, periodMs, by }: Flood): string {
 }
 
 /** The way to the storm incident, for an event that is over the limit. */
-export function stormRoute(flood: Flood): Extract<Route, { type: 'attach' }> {
+export function stormRoute(flood: Flood): AttachRoute {
   return {
     ...{ type: 'attach', name: 'flood', origin: flood.origin },
     reason: `the limit of ${describeFlood(flood)} is reached`,

@@ -46,11 +46,18 @@ export const DELETED = 'Deleted';
 /** What a read shows of an incident that cannot be seen, until that is known to be a deletion. It is never stored. */
 export const MISSING = 'Missing';
 export const RESOLVED = 'Resolved';
+/** The reason for which an incident is Pending once it has been filed as a duplicate of another. */
+export const DUPLICATE = 'Pending Original Incident';
 export const STOCK_STATUSES = ['New', 'Assigned', 'In Progress', 'Pending', RESOLVED, 'Closed', 'Cancelled', DELETED];
+
+/** Whether an incident stays in this status for good. One that was taken as deleted may return. */
+export function isClosed(status: string): boolean {
+  return status === 'Closed' || status === 'Cancelled';
+}
 
 /** Whether an incident in this status can never be worked on again. */
 export function isFinal(status: string): boolean {
-  return status === 'Closed' || status === 'Cancelled' || status === DELETED;
+  return isClosed(status) || status === DELETED;
 }
 
 /** Whether somebody is expected to work on an incident in this status. */

@@ -21,3 +21,8 @@ export function storedKey(key: string, length: number): StoredKey | undefined {
   if (characters.length <= length) return { hash, text: key };
   return { hash, text: `${characters.slice(0, length - FINGERPRINT - 1).join('')}~${hash.slice(0, FINGERPRINT)}` };
 }
+
+/** Stands for a trigger's name on its host. It is stored as a key without a text, which no route can find. */
+export function triggerKey(hostid: string, name: string): string {
+  return digest('trigger', hostid, name);
+}

@@ -1,4 +1,5 @@
 // Lifting an incident's impact and urgency to those of a more severe problem.
+import { isDeepStrictEqual } from 'node:util';
 import type { FieldValue, FieldValues, Incident } from './incident.js';
 
 export const LEVEL_FIELDS = ['Impact', 'Urgency'] as const;
@@ -41,4 +42,9 @@ function rank(value: string, allowed: readonly string[] | undefined): number {
 export function describeLift(lifted: FieldValues): string {
   const changes = Object.entries(lifted).map(([name, { value }]) => `${name} to ${value}`);
   return changes.length === 0 ? '' : `; it lifts ${changes.join(' and ')}`;
+}
+
+export function withLevel(scale: Scale, level: Level | undefined): Scale {
+  const isNew = level && !scale.earlier.some((earlier) => isDeepStrictEqual(earlier, level));
+  return isNew ? { ...scale, earlier: [...scale.earlier, level] } : scale;
 }

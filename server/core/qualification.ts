@@ -17,3 +17,4 @@ export function bySubmitter(username: string): string {
 }
 
 export const MODIFIED_DATE = 'Last Modified Date';
+export const RESOLVED_DATE = 'Last Resolved Date';

@@ -34,6 +34,8 @@ export type Route = {
     }
 );
 
+export type AttachRoute = Extract<Route, { type: 'attach' }>;
+
 export function laneOfQualifier({ type, value }: Qualifier): string {
   if (type === 'toSourceKey') return laneOf('key', value);
   return type === 'toDestID' ? laneOf('incident', value.trim()) : laneOf('route', `${type} ${value}`);

@@ -1,42 +1,36 @@
 // When the deliveries that wait for an incident are taken together. One of them always goes first by itself: that shows
 // which incident it is, and that Remedy takes notes on it.
 
-import { laneOf, type Attempt } from '../core/delivery.js';
+import { laneOf } from '../core/delivery.js';
 import type { Sql } from '../database/database.js';
 import type { Gather, Rules } from '../rules/rules.js';
-import { crowdedLanes, type Crowd } from '../store/batches.js';
+import { crowdedLanes, type Batch } from '../store/batches.js';
 import { groupBy, indexBy, unique } from '../util/collections.js';
-import { Job } from './job.js';
+import type { Ended } from './claim.js';
 
 /** With more than this many waiting, they share their notes. */
 const FEW = 20;
 const [SMALLEST, LARGEST] = [8, 2000];
 const REMEMBERED_LANES = 1000;
 
-/** A job that has ended, with what became of each of its deliveries. */
-export interface Ended {
-  readonly job: Job;
-  readonly attempts: readonly Attempt[];
-}
-
-/** A place where a gathering may be due: if more than `few` wait in one of these lanes. */
-interface Chance extends Pick<Crowd, 'number' | 'lanes'> {
+/** A batch may be due, if more than `few` wait in one of these lanes. */
+interface Chance extends Pick<Batch, 'number' | 'lanes'> {
   readonly few: number;
 }
 
-/** Finds the crowds behind the jobs that have ended. */
-export class Crowds {
+/** Finds the batches behind the claims that have ended. */
+export class Batching {
   /** For the lanes whose deliveries did not all share an incident. Claiming thousands there would be wasted. */
   private readonly limits = new Map<string, number>();
 
-  async behind(sql: Sql, { gather }: Rules, ended: readonly Ended[]): Promise<Crowd[]> {
+  async behind(sql: Sql, { gather }: Rules, ended: readonly Ended[]): Promise<Batch[]> {
     if (!gather) return [];
     for (const end of ended) this.learnFrom(end);
     const chances = indexBy(
       ended.flatMap((end) => chanceAfter(end, gather) ?? []),
       ({ number }) => number,
     );
-    const crowds: Crowd[] = [];
+    const batches: Batch[] = [];
     for (const [few, some] of groupBy(chances.values(), ({ few }) => few)) {
       const crowded = await crowdedLanes(
         sql,
@@ -46,37 +40,37 @@ export class Crowds {
       for (const chance of some) {
         const lanes = chance.lanes.filter((lane) => crowded.has(lane));
         const limit = Math.min(...lanes.map((lane) => this.limits.get(lane) ?? LARGEST));
-        if (lanes.length > 0) crowds.push({ number: chance.number, lanes, limit });
+        if (lanes.length > 0) batches.push({ number: chance.number, lanes, limit });
       }
     }
-    return crowds;
+    return batches;
   }
 
-  private learnFrom({ job: { gathering }, attempts }: Ended): void {
+  private learnFrom({ claim: { batch }, attempts }: Ended): void {
     // A note that has failed says nothing of which deliveries belong together.
-    if (!gathering || attempts.some(({ outcome }) => outcome.state === 'again' && outcome.reason)) return;
+    if (!batch || attempts.some(({ outcome }) => outcome.state === 'again' && outcome.reason)) return;
     const done = attempts.filter(({ outcome }) => outcome.state === 'done').length;
-    const limit = done === attempts.length ? 8 * gathering.limit : Math.max(SMALLEST, 4 * done);
+    const limit = done === attempts.length ? 8 * batch.limit : Math.max(SMALLEST, 4 * done);
     if (this.limits.size > REMEMBERED_LANES) this.limits.clear();
-    for (const lane of gathering.lanes) {
+    for (const lane of batch.lanes) {
       if (limit < LARGEST) this.limits.set(lane, limit);
       else this.limits.delete(lane);
     }
   }
 }
 
-function chanceAfter({ job, attempts }: Ended, { everyMs }: Gather): Chance | undefined {
+function chanceAfter({ claim, attempts }: Ended, { everyMs }: Gather): Chance | undefined {
   const at = (number: string | undefined, few: number): Chance | undefined => {
-    const lanes = job.gathering?.lanes ?? [...job.lanes];
+    const lanes = everyMs ? [] : (claim.batch?.lanes ?? [...claim.lanes]);
     return number === undefined ? undefined : { number, few, lanes: unique([...lanes, laneOf('incident', number)]) };
   };
   const outcome = attempts[0]?.outcome;
-  if (outcome?.state === 'again') return at(outcome.gatherOn, 0);
+  if (outcome?.state === 'again') return outcome.due === 0 ? at(outcome.place?.number, 0) : undefined;
   // After a create, the next in its lanes is as likely to get an incident of its own.
   if (outcome?.state !== 'done' || outcome.action === 'create') return undefined;
   // With a period, one that had to go by itself takes along all that waited with it.
-  if (everyMs) return job.gathering ? undefined : at(outcome.number, 0);
+  if (everyMs) return claim.batch ? undefined : at(outcome.number, 0);
   if (attempts.some((attempt) => attempt.outcome.state !== 'done')) return undefined;
   // Those that have just ended were waiting too, so the last few of a storm do not go one by one.
-  return at(job.gathering?.number ?? outcome.number ?? job.delivery.links.linked, Math.max(0, FEW - attempts.length));
+  return at(claim.batch?.number ?? outcome.number ?? claim.incident, Math.max(0, FEW - attempts.length));
 }

@@ -1,7 +1,7 @@
 import { PRIORITY } from '../core/delivery.js';
 import type { RemedyClient } from '../remedy/client.js';
-import type { Room } from '../store/claim.js';
-import type { Job } from './job.js';
+import type { Capacities } from '../store/claim.js';
+import { Claim } from './claim.js';
 
 const PACE_MS = 1000;
 /** While the link is at fault, so many troubled deliveries a second find out whether it still is. */
@@ -16,16 +16,16 @@ export class Capacity {
     private readonly remedy: Pick<RemedyClient, 'outage' | 'linkFault'>,
   ) {}
 
-  beside(jobs: readonly Job[]): Room {
+  beside(claims: readonly Claim[]): Capacities {
     const { concurrency, remedy } = this;
-    // More jobs than slots, so that the next is ready the moment a call ends.
+    // More claims than slots, so that the next is ready the moment a call ends.
     const capacity = 2 * concurrency + 16;
-    const troubled = jobs.filter((job) => job.searching || job.delivery.priority === PRIORITY.troubled).length;
-    const urgent = jobs.filter((job) => !job.searching && job.delivery.priority === PRIORITY.operator).length;
+    const troubled = claims.filter((claim) => claim.searching || claim.first.priority === PRIORITY.troubled).length;
+    const urgent = claims.filter((claim) => !claim.searching && claim.first.priority === PRIORITY.operator).length;
     const room = {
-      operator: Math.min(concurrency - urgent, 3 * capacity - jobs.length),
+      operator: Math.min(concurrency - urgent, 3 * capacity - claims.length),
       troubled: capacity - troubled,
-      normal: capacity - (jobs.length - Math.min(troubled, capacity)),
+      normal: capacity - (claims.length - Math.min(troubled, capacity)),
     };
     if (!remedy.linkFault) return room;
 

@@ -1,36 +1,37 @@
 import { EventEmitter } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { CREATE_INTENT, PRIORITY, type Attempt, type Outcome } from '../core/delivery.js';
+import { CREATE_INTENT, PRIORITY, type Attempt, type Delivery, type Outcome } from '../core/delivery.js';
 import { MISSING } from '../core/incident.js';
 import type { Transaction } from '../database/database.js';
 import { recordIntents, stillHeld } from '../store/attempts.js';
-import { claimCrowd } from '../store/batches.js';
-import { claim } from '../store/claim.js';
+import { claimBatch, type Batch } from '../store/batches.js';
+import { claimDue } from '../store/claim.js';
 import { enqueue, pack } from '../store/enqueue.js';
 import { joinLanes } from '../store/lanes.js';
 import { endLease, freeDeliveries } from '../store/leases.js';
 import { backlogExceeds } from '../store/progress.js';
 import { overtakeSuspects, sharedFault, someSuspects } from '../store/troubles.js';
+import { groupBy, isSome } from '../util/collections.js';
 import { parseDuration } from '../util/duration.js';
 import type { Log, LogDetails } from '../util/log.js';
 import { Loop } from '../util/loop.js';
 import { waitFor, within } from '../util/wait.js';
-import { attempt } from './attempt.js';
-import { Crowds, type Ended } from './batching.js';
+import { Batching } from './batching.js';
 import { Capacity } from './capacity.js';
-import { attemptTogether } from './gathering/attemptTogether.js';
-import { startPeriods } from './gathering/period.js';
-import { GiveWay, Job, type Gathering, type JobParts, type Runner } from './job.js';
+import { Claim, type DeliveryParts, type Ended, type Holder } from './claim.js';
+import { deliver } from './deliver.js';
+import { loadContext } from './facts.js';
 import { isValid, keepLease, type Lease } from './lease.js';
 import { recordAttempts } from './recording/attempts.js';
-import { auditOf } from './writeInDoubt.js';
+import { duplicateCheckOf } from './steps/duplicateCheck.js';
+import { attemptsOf } from './steps/failure.js';
 
 const POLL_MS = 500;
 /** Under load turns are apart, so that each has more to commit: the most while Remedy has enough work waiting. */
 const TURN_MS = { least: 15, most: 150 };
 
 interface Reservation {
-  readonly job: Job;
+  readonly claim: Claim;
   readonly lanes: readonly string[];
   readonly intent?: string;
   readonly answer: (granted: boolean) => void;
@@ -41,31 +42,31 @@ interface Turn {
   readonly freed: number;
   readonly recorded: readonly Ended[];
   readonly granted: ReadonlySet<Reservation>;
-  /** Making the jobs takes time, so it waits until the lock is free. */
-  readonly claimed: () => Job[];
+  /** Making the claims takes time, so it waits until the lock is free. */
+  readonly claimed: () => Claim[];
 }
 
 /**
  * Runs deliveries. All database work happens in turns: one transaction records the attempts that have ended, commits
  * the intents of those about to write, and claims more. No slot for a Remedy call is held meanwhile.
  */
-export class Dispatcher extends EventEmitter<{ recorded: [readonly Attempt[]] }> implements Runner {
+export class Dispatcher extends EventEmitter<{ recorded: [readonly Attempt[]] }> implements Holder {
   stopping = false;
   private lease?: Lease;
   private readonly loop: Loop;
   /** From its claim until its outcome is recorded. */
-  private readonly jobs = new Set<Job>();
+  private readonly claims = new Set<Claim>();
   private ended: Ended[] = [];
   private reservations: Reservation[] = [];
   /** A turn failed, so the database may or may not have taken its claims. */
   private unsure = false;
-  private readonly room: Capacity;
-  private readonly crowds = new Crowds();
+  private readonly capacity: Capacity;
+  private readonly batching = new Batching();
 
-  constructor(private readonly parts: JobParts) {
+  constructor(private readonly parts: DeliveryParts) {
     super();
     this.setMaxListeners(0);
-    this.room = new Capacity(parts.config.remedy.concurrency, parts.remedy);
+    this.capacity = new Capacity(parts.config.remedy.concurrency, parts.remedy);
     this.loop = new Loop('The queue', POLL_MS, parts.log, () => this.turn());
   }
 
@@ -81,7 +82,7 @@ export class Dispatcher extends EventEmitter<{ recorded: [readonly Attempt[]] }>
   async stop(): Promise<void> {
     this.stopping = true;
     const patience = 2 * parseDuration(this.parts.config.remedy.timeout) + 5000;
-    await waitFor('the calls in flight', () => this.jobs.size === 0, patience).catch(() => undefined);
+    await waitFor('the calls in flight', () => this.claims.size === 0, patience).catch(() => undefined);
     await within(5000, this.loop.stop());
     const { lease } = this;
     // Without the database, the lease simply runs out.
@@ -96,17 +97,14 @@ export class Dispatcher extends EventEmitter<{ recorded: [readonly Attempt[]] }>
   /** Whether more deliveries wait than there are slots. Those in trouble do not count. */
   isBusy(): Promise<boolean> {
     const { database, config } = this.parts;
-    const searching = [...this.jobs].filter((job) => job.searching && job.delivery.priority !== PRIORITY.troubled);
+    const searching = [...this.claims].filter((claim) => claim.searching && claim.first.priority !== PRIORITY.troubled);
     return backlogExceeds(database, config.remedy.concurrency + searching.length);
   }
 
-  async reserve(job: Job, lanes: readonly string[], intent: string | undefined): Promise<void> {
-    const granted = new Promise<boolean>((answer) => this.reservations.push({ job, lanes, intent, answer }));
+  reserve(claim: Claim, lanes: readonly string[], intent: string | undefined): Promise<boolean> {
+    const granted = new Promise<boolean>((answer) => this.reservations.push({ claim, lanes, intent, answer }));
     this.wake();
-    if (await granted) return;
-    // Its earlier write was not found. Were that still open, it would keep its lanes while waiting in another's.
-    job.uncertain = undefined;
-    throw new GiveWay();
+    return granted;
   }
 
   private async turn(): Promise<void> {
@@ -133,7 +131,7 @@ export class Dispatcher extends EventEmitter<{ recorded: [readonly Attempt[]] }>
         'recorded',
         turn.recorded.flatMap(({ attempts }) => attempts),
       );
-    for (const job of turn.claimed()) this.run(job);
+    this.run(turn.claimed());
 
     await this.pauseUnderLoad(started);
   }
@@ -141,63 +139,62 @@ export class Dispatcher extends EventEmitter<{ recorded: [readonly Attempt[]] }>
   private async pauseUnderLoad(started: number): Promise<void> {
     const { concurrency } = this.parts.config.remedy;
     const elapsed = (): number => performance.now() - started;
-    const atRemedy = (): number => this.jobs.size - this.ended.length - this.reservations.length;
-    if (this.jobs.size <= concurrency) return;
+    const atRemedy = (): number => this.claims.size - this.ended.length - this.reservations.length;
+    if (this.claims.size <= concurrency) return;
     while (elapsed() < TURN_MS.least || (elapsed() < TURN_MS.most && atRemedy() > 1.5 * concurrency))
       await sleep(TURN_MS.least);
   }
 
   private async transact(tx: Transaction, ended: readonly Ended[], reservations: Reservation[]): Promise<Turn> {
     const { lease, freed } = await keepLease(tx, this.lease, ended.length + reservations.length > 0);
-    const own = [...this.jobs].filter((job) => job.lease.bridgeid === lease.bridgeid);
+    const own = [...this.claims].filter((claim) => claim.held?.lease.bridgeid === lease.bridgeid);
     if (this.unsure) {
       const running = own.flatMap(({ deliveries }) => deliveries.map(({ deliveryid }) => deliveryid));
       await freeDeliveries(tx, lease.bridgeid, new Set(running));
     }
-    // A gathering is held or lost as a whole, so its first delivery stands for it.
-    const asking = [...ended, ...reservations].map(({ job }) => job.delivery.deliveryid);
+    // A batch is held or lost as a whole, so its first delivery stands for it.
+    const asking = [...ended, ...reservations].map(({ claim }) => claim.first.deliveryid);
     const heldIds = await stillHeld(tx, lease.bridgeid, asking);
-    const held = ({ job }: { job: Job }): boolean =>
-      job.lease.bridgeid === lease.bridgeid && heldIds.has(job.delivery.deliveryid);
+    const held = ({ claim }: { claim: Claim }): boolean =>
+      claim.held?.lease.bridgeid === lease.bridgeid && heldIds.has(claim.first.deliveryid);
 
     const recorded = ended.filter(held);
     await this.record(tx, recorded);
     // Whoever took over may have created the incident as well.
-    const staleCreates = ended.filter((end) => !held(end) && end.job.sent?.intent === CREATE_INTENT);
+    const staleCreates = ended.filter((end) => !held(end) && end.claim.sent?.intent === CREATE_INTENT);
     await enqueue(
       tx,
-      staleCreates.map(({ job }) => pack(auditOf(job))),
+      staleCreates.map(({ claim }) => pack(duplicateCheckOf(claim))),
     );
 
     const granted = new Set<Reservation>();
     for (const reservation of reservations.filter(held)) {
-      const { job, lanes } = reservation;
-      if (lanes.length === 0 || (await joinLanes(tx, job.delivery.deliveryid, lanes))) granted.add(reservation);
+      const { claim, lanes } = reservation;
+      if (lanes.length === 0 || (await joinLanes(tx, claim.first.deliveryid, lanes))) granted.add(reservation);
     }
     const intents = reservations.filter(held).flatMap((reservation) => {
       const intent = granted.has(reservation) ? reservation.intent : null;
-      return intent === undefined ? [] : [{ deliveryid: reservation.job.delivery.deliveryid, intent }];
+      return intent === undefined ? [] : [{ deliveryid: reservation.claim.first.deliveryid, intent }];
     });
     await recordIntents(tx, intents);
-    const staying = [...this.jobs].filter((job) => !ended.some((end) => end.job === job));
+    const staying = [...this.claims].filter((claim) => !ended.some((end) => end.claim === claim));
     const claimed = this.stopping ? () => [] : await this.claimMore(tx, lease, recorded, staying);
     return { lease, freed, recorded, granted, claimed };
   }
 
-  /** A gathering takes the place of the job that it follows, so it needs no room of its own. */
-  private async claimMore(tx: Transaction, lease: Lease, ended: Ended[], staying: Job[]): Promise<() => Job[]> {
+  /** A batch takes the place of the claim that it follows, so it needs no capacity of its own. */
+  private async claimMore(tx: Transaction, lease: Lease, ended: Ended[], staying: Claim[]): Promise<() => Claim[]> {
     const { parts } = this;
-    const gatherings: (() => Gathering)[] = [];
-    for (const crowd of await this.crowds.behind(tx, parts.rules, ended)) {
-      const deliveries = await claimCrowd(tx, lease.bridgeid, crowd);
-      gatherings.push(() => ({ ...crowd, deliveries: deliveries() }));
+    const batches: { batch: Batch; unpack: () => Delivery[] }[] = [];
+    for (const batch of await this.batching.behind(tx, parts.rules, ended)) {
+      batches.push({ batch, unpack: await claimBatch(tx, lease.bridgeid, batch) });
     }
-    const singles = await claim(tx, lease.bridgeid, this.room.beside(staying));
-    const jobFor = (gathering: Gathering): Job[] =>
-      gathering.deliveries.slice(0, 1).map((first) => new Job(parts, first, lease, this, gathering));
+    const singles = await claimDue(tx, lease.bridgeid, this.capacity.beside(staying));
+    const claimOf = (deliveries: readonly Delivery[], batch?: Batch): Claim[] =>
+      isSome(deliveries) ? [new Claim(parts, deliveries, { lease, holder: this }, batch)] : [];
     return () => [
-      ...gatherings.flatMap((unpack) => jobFor(unpack())),
-      ...singles().map((delivery) => new Job(parts, delivery, lease, this)),
+      ...batches.flatMap(({ batch, unpack }) => claimOf(unpack(), batch)),
+      ...singles().flatMap((delivery) => claimOf([delivery])),
     ];
   }
 
@@ -206,15 +203,14 @@ export class Dispatcher extends EventEmitter<{ recorded: [readonly Attempt[]] }>
     const attempts = ended.flatMap((end) => end.attempts);
     const suspected = (await someSuspects(tx)).length > 0;
     const successes = {
-      write: ended.filter((end) => end.job.sent && end.attempts.every(({ outcome }) => outcome.state === 'done')),
-      read: ended.filter(({ job }) => job.observed.some(({ at, status }) => at > 0 && status !== MISSING)),
+      write: ended.filter((end) => end.claim.sent && end.attempts.every(({ outcome }) => outcome.state === 'done')),
+      read: ended.filter(({ claim }) => claim.observed.some(({ at, status }) => at > 0 && status !== MISSING)),
     };
     for (const side of ['write', 'read'] as const) {
-      const starts = successes[side].map(({ job }) => job.startedAt);
+      const starts = successes[side].map(({ claim }) => claim.startedAt);
       if (suspected && starts.length > 0) await overtakeSuspects(tx, side, Math.max(...starts));
     }
-    await recordAttempts(tx, attempts, this.parts.config.sync.readNew);
-    await startPeriods(tx, this.parts.rules, ended);
+    await recordAttempts(tx, this.parts, ended);
 
     const { remedy, log } = this.parts;
     const fault = suspected || attempts.some(({ outcome }) => outcome.setback) ? await sharedFault(tx) : undefined;
@@ -223,20 +219,25 @@ export class Dispatcher extends EventEmitter<{ recorded: [readonly Attempt[]] }>
     remedy.sharedFault = fault;
   }
 
-  private run(job: Job): void {
-    this.jobs.add(job);
-    const { delivery, gathering } = job;
-    const trying = gathering
-      ? attemptTogether(job, gathering)
-      : attempt(job).then((outcome) => [{ delivery, outcome }]);
-    void trying.then((attempts) => {
-      this.ended.push({ job, attempts });
-      this.wake();
-    });
+  /** The single deliveries of a turn share one load of facts. */
+  private run(claims: readonly Claim[]): void {
+    for (const together of groupBy(claims, ({ batch }) => batch).values()) {
+      const facts = loadContext(
+        this.parts,
+        together.flatMap(({ deliveries }) => deliveries),
+      );
+      for (const claim of together) {
+        this.claims.add(claim);
+        void deliver(claim, facts).then((result) => {
+          this.ended.push({ claim, attempts: attemptsOf(claim, result) });
+          this.wake();
+        });
+      }
+    }
   }
 
-  private finish({ job, attempts }: Ended, recorded: boolean): void {
-    this.jobs.delete(job);
+  private finish({ claim, attempts }: Ended, recorded: boolean): void {
+    this.claims.delete(claim);
     for (const { delivery, outcome } of attempts) {
       const details = { delivery: delivery.deliveryid, kind: delivery.kind, eventid: delivery.eventid };
       if (recorded) logOutcome(this.parts.log, outcome, details);
@@ -250,6 +251,7 @@ function logOutcome(log: Log, outcome: Outcome, details: LogDetails): void {
     const { action, reason, number } = outcome;
     log.info(`${action}: ${reason}`, { ...details, action, incident: number });
   } else if (outcome.state === 'failed') log.error(`failed: ${outcome.reason}`, details);
+  else if (outcome.state === 'held') log.info(`held: ${outcome.reason}`, details);
   else if (outcome.reason)
     log.warn(
       `${outcome.uncertain?.refused === false ? 'outcome unknown' : 'to be retried'}: ${outcome.reason}`,

@@ -1,51 +1,43 @@
-import { plan, type Explorer, type Judge, type Plan } from '../core/plan.js';
-import { isFlooded } from '../store/creations.js';
-import { endOfProblem } from '../zabbix/events.js';
-import { severitiesOfOpen } from '../zabbix/monitoring.js';
-import { Appraisal, type Found, type PresentEvent } from './appraisal.js';
-import { readCandidate } from './candidate.js';
-import type { Uses } from './parts.js';
-import { presentEvent, scaleOf } from './present.js';
-import { findIncidents } from './routeSearch.js';
+// What a delivery would do now. It takes the same steps, and stops before the write.
+import { PRIORITY, type Delivery, type NewDelivery, type Outcome } from '../core/delivery.js';
+import { UserError } from '../util/errors.js';
+import { Claim, type DeliveryParts } from './claim.js';
+import { deliver } from './deliver.js';
+import { loadContext, type DeliveryContext } from './facts.js';
+import type { Write } from './steps/compose.js';
+import type { Trace } from './steps/decide.js';
 
-export interface Preview {
-  readonly plan: Plan;
-  readonly appraisal: Appraisal;
-  /** The incident that was read last, which is the one that the plan would write to. */
-  readonly found?: Found;
+export interface Preview extends Trace {
+  readonly decision: { readonly action: string; readonly reason: string; readonly number?: string };
+  readonly write?: Pick<Write, 'fields' | 'drafts'>;
 }
 
-/** What a delivery would do now. It reads as a delivery does, and writes nothing. */
+/** With `asNew`, as if neither the problem nor its trigger had a ticket yet. What `trace` is given outlasts a failure. */
 export async function preview(
-  parts: Uses<'database' | 'keys' | 'remedy' | 'rules' | 'settings'>,
-  stored: PresentEvent,
-  tried?: Explorer['tried'],
+  parts: DeliveryParts,
+  made: NewDelivery,
+  { asNew, trace = {} }: { asNew?: boolean; trace?: Trace } = {},
 ): Promise<Preview> {
-  const { database } = parts;
-  const eventid = stored.variables.eventid ?? '0';
-  const open = await severitiesOfOpen(database, [eventid]);
-  const appraisal = new Appraisal(parts.rules, await presentEvent(parts, stored, open));
-  const use = parts.remedy.as('operator');
-  const endedAt = appraisal.kind === 'problem' ? await endOfProblem(database, eventid) : undefined;
-  const inquiry = {
-    reopenMs: appraisal.reopenMs,
-    attempts: Infinity,
-    endedAt: () => Promise.resolve(endedAt),
-    observed: [],
-  };
+  const delivery = unqueued(made, parts.database.now());
+  const facts = loadContext(parts, [delivery]).then((stored) => (asNew ? withoutTickets(stored) : stored));
+  const { attempts, error, unsent } = await deliver(new Claim(parts, [delivery]), facts, trace);
+  if (error !== undefined) throw error as Error;
+  const outcome = unsent?.drafts[0].outcome ?? attempts[0]?.outcome;
+  if (!outcome || outcome.state === 'again') throw new UserError('The incident has changed just now. Try again.');
+  return { ...trace, decision: decisionOf(outcome), write: unsent };
+}
 
-  let found: Found | undefined;
-  const visit = (number: string, judge: Judge): Promise<Plan | undefined> =>
-    use(async (remedy) => {
-      const { incident, candidate } = await readCandidate(database, remedy, number, inquiry);
-      found = incident && { incident, scale: await scaleOf(database, remedy, number) };
-      return judge(candidate);
-    });
-  const result = await plan(appraisal.situation, {
-    find: (route) => findIncidents(parts, route, use, endedAt),
-    visit,
-    admits: async (flood) => !(await isFlooded(database, flood)),
-    tried,
-  });
-  return { plan: result, appraisal, found };
+/** A delivery as it would be if it were claimed at once. */
+export function unqueued<T extends NewDelivery>(made: T, createdAt: number): T & Delivery {
+  return { ...made, deliveryid: '0', attempts: 0, reason: '', createdAt, priority: PRIORITY.operator };
+}
+
+export function decisionOf(outcome: Outcome): Preview['decision'] {
+  if (outcome.state === 'done') return outcome;
+  return { action: outcome.state === 'held' ? 'hold' : 'fail', reason: outcome.reason ?? '' };
+}
+
+function withoutTickets(facts: DeliveryContext): DeliveryContext {
+  const unlinked = { tickets: [], lastOfTrigger: undefined, lastOfPredecessor: undefined, suppressedBy: undefined };
+  return { ...facts, problem: (event) => ({ ...facts.problem(event), ...unlinked }) };
 }

@@ -36,7 +36,7 @@ function isWrong(report: Report): boolean {
 }
 
 function errorOf({ state, reason }: Report): string {
-  if (state === 'done' || reason === '') return '';
+  if (state === 'done' || state === 'held' || reason === '') return '';
   return state === 'failed' || state === 'dropped'
     ? reason
     : `Queued, and will be tried again: ${reason}`.slice(0, ERROR_LENGTH);

@@ -1,12 +1,13 @@
 // Reading incidents that we know. That one cannot be seen is no proof that it is gone: the account may see none just now.
 import type { Observation } from '../core/delivery.js';
+import type { KnownIncident } from '../core/facts.js';
 import { DELETED, isFinal, MISSING, OutOfSight, type Incident } from '../core/incident.js';
 import type { Sql } from '../database/database.js';
 import type { UseRemedy } from '../remedy/client.js';
 import { BATCH, readMany } from '../remedy/readMany.js';
 import type { Remedy } from '../remedy/remedy.js';
 import { countMissing, isForgotten, missingIncidents, witnesses } from '../store/absences.js';
-import { knownIncidents, type KnownIncident } from '../store/incidents.js';
+import { knownIncidents } from '../store/incidents.js';
 
 /** So many missing at once are not taken for deletions without an administrator's word. */
 const TOGETHER = 3;

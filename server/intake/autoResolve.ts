@@ -1,57 +1,58 @@
 import { randomUUID } from 'node:crypto';
+import { quietOf, type Quiet } from '../core/answers/quiet.js';
 import { laneOf, markerOf, PRIORITY, type NewDelivery, type Observation } from '../core/delivery.js';
 import { isActive } from '../core/incident.js';
-import { Database } from '../database/database.js';
+import { loadActivities } from '../delivery/facts.js';
 import type { Uses } from '../delivery/parts.js';
-import { sparedBecause } from '../delivery/resolve.js';
+import { sparedBecause } from '../delivery/steps/resolve.js';
 import { ruleErrorAsNothing } from '../rules/ruleError.js';
 import type { AutoResolve } from '../rules/rules.js';
 import { enqueue, pack } from '../store/enqueue.js';
 import { knownIncidents, liveIncidents, pages } from '../store/incidents.js';
-import { noteResolutions, notYetResolved, recoveredIncidents, type Recovered } from '../store/resolutions.js';
+import { noteResolutions, notYetResolved, possiblyQuiet } from '../store/resolutions.js';
 import { indexBy } from '../util/collections.js';
 
-/** The incidents that these rules have spared, each with its last recovery then. Only a change can alter that. */
+type Parts = Uses<'database' | 'rules' | 'settings'>;
+
+/** The incidents that these rules have spared, each with its last event then. Only a change can alter that. */
 const SPARED = new WeakMap<AutoResolve, Map<string, string>>();
 
 /** The incidents that have to be read because their time has come, whether or not they have changed. */
-export async function awaitingResolution(parts: Uses<'database' | 'rules'>): Promise<string[]> {
+export async function awaitingResolution(parts: Parts): Promise<string[]> {
   const { autoResolve } = parts.rules;
   if (!autoResolve) return [];
-  const ripe: Recovered[] = [];
-  for await (const numbers of pages(parts.database, liveIncidents))
-    ripe.push(...(await ripeAmong(parts.database, autoResolve, numbers)));
-  const stillSpared = ripe.filter(
-    ({ externalid, r_eventid }) => SPARED.get(autoResolve)?.get(externalid) === r_eventid,
-  );
-  const spared = new Map(stillSpared.map(({ externalid, r_eventid }) => [externalid, r_eventid]));
+  const ripe: Quiet[] = [];
+  const spared = new Map<string, string>();
+  for await (const numbers of pages(parts.database, liveIncidents)) {
+    const unjudged: string[] = [];
+    for (const [number, lastEvent] of await possiblyQuiet(parts.database, numbers)) {
+      if (SPARED.get(autoResolve)?.get(number) === lastEvent) spared.set(number, lastEvent);
+      else unjudged.push(number);
+    }
+    ripe.push(...(await ripeAmong(parts, autoResolve, unjudged)));
+  }
   SPARED.set(autoResolve, spared);
-  return ripe.map(({ externalid }) => externalid).filter((number) => !spared.has(number));
+  return ripe.map(({ number }) => number);
 }
 
-async function ripeAmong(
-  database: Database,
-  autoResolve: AutoResolve,
-  numbers: readonly string[],
-): Promise<Recovered[]> {
-  const recovered = [...(await recoveredIncidents(database, numbers, autoResolve.stopped)).values()];
-  const ripe = await notYetResolved(
-    database,
-    recovered.filter(({ clock }) => database.clock.endOf(autoResolve.holdMs, clock * 1000) <= database.now()),
+/** Those that have been quiet for the hold time, which starts when the last problem ended or was linked. */
+async function ripeAmong(parts: Parts, autoResolve: AutoResolve, numbers: readonly string[]): Promise<Quiet[]> {
+  const { database } = parts;
+  const known = [...(await knownIncidents(database, numbers)).values()];
+  const eligible = known.filter(({ status, imported }) => isActive(status) && (autoResolve.imported || !imported));
+  const quiet = (await loadActivities(parts, eligible)).flatMap(
+    (activity) => quietOf(activity, autoResolve.stopped) ?? [],
   );
-  const known = await knownIncidents(
-    database,
-    ripe.map(({ externalid }) => externalid),
-  );
-  return ripe.filter(({ externalid }) => {
-    const incident = known.get(externalid);
-    return incident && isActive(incident.status) && (autoResolve.imported || !incident.imported);
-  });
+  const hasLasted = ({ endedAt, linkTimes }: Quiet): boolean => {
+    const since = linkTimes.reduce((a, b) => Math.max(a, b), endedAt);
+    return database.clock.endOf(autoResolve.holdMs, since) <= database.now();
+  };
+  return notYetResolved(database, quiet.filter(hasLasted));
 }
 
 /** Queues the resolution of those of these incidents whose time has come. Returns whether there were any. */
 export async function queueResolutions(
-  parts: Uses<'database' | 'instance' | 'remedy' | 'rules'>,
+  parts: Parts & Uses<'instance' | 'remedy'>,
   observed: readonly Observation[],
 ): Promise<boolean> {
   const { database } = parts;
@@ -61,31 +62,35 @@ export async function queueResolutions(
     observed.filter(({ status }) => isActive(status)),
     ({ number }) => number,
   );
+  const lastEvents = await possiblyQuiet(database, [...active.keys()]);
 
-  const due: Recovered[] = [];
-  for (const candidate of await ripeAmong(database, autoResolve, [...active.keys()])) {
-    const incident = active.get(candidate.externalid);
+  const due: Quiet[] = [];
+  for (const quiet of await ripeAmong(parts, autoResolve, [...lastEvents.keys()])) {
+    const incident = active.get(quiet.number);
     if (!incident) continue;
-    const spared = await sparedBecause(parts, autoResolve, incident, candidate).catch(ruleErrorAsNothing);
-    if (spared === undefined) due.push(candidate);
-    else SPARED.get(autoResolve)?.set(candidate.externalid, candidate.r_eventid);
+    const spared = await sparedBecause(parts, autoResolve, incident, quiet).catch(ruleErrorAsNothing);
+    if (spared === undefined) due.push(quiet);
+    else SPARED.get(autoResolve)?.set(quiet.number, lastEvents.get(quiet.number) ?? '');
   }
   if (due.length === 0) return false;
   await database.exclusive(async (tx) => {
     await enqueue(
       tx,
-      due.map((incident) => pack(resolution(parts, incident))),
+      due.map((quiet) => pack(resolution(parts, quiet))),
     );
     await noteResolutions(tx, due);
   });
   return true;
 }
 
-function resolution({ instance }: Uses<'instance'>, { externalid, eventid, r_eventid }: Recovered): NewDelivery {
+function resolution({ instance }: Uses<'instance'>, { number, eventid, lastEvent }: Quiet): NewDelivery {
   return {
-    marker: markerOf(instance, 'resolve', externalid, randomUUID()),
-    ...{ kind: 'resolve', eventid, triggerid: '0', priority: PRIORITY.normal },
-    variables: { incident: externalid, recovery: r_eventid, subject: `Resolve ${externalid}` },
-    lanes: [laneOf('incident', externalid)],
+    marker: markerOf(instance, 'resolve', number, randomUUID()),
+    kind: 'resolve',
+    eventid,
+    triggerid: '0',
+    priority: PRIORITY.normal,
+    variables: { incident: number, recovery: lastEvent, subject: `Resolve ${number}` },
+    lanes: [laneOf('incident', number)],
   };
 }

@@ -1,5 +1,8 @@
 import { laneOf, markerOf, PRIORITY, type NewDelivery } from '../core/delivery.js';
 import type { EventKind, EventVariables } from '../core/event.js';
+import type { EventRef } from '../core/facts.js';
+import type { Uses } from '../delivery/parts.js';
+import { findingsOf } from '../store/findings.js';
 import type { Stop } from '../zabbix/monitoring.js';
 
 export interface Message {
@@ -33,12 +36,14 @@ export function newDelivery(
 }
 
 /** Zabbix's word that an escalation was cancelled and our own that monitoring has stopped are one and the same delivery. */
-export function stopMarker(
-  instance: string,
-  { eventid, triggerid }: Pick<NewDelivery, 'eventid' | 'triggerid'>,
+export async function stopMarker(
+  { database, instance }: Uses<'database' | 'instance'>,
+  problem: EventRef,
   { deleted }: Stop,
-): string {
-  return markerOf(instance, deleted ? 'deleted' : 'disabled', eventid, triggerid);
+): Promise<string> {
+  const resumptions = (await findingsOf(database, [problem])).filter(({ finding }) => finding === 'resumed');
+  const identity = [problem.eventid, problem.triggerid, ...resumptions.map(({ since }) => String(since))];
+  return markerOf(instance, deleted ? 'deleted' : 'disabled', ...identity);
 }
 
 /** A problem as the subjects of the media type's own messages name it. */

@@ -2,7 +2,6 @@
 // when they leave the box unticked, so this holds whether or not a bridge was running.
 
 import type { NewDelivery } from '../core/delivery.js';
-import { NEEDLESS } from '../core/event.js';
 import type { Uses } from '../delivery/parts.js';
 import { deedsOf, type Acknowledgement } from '../zabbix/updates.js';
 import { nameOf } from './newDelivery.js';
@@ -24,7 +23,8 @@ export function asAllowed(
   };
   return {
     ...delivery,
-    variables: { ...delivery.variables, ...text, 'update.message': '', ...(!deeds && { [NEEDLESS]: ONLY_WORDS }) },
+    variables: { ...delivery.variables, ...text, 'update.message': '' },
+    needless: deeds ? undefined : ONLY_WORDS,
   };
 }
 

@@ -1,8 +1,9 @@
 import type { NewDelivery } from '../core/delivery.js';
-import { FAILED, type EventKind } from '../core/event.js';
+import { blamesMonitoring, FAILED, type EventKind } from '../core/event.js';
 import type { Uses } from '../delivery/parts.js';
 import { echoTest, type Cause } from '../store/changes.js';
 import { notePassedOver } from '../store/enqueue.js';
+import { noteFindings } from '../store/findings.js';
 import { parseDuration } from '../util/duration.js';
 import { isNotMeant, kindOf, problemOf, type Alert } from '../zabbix/alerts.js';
 import { openProblems, readEvents, readVariables, type ZabbixEvent } from '../zabbix/events.js';
@@ -86,6 +87,21 @@ export async function takeAlerts(
   alerts: readonly Alert[],
   events: ReadonlyMap<string, ZabbixEvent>,
 ): Promise<string[]> {
+  const deliveries = await deliveriesOfAlerts(parts, alerts, events);
+  const stored = await submit(parts, deliveries);
+  // Monitoring may resume before the reconciler has seen that it stopped.
+  const stops = deliveries.filter(
+    ({ kind, variables }) => kind === 'cancelled' && blamesMonitoring(variables.message ?? ''),
+  );
+  if (stops.length > 0) await parts.database.exclusive((tx) => noteFindings(tx, 'stopped', stops));
+  return [...stored.values()].map(({ deliveryid }) => deliveryid);
+}
+
+export async function deliveriesOfAlerts(
+  parts: Uses<'config' | 'database' | 'instance'>,
+  alerts: readonly Alert[],
+  events: ReadonlyMap<string, ZabbixEvent>,
+): Promise<NewDelivery[]> {
   const { database, instance } = parts;
   const variables = await readVariables(
     database,
@@ -108,9 +124,9 @@ export async function takeAlerts(
   });
   for (const [at, delivery] of deliveries.entries()) {
     const stopped = delivery.kind === 'cancelled' && (await whyUnmonitored(database, delivery.triggerid));
-    if (stopped) deliveries[at] = { ...delivery, marker: stopMarker(instance, delivery, stopped) };
+    if (stopped) deliveries[at] = { ...delivery, marker: await stopMarker(parts, delivery, stopped) };
   }
-  return [...(await submit(parts, deliveries)).values()].map(({ deliveryid }) => deliveryid);
+  return deliveries;
 }
 
 /** Alerts that differ only in their recipient have the same identity, and so do the attempts of one alert. */

@@ -1,14 +1,54 @@
+import { endOf } from '../core/answers/when.js';
 import { SEVERITIES } from '../core/event.js';
-import type { Sql } from '../database/database.js';
-import { unattendedProblems, type Unattended } from '../store/reconciling.js';
+import type { EventRef } from '../core/facts.js';
+import { standingOf } from '../core/standing.js';
+import { loadFacts } from '../delivery/facts.js';
+import type { Uses } from '../delivery/parts.js';
+import { possiblyUnattended } from '../store/reconciling.js';
 import { chunks } from '../util/collections.js';
 import { problemsFor } from '../zabbix/access.js';
 import { hostsOfTriggers } from '../zabbix/hosts.js';
-import { isMonitored } from '../zabbix/monitoring.js';
 import type { User } from '../zabbix/users.js';
 
-/** An open problem without an active incident, as the command and the protocol list it. */
-export interface UnattendedEntry extends Omit<Unattended, 'since'> {
+export const CAUSES = ['incident_ended', 'delivery_failed'] as const;
+
+/** An open problem that nobody is expected to work on. */
+export interface Unattended extends EventRef {
+  readonly cause: (typeof CAUSES)[number];
+  /** Its incident and that one's status; empty where it has had none. */
+  readonly externalid: string;
+  readonly status: string;
+  /** Since when, in milliseconds. */
+  readonly since: number;
+  readonly hasOverturned: boolean;
+  /** Of the failed delivery. */
+  readonly deliveryid?: string;
+  readonly reason?: string;
+}
+
+type Parts = Uses<'database' | 'settings'>;
+
+/** Oldest problem first. One whose delivery is still on its way is not among them. */
+export async function unattendedProblems(parts: Parts): Promise<Unattended[]> {
+  const unattended: Unattended[] = [];
+  for (const events of chunks(await possiblyUnattended(parts.database), 1000)) {
+    const facts = await loadFacts(parts, events);
+    for (const problem of events.map((event) => facts.problem(event)).filter((each) => !endOf(each))) {
+      const { eventid, triggerid, findings } = problem;
+      const { number: externalid = '', status, failed, abandonedSince } = standingOf(problem, facts.incidents);
+      const entry = { eventid, triggerid, externalid, status, hasOverturned: findings.overturned !== undefined };
+      if (failed) {
+        const { deliveryid, reason, dueAt } = failed;
+        unattended.push({ ...entry, cause: 'delivery_failed', since: abandonedSince ?? dueAt, deliveryid, reason });
+      } else if (abandonedSince !== undefined)
+        unattended.push({ ...entry, cause: 'incident_ended', since: abandonedSince });
+    }
+  }
+  return unattended;
+}
+
+/** The same, as the command and the protocol list it. */
+export interface UnattendedEntry extends Omit<Unattended, 'since' | 'hasOverturned'> {
   readonly host: string;
   readonly name: string;
   readonly severity: string;
@@ -19,18 +59,20 @@ export interface UnattendedEntry extends Omit<Unattended, 'since'> {
 
 /** The oldest of those that the user may see, and how many there are of them in all. */
 export async function listUnattended(
-  sql: Sql,
+  parts: Parts,
   user: User,
   limit: number,
 ): Promise<{ data: UnattendedEntry[]; total: number }> {
+  const sql = parts.database;
   const visible: Omit<UnattendedEntry, 'host'>[] = [];
-  for (const some of chunks(await unattendedProblems(sql, isMonitored), 1000)) {
+  for (const some of chunks(await unattendedProblems(parts), 1000)) {
     const problemOf = await problemsFor(
       sql,
       user,
       some.map(({ eventid }) => eventid),
     );
-    for (const { since, ...entry } of some) {
+    for (const { since, eventid, triggerid, cause, externalid, status, deliveryid, reason } of some) {
+      const entry = { eventid, triggerid, cause, externalid, status, deliveryid, reason };
       const problem = problemOf(entry.eventid);
       if (typeof problem === 'string') continue;
       const severity = SEVERITIES[problem.severity] ?? '';

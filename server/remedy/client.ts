@@ -24,6 +24,11 @@ const IDLE_MS = 20_000;
 /** Runs `work` in one of the slots for calls. It must make its calls one after the other. */
 export type UseRemedy = <T>(work: (remedy: Remedy) => Promise<T>) => Promise<T>;
 
+export interface Slot {
+  readonly use: UseRemedy;
+  release(): void;
+}
+
 /** What the client keeps in the database. */
 export interface Stores {
   readonly cache: DocumentCache;
@@ -123,8 +128,12 @@ export class RemedyClient {
 
   /** The way to Remedy for calls of this urgency. */
   as(urgency: Urgency, plea: Plea = urgency === 'operator' ? 'operator' : 'none'): UseRemedy {
-    const typical = urgency === 'operator' || urgency === 'delivery';
-    return (work) => this.gate.run(urgency, () => this.behindScout(() => this.call(plea, typical, work)));
+    return (work) => this.gate.run(urgency, () => this.inSlot(urgency, plea)(work));
+  }
+
+  /** The same, but it keeps its slot from one call to the next, so that nothing can come between a read and a write. */
+  async slot(urgency: Urgency, plea: Plea): Promise<Slot> {
+    return { release: await this.gate.enter(urgency), use: this.inSlot(urgency, plea) };
   }
 
   /** Probes the link, if it is time to. It does not wait: a probe that hangs must not delay the next. */
@@ -151,6 +160,11 @@ export class RemedyClient {
 
   async close(): Promise<void> {
     if (typeof this.opened !== 'string') await Promise.all([this.opened.remedy.close(), this.opened.guard.settled()]);
+  }
+
+  private inSlot(urgency: Urgency, plea: Plea): UseRemedy {
+    const typical = urgency === 'operator' || urgency === 'delivery';
+    return (work) => this.behindScout(() => this.call(plea, typical, work));
   }
 
   private open(connection: RemedyConnection): Opened {

@@ -10,14 +10,22 @@ export class Gate {
   constructor(private readonly limit: number) {}
 
   async run<T>(urgency: Urgency, task: () => Promise<T>): Promise<T> {
-    if (this.hasPlaceFor(urgency)) this.running.push(urgency);
-    else await new Promise<void>((resolve) => this.waiting.get(urgency)?.push(resolve));
+    const leave = await this.enter(urgency);
     try {
       return await task();
     } finally {
+      leave();
+    }
+  }
+
+  /** Waits for a place, and returns the way to give it back. */
+  async enter(urgency: Urgency): Promise<() => void> {
+    if (this.hasPlaceFor(urgency)) this.running.push(urgency);
+    else await new Promise<void>((resolve) => this.waiting.get(urgency)?.push(resolve));
+    return () => {
       this.running.splice(this.running.indexOf(urgency), 1);
       this.letNextIn();
-    }
+    };
   }
 
   private hasPlaceFor(urgency: Urgency): boolean {

@@ -23,16 +23,6 @@ export async function applyRules<T>(work: () => T): Promise<T> {
   }
 }
 
-/** The same for each step through something that rules give bit by bit. A step that throws must be repeatable. */
-export async function* applyEach<T>(items: Iterable<T>): AsyncGenerator<T> {
-  const iterator = items[Symbol.iterator]();
-  for (;;) {
-    const next = await applyRules(() => iterator.next());
-    if (next.done) return;
-    yield next.value;
-  }
-}
-
 let worker: Worker | undefined;
 let retirement: NodeJS.Timeout | undefined;
 let lastRun: Promise<unknown> = Promise.resolve();

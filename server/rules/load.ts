@@ -1,6 +1,7 @@
 import { MOST_RULES_BYTES, readTextFile } from '../config/textFile.js';
 import { parseYaml, validate } from '../config/yamlDocument.js';
 import { INTERNAL } from '../core/event.js';
+import type { Route } from '../core/route.js';
 import { quoted } from '../java/mistake.js';
 import { indexBy, unique } from '../util/collections.js';
 import { parseDuration } from '../util/duration.js';
@@ -53,6 +54,7 @@ export function loadRules(source?: { text: string; file: string }): Rules {
 
   function evaluate(event: Variables): Evaluation {
     const lookup = expressions.over(lookupIn(event));
+    const judged: Route[] = [];
     return {
       get variables() {
         const results = expressions.names.map((name) => [name, attempt(() => lookup(name))] as const);
@@ -66,7 +68,9 @@ export function loadRules(source?: { text: string; file: string }): Rules {
       get flood() {
         return flood?.(lookup);
       },
-      routes: () => lazily(routes, (route) => route(lookup)),
+      *routes() {
+        for (const [at, route] of routes.entries()) yield (judged[at] ??= route(lookup));
+      },
       fields: (section, only) => sections[section].values(lookup, only),
     };
   }
@@ -77,7 +81,6 @@ export function loadRules(source?: { text: string; file: string }): Rules {
     followsSeverity: form.followSeverity,
     hasFloodRule: flood !== undefined,
     hasAttachRoutes: (form.route ?? []).some(({ attach }) => attach !== undefined),
-    readsWhetherOpen: JSON.stringify(form).includes('[problem.open]'),
     gather: readGather(form.gather, root.at('gather')),
     autoResolve: resolve?.autoResolve,
     stillOpen,
@@ -111,19 +114,6 @@ function inOrder(warnings: readonly RuleWarning[]): RuleWarning[] {
   const distinct = indexBy(warnings, ({ origin, message }) => `${origin} ${message}`);
   const lineOf = ({ origin }: RuleWarning): number => Number(/\d+$/.exec(origin)?.[0]);
   return [...distinct.values()].sort((a, b) => lineOf(a) - lineOf(b));
-}
-
-/** Unlike a generator, it can go on after a step has thrown, with that same step. */
-function lazily<T, U>(items: readonly T[], convert: (item: T) => U): Iterable<U> {
-  let at = 0;
-  const next = (): IteratorResult<U> => {
-    const item = items[at];
-    if (item === undefined) return { done: true, value: undefined };
-    const value = convert(item);
-    at++;
-    return { value };
-  };
-  return { [Symbol.iterator]: () => ({ next }) };
 }
 
 /** The rules in `file`, or the defaults alone. */

@@ -81,8 +81,6 @@ export interface Rules {
   readonly followsSeverity: boolean;
   readonly hasFloodRule: boolean;
   readonly hasAttachRoutes: boolean;
-  /** Whether they use `problem.open`, which costs a query for each delivery. */
-  readonly readsWhetherOpen: boolean;
   /** Absent where it is turned off. */
   readonly gather?: Gather;
   readonly autoResolve?: AutoResolve;

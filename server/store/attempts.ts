@@ -1,5 +1,5 @@
 import { PRIORITY, type Attempt } from '../core/delivery.js';
-import type { Transaction } from '../database/database.js';
+import type { Sql, Transaction } from '../database/database.js';
 import { upsertRows } from '../database/insert.js';
 import { ids, rowsIn, runIn } from '../database/values.js';
 import { groupBy } from '../util/collections.js';
@@ -35,22 +35,49 @@ export async function markUnreported(tx: Transaction, deliveryids: readonly stri
 export async function updateDeliveries(tx: Transaction, attempts: readonly Attempt[]): Promise<void> {
   const unchanged = { kind: '', eventid: 0, triggerid: 0, payload: '', created: 0 };
   const rows = attempts.map(({ delivery, outcome }) => {
-    const again = outcome.state === 'again' ? outcome : undefined;
-    const done = outcome.state === 'done' ? outcome : undefined;
-    const uncertain = outcome.state === 'done' ? undefined : outcome.uncertain;
+    const { state, uncertain, trouble, reason } = outcome;
+    const again = state === 'again' ? outcome : undefined;
+    const result = state === 'done' ? outcome : again && (again.place ?? delivery.place);
     return {
-      ...{ deliveryid: BigInt(delivery.deliveryid), marker: delivery.marker, bridgeid: null, ...unchanged },
-      state: again ? 'waiting' : outcome.state,
-      priority: !again ? PRIORITY.normal : uncertain || outcome.trouble ? PRIORITY.troubled : delivery.priority,
+      deliveryid: BigInt(delivery.deliveryid),
+      marker: delivery.marker,
+      bridgeid: null,
+      ...unchanged,
+      state: again ? 'waiting' : state,
+      priority: !again ? PRIORITY.normal : uncertain || trouble ? PRIORITY.troubled : delivery.priority,
       // For a finished delivery, the time from which pruning counts.
       due: again?.due ?? tx.now(),
-      attempts: delivery.attempts + (outcome.reason !== undefined || again?.alone ? 1 : 0),
+      attempts: delivery.attempts + (reason === undefined ? 0 : 1),
       intent: uncertain?.intent ?? null,
       unknown_since: uncertain?.since ?? null,
-      action: done?.action ?? '',
-      externalid: done?.number ?? '',
-      reason: (outcome.reason ?? delivery.reason).slice(0, 2048),
+      action: result?.action ?? '',
+      externalid: result?.number ?? '',
+      reason: (reason ?? delivery.reason).slice(0, 2048),
     };
   });
   await upsertRows(tx, 'remedy_delivery', ['deliveryid'], rows, ['marker', ...Object.keys(unchanged)]);
+}
+
+/** Those of these deliveries whose event has an earlier one that waits, as it does once it has been retried. */
+export async function withEarlierWaiting(sql: Sql, deliveryids: readonly string[]): Promise<Set<string>> {
+  const rows = await rowsIn<{ deliveryid: string }>(
+    sql,
+    `SELECT STRAIGHT_JOIN d.deliveryid FROM remedy_delivery d JOIN remedy_delivery p FORCE INDEX (remedy_delivery_3)
+       ON p.eventid = d.eventid AND p.triggerid = d.triggerid AND p.deliveryid < d.deliveryid
+     WHERE d.deliveryid IN (?) AND p.state = 'waiting' AND p.kind IN ('problem', 'manual', 'update')`,
+    ids(deliveryids),
+  );
+  return new Set(rows.map(({ deliveryid }) => deliveryid));
+}
+
+/** Ends failed or held deliveries that have nothing left to do. One whose write may yet turn up stays. */
+export async function settleDeliveries(tx: Transaction, deliveryids: readonly string[], reason: string): Promise<void> {
+  if (deliveryids.length === 0) return;
+  await tx.run(
+    `UPDATE remedy_delivery SET state = 'done', action = 'nothing', due = ?, reason = LEFT(CONCAT(?, ' ', reason), 2048)
+     WHERE deliveryid IN (?) AND state IN ('failed', 'held') AND (intent IS NULL OR EXISTS (SELECT 1 FROM remedy_trouble t
+       WHERE t.deliveryid = remedy_delivery.deliveryid AND t.refused = remedy_delivery.unknown_since))`,
+    [tx.now(), reason, ids(deliveryids)],
+  );
+  await markUnreported(tx, deliveryids);
 }

@@ -6,10 +6,10 @@ import { ids, rowsForEach } from '../database/values.js';
 import { groupBy, indexBy, unique } from '../util/collections.js';
 import { recordIntents } from './attempts.js';
 import { take } from './claim.js';
-import { appendToLanes, joinLanes, lanesOf, type Place } from './lanes.js';
+import { appendToLanes, joinLanes, lanesOf, type LanePlace } from './lanes.js';
 
-/** The deliveries that are wanted. */
-export interface Crowd {
+/** The deliveries that are to be claimed together, with the intent to write to one incident. */
+export interface Batch {
   readonly number: string;
   /** Where they wait, if not in the incident's own lane. */
   readonly lanes: readonly string[];
@@ -25,7 +25,7 @@ interface Row {
   size: number | string;
 }
 
-/** Of their stored variables. A bridge holds no more than this for one gathering. */
+/** Of their stored variables. A bridge holds no more than this for one batch. */
 const CHARACTERS = 4_000_000;
 
 /** Those of these lanes in which more than `count` deliveries wait. */
@@ -35,12 +35,12 @@ export async function crowdedLanes(sql: Sql, lanes: readonly string[], count: nu
 }
 
 /**
- * Gives a bridge the oldest of a crowd, up to the first that has to wait for something else. Each gets its place in the
+ * Gives a bridge the oldest of a batch, up to the first that has to wait for something else. Each gets its place in the
  * incident's lane, and the intent to write to that incident.
  */
-export async function claimCrowd(tx: Transaction, bridgeid: string, crowd: Crowd): Promise<() => Delivery[]> {
-  const lane = laneOf('incident', crowd.number);
-  const idle = await idleAtFront(tx, { ...crowd, lanes: unique([...crowd.lanes, lane]) });
+export async function claimBatch(tx: Transaction, bridgeid: string, batch: Batch): Promise<() => Delivery[]> {
+  const lane = laneOf('incident', batch.number);
+  const idle = await idleAtFront(tx, { ...batch, lanes: unique([...batch.lanes, lane]) });
   const places = await lanesOf(tx, idle);
   const chosen = await withNoneBetween(tx, idle, [...places, ...idle.map((deliveryid) => ({ lane, deliveryid }))]);
   const [first] = chosen;
@@ -58,13 +58,13 @@ export async function claimCrowd(tx: Transaction, bridgeid: string, crowd: Crowd
   const deliveries = await take(tx, bridgeid, chosen);
   await recordIntents(
     tx,
-    chosen.map((deliveryid) => ({ deliveryid, intent: crowd.number })),
+    chosen.map((deliveryid) => ({ deliveryid, intent: batch.number })),
   );
   return deliveries;
 }
 
 /** The oldest in these lanes, for as long as each is an event's, is due, and has no other write open. */
-async function idleAtFront(sql: Sql, { number, lanes, limit }: Crowd): Promise<string[]> {
+async function idleAtFront(sql: Sql, { number, lanes, limit }: Batch): Promise<string[]> {
   const rows = await rowsForEach<Row>(
     sql,
     `SELECT d.deliveryid, d.state, d.kind, d.intent, d.due, LENGTH(d.payload) AS size
@@ -86,18 +86,22 @@ async function idleAtFront(sql: Sql, { number, lanes, limit }: Crowd): Promise<s
 }
 
 /** These deliveries, up to the first that has any other ahead of it in one of its places. */
-async function withNoneBetween(sql: Sql, deliveryids: readonly string[], places: readonly Place[]): Promise<string[]> {
+async function withNoneBetween(
+  sql: Sql,
+  deliveryids: readonly string[],
+  places: readonly LanePlace[],
+): Promise<string[]> {
   if (deliveryids.length === 0) return [];
   const lanes = unique(places.map(({ lane }) => lane));
   const own = ids(deliveryids);
-  const others = await sql.rows<Place>(
+  const others = await sql.rows<LanePlace>(
     `SELECT lane, MIN(deliveryid) AS deliveryid FROM remedy_lane
      WHERE lane IN (?) AND deliveryid < ? AND deliveryid NOT IN (?) GROUP BY lane
      UNION ALL SELECT lane, 0 FROM remedy_keeper WHERE lane IN (?)`,
     [lanes, own.at(-1), own, lanes],
   );
   const othersIn = groupBy(others, ({ lane }) => lane);
-  const isBehind = ({ lane, deliveryid }: Place): boolean =>
+  const isBehind = ({ lane, deliveryid }: LanePlace): boolean =>
     (othersIn.get(lane) ?? []).some((other) => BigInt(other.deliveryid) < BigInt(deliveryid));
   const behind = new Set(places.filter(isBehind).map(({ deliveryid }) => deliveryid));
   const end = deliveryids.findIndex((deliveryid) => behind.has(deliveryid));

@@ -1,5 +1,5 @@
 import type { Delivery } from '../core/delivery.js';
-import type { EventVariables } from '../core/event.js';
+import { INTERNAL, type EventVariables } from '../core/event.js';
 import type { Sql, Transaction } from '../database/database.js';
 import { insertRows, upsertRows } from '../database/insert.js';
 import { asciiJson, ids, rowsIn, runIn } from '../database/values.js';
@@ -32,6 +32,8 @@ interface Row {
   message: Buffer | null;
 }
 
+/** For a change that ends or reopens an incident: who made it. */
+export const CHANGED_BY = `${INTERNAL}by`;
 /** A message in Zabbix holds no more. */
 const VALUE_LENGTH = 2048;
 /** The bit of an update in Zabbix that closes its problem. */

@@ -1,11 +1,10 @@
-import { PRIORITY, type Delivery, type DeliveryKind, type Links, type OpenWrite } from '../core/delivery.js';
-import type { EventVariables } from '../core/event.js';
+import { PRIORITY, type Delivery, type DeliveryKind, type OpenWrite, type Place } from '../core/delivery.js';
 import type { Standing, Trouble } from '../core/trouble.js';
 import type { Transaction } from '../database/database.js';
 import { ids, rowsIn } from '../database/values.js';
 import { groupBy } from '../util/collections.js';
 import { lanesOf } from './lanes.js';
-import { linksOf } from './tickets.js';
+import { unpackPayload } from './payload.js';
 
 interface Row {
   deliveryid: string;
@@ -19,6 +18,8 @@ interface Row {
   attempts: number;
   created: string;
   reason: string;
+  action: Place['action'] | '';
+  externalid: string;
   intent: string | null;
   unknown_since: string | null;
   /** The rest is null for a delivery that has met no trouble. */
@@ -31,13 +32,13 @@ interface Row {
 }
 
 /** How many deliveries of each priority a bridge can take. */
-export type Room = Readonly<Record<keyof typeof PRIORITY, number>>;
+export type Capacities = Readonly<Record<keyof typeof PRIORITY, number>>;
 
 /**
  * Gives a bridge the deliveries that are due, oldest first. What it returns unpacks them, which is no work to do while
  * holding the lock.
  */
-export async function claim(tx: Transaction, bridgeid: string, room: Room): Promise<() => Delivery[]> {
+export async function claimDue(tx: Transaction, bridgeid: string, room: Capacities): Promise<() => Delivery[]> {
   const now = tx.now();
   const selections = (['operator', 'troubled', 'normal'] as const)
     .filter((name) => room[name] > 0)
@@ -62,24 +63,32 @@ export async function take(tx: Transaction, bridgeid: string, chosen: readonly s
   const rows = await rowsIn<Row>(
     tx,
     `SELECT d.deliveryid, marker, kind, eventid, triggerid, acknowledgeid, payload, priority, attempts, created, reason,
-       intent, unknown_since, standing, spent, counted, sent, refused, doubted
+       action, externalid, intent, unknown_since, standing, spent, counted, sent, refused, doubted
      FROM remedy_delivery d LEFT JOIN remedy_trouble t ON t.deliveryid = d.deliveryid
      WHERE d.deliveryid IN (?) ORDER BY d.deliveryid`,
     ids(chosen),
   );
   const places = groupBy(await lanesOf(tx, chosen), ({ deliveryid }) => deliveryid);
-  const links = await linksOf(tx, rows);
   const lanesIn = ({ deliveryid }: Row): string[] => (places.get(deliveryid) ?? []).map(({ lane }) => lane);
-  return () => rows.map((row) => toDelivery(row, lanesIn(row), links(row), now));
+  return () => rows.map((row) => toDelivery(row, lanesIn(row), now));
 }
 
-function toDelivery(row: Row, lanes: string[], links: Links, now: number): Delivery {
+function toDelivery(row: Row, lanes: string[], now: number): Delivery {
   const { deliveryid, marker, kind, eventid, triggerid, priority, attempts, reason } = row;
   return {
-    ...{ deliveryid, marker, kind, eventid, triggerid, priority, attempts, reason, lanes, links },
+    ...unpackPayload(row.payload),
+    deliveryid,
+    marker,
+    kind,
+    eventid,
+    triggerid,
+    priority,
+    attempts,
+    reason,
+    lanes,
     acknowledgeid: row.acknowledgeid ?? undefined,
     createdAt: Math.min(Number(row.created), now),
-    variables: (JSON.parse(row.payload) as { variables: EventVariables }).variables,
+    place: row.externalid === '' || row.action === '' ? undefined : { number: row.externalid, action: row.action },
     uncertain: openWriteIn(row, now),
     trouble: troubleIn(row),
   };

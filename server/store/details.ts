@@ -1,13 +1,19 @@
 // What we remember of an incident beyond its status, assignee and group.
 import type { Incident } from '../core/incident.js';
-import type { Level } from '../core/level.js';
 import type { Sql, Transaction } from '../database/database.js';
 import { insertNew, upsertRows } from '../database/insert.js';
-import { asciiJson } from '../database/values.js';
+import { asciiJson, runIn } from '../database/values.js';
 import { unique } from '../util/collections.js';
 import { digest } from '../util/digest.js';
 
-type Kind = 'level' | 'field' | 'note' | 'noted' | 'storm' | 'ours' | 'prio';
+/**
+ * With one row for each incident: `move` is its last ending or reopening, `want` a status that the bridge is setting,
+ * `noted` the time of our last note, `mark` the marker of its create and `prio` its priority. `storm` and `heir` are flags.
+ * With several: each `level` that a problem called for, each watched `field`, each agent's `note` that was passed on, and
+ * each account that it is known to be of (`ours`).
+ */
+export type DetailKind =
+  'move' | 'want' | 'noted' | 'mark' | 'prio' | 'storm' | 'heir' | 'level' | 'field' | 'note' | 'ours';
 
 export interface Detail {
   readonly externalid: string;
@@ -16,12 +22,12 @@ export interface Detail {
   readonly value: string;
 }
 
-export async function storeDetails(tx: Transaction, kind: Kind, details: readonly Detail[]): Promise<void> {
+export async function storeDetails(tx: Transaction, kind: DetailKind, details: readonly Detail[]): Promise<void> {
   const rows = details.map(({ externalid, name, value }) => ({ externalid, kind, name, value }));
   await upsertRows(tx, 'remedy_detail', ['externalid', 'kind', 'name'], rows);
 }
 
-async function readDetails(sql: Sql, kind: Kind, numbers: readonly string[]): Promise<Detail[]> {
+async function readDetails(sql: Sql, kind: DetailKind, numbers: readonly string[]): Promise<Detail[]> {
   const query = 'SELECT externalid, name, value FROM remedy_detail WHERE externalid IN (?) AND kind = ?';
   return numbers.length === 0 ? [] : sql.rows<Detail>(query, [numbers, kind]);
 }
@@ -29,7 +35,7 @@ async function readDetails(sql: Sql, kind: Kind, numbers: readonly string[]): Pr
 /** Reads what is stored under the names of these details, and returns a way to look each up. */
 export async function storedValues(
   sql: Sql,
-  kind: Kind,
+  kind: DetailKind,
   details: readonly Detail[],
 ): Promise<(detail: Detail) => string | undefined> {
   const keyOf = ({ externalid, name }: Detail): string => `${name} ${externalid}`;
@@ -38,49 +44,23 @@ export async function storedValues(
   return (detail) => values.get(keyOf(detail));
 }
 
-export function storeLevels(tx: Transaction, tickets: readonly { number: string; level?: Level }[]): Promise<void> {
-  const details = tickets.flatMap(({ number: externalid, level }) =>
-    level ? { externalid, name: digest(asciiJson(level)), value: asciiJson(level) } : [],
-  );
-  return storeDetails(tx, 'level', details);
+export interface Value {
+  readonly number: string;
+  readonly kind: DetailKind;
+  readonly value: unknown;
 }
 
-/** What the problems on this incident have called for so far. */
-export async function levelsOf(sql: Sql, number: string): Promise<Level[]> {
-  return (await readDetails(sql, 'level', [number])).map(({ value }) => JSON.parse(value) as Level);
+/** Stores details whose value is JSON. Each replaces the one of its kind, but for a level. */
+export function storeValues(tx: Transaction, values: readonly Value[]): Promise<void> {
+  const rows = values.map(({ number: externalid, kind, value }) => {
+    const json = asciiJson(value);
+    return { externalid, kind, name: kind === 'level' ? digest(json) : digest(), value: json };
+  });
+  return upsertRows(tx, 'remedy_detail', ['externalid', 'kind', 'name'], rows);
 }
 
-/** When the work on our last note on an incident began and ended. */
-export interface NoteTime {
-  readonly began: number;
-  readonly ended: number;
-}
-
-export function storeNoteTimes(tx: Transaction, notes: readonly { number: string; began: number }[]): Promise<void> {
-  const details = notes.map(({ number: externalid, began }) => ({
-    externalid,
-    name: digest(),
-    value: asciiJson({ began, ended: tx.now() }),
-  }));
-  return storeDetails(tx, 'noted', details);
-}
-
-export async function lastNoteTime(sql: Sql, number: string): Promise<NoteTime> {
-  const [stored] = await readDetails(sql, 'noted', [number]);
-  return stored ? (JSON.parse(stored.value) as NoteTime) : { began: 0, ended: 0 };
-}
-
-export function markStorms(tx: Transaction, numbers: readonly string[]): Promise<void> {
-  return storeDetails(
-    tx,
-    'storm',
-    numbers.map((externalid) => ({ externalid, name: digest(), value: '' })),
-  );
-}
-
-/** Those of these incidents that the flood rule has made. */
-export async function stormsAmong(sql: Sql, numbers: readonly string[]): Promise<Set<string>> {
-  return new Set((await readDetails(sql, 'storm', unique(numbers))).map(({ externalid }) => externalid));
+export async function forgetDetails(tx: Transaction, kind: DetailKind, numbers: readonly string[]): Promise<void> {
+  await runIn(tx, `DELETE FROM remedy_detail WHERE externalid IN (?) AND kind = '${kind}'`, numbers);
 }
 
 /** Notes that a search by this account's name has found these incidents. */

@@ -1,10 +1,10 @@
-import { isFinished, laneOf, PRIORITY, type NewDelivery, type Progress } from '../core/delivery.js';
+import { isFinished, PRIORITY, type NewDelivery, type Progress } from '../core/delivery.js';
 import type { Sql, Transaction } from '../database/database.js';
 import { insertRows, upsertRows, type Row } from '../database/insert.js';
-import { asciiJson, ids, rowsIn, runIn } from '../database/values.js';
+import { ids, rowsIn, runIn } from '../database/values.js';
 import { indexBy, unique } from '../util/collections.js';
 import { appendToLanes, queueBehindOthers } from './lanes.js';
-import { incidentsOf } from './tickets.js';
+import { packVariables } from './payload.js';
 
 type Stored = Progress & { readonly marker: string };
 
@@ -13,17 +13,14 @@ export type PackedDelivery = Omit<NewDelivery, 'variables'> & { readonly json: s
 
 /** For an event's texts this takes time, so do it before taking the lock. */
 export function pack({ variables, ...delivery }: NewDelivery): PackedDelivery {
-  return { ...delivery, json: asciiJson(variables) };
+  return { ...delivery, json: packVariables({ ...delivery, variables }) };
 }
 
 /** Stores the deliveries that are not there yet, in order. Returns the progress of all, by marker. */
 export async function enqueue(tx: Transaction, deliveries: readonly PackedDelivery[]): Promise<Map<string, Progress>> {
   const stored = await byMarker(tx, deliveries);
   const seen = new Set(stored.keys());
-  const fresh = await withIncidentLanes(
-    tx,
-    deliveries.filter(({ marker }) => !seen.has(marker) && seen.add(marker)),
-  );
+  const fresh = deliveries.filter(({ marker }) => !seen.has(marker) && seen.add(marker));
   await insertRows(
     tx,
     'remedy_delivery',
@@ -74,19 +71,8 @@ async function byMarker(sql: Sql, deliveries: readonly PackedDelivery[]): Promis
   return indexBy(rows, ({ marker }) => marker);
 }
 
-// Where the incident is known already, the place in its lane is taken now, while the order of arrival still shows.
-async function withIncidentLanes(sql: Sql, deliveries: readonly PackedDelivery[]): Promise<PackedDelivery[]> {
-  const links = await incidentsOf(sql, deliveries);
-  return deliveries.map((delivery) => {
-    const { linked, last } = links(delivery);
-    const number = linked ?? last;
-    if (!number || delivery.kind === 'audit' || delivery.kind === 'resolve') return delivery;
-    return { ...delivery, lanes: unique([...delivery.lanes, laneOf('incident', number)]) };
-  });
-}
-
-// An operator's delivery cannot overtake those in its lanes, so it takes them along. Only a failure's pause stays.
-async function hurryLanes(tx: Transaction, lanes: readonly string[]): Promise<void> {
+/** An operator's delivery cannot overtake those in its lanes, so it takes them along. Only a failure's pause stays. */
+export async function hurryLanes(tx: Transaction, lanes: readonly string[]): Promise<void> {
   const query = `SELECT DISTINCT l.deliveryid FROM remedy_lane l STRAIGHT_JOIN remedy_delivery d ON d.deliveryid = l.deliveryid
     WHERE l.lane IN (?) AND d.priority <> ${PRIORITY.operator}`;
   const ahead = await rowsIn<{ deliveryid: string }>(tx, query, unique(lanes));

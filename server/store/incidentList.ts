@@ -1,5 +1,6 @@
+import type { KnownIncident } from '../core/facts.js';
 import type { Sql } from '../database/database.js';
-import { toKnownIncident, type IncidentRow, type KnownIncident } from './incidents.js';
+import { knownIncidents } from './incidents.js';
 
 export interface IncidentFilter {
   /** A status, or `active`. */
@@ -38,10 +39,12 @@ export async function listIncidents(
          WHERE t.externalid = remedy_incident.externalid AND p.r_eventid IS NULL AND ${isMonitored('p.objectid')})`,
     ]);
   }
-  const rows = await sql.rows<IncidentRow>(
-    `SELECT * FROM remedy_incident WHERE ${conditions.map(([condition]) => condition).join(' AND ')}
+  const rows = await sql.rows<{ externalid: string }>(
+    `SELECT externalid FROM remedy_incident WHERE ${conditions.map(([condition]) => condition).join(' AND ')}
      ORDER BY created DESC, externalid DESC LIMIT ?`,
     [...conditions.flatMap(([, ...values]) => values), limit],
   );
-  return rows.map(toKnownIncident);
+  const numbers = rows.map(({ externalid }) => externalid);
+  const known = await knownIncidents(sql, numbers);
+  return numbers.flatMap((number) => known.get(number) ?? []);
 }

@@ -1,33 +1,18 @@
 import type { Observation } from '../core/delivery.js';
+import type { KnownIncident, StatusChange } from '../core/facts.js';
+import { isFinal } from '../core/incident.js';
+import type { Level } from '../core/level.js';
 import type { Sql, Transaction } from '../database/database.js';
-import { insertNew } from '../database/insert.js';
+import { insertNew, upsertRows } from '../database/insert.js';
 import { rowsIn } from '../database/values.js';
-import { indexBy, unique } from '../util/collections.js';
+import { groupBy, indexBy, unique } from '../util/collections.js';
+import type { DetailKind } from './details.js';
 import type { NewTicket } from './tickets.js';
 
 /** So many incidents one call to Remedy reads. */
 const PAGE = 100;
 
-/** What we last knew of an incident. */
-export interface KnownIncident {
-  readonly number: string;
-  readonly status: string;
-  readonly assignee: string;
-  readonly group: string;
-  readonly imported: boolean;
-  readonly createdAt: number;
-  /** When it was last read; 0 if never. */
-  readonly checkedAt: number;
-  /**
-   * Since when it has been resolved, ended, or active again: by Remedy's date where there is one, or else as we first saw
-   * it. Absent for one that has always been active.
-   */
-  readonly phaseSince?: number;
-  /** Set while it cannot be seen. */
-  readonly absentSince?: number;
-}
-
-export interface IncidentRow {
+interface Row {
   externalid: string;
   status: string;
   assignee: string;
@@ -36,10 +21,30 @@ export interface IncidentRow {
   created: string;
   checked: string;
   resolved: string | null;
-  since?: string | null;
+  since: string | null;
+  kind: DetailKind | null;
+  value: string;
 }
 
-export function toKnownIncident(row: IncidentRow): KnownIncident {
+export async function knownIncidents(sql: Sql, numbers: readonly string[]): Promise<Map<string, KnownIncident>> {
+  const rows = await rowsIn<Row>(
+    sql,
+    `SELECT i.*, a.since, d.kind, d.value FROM remedy_incident i LEFT JOIN remedy_absence a ON a.externalid = i.externalid
+     LEFT JOIN remedy_detail d ON d.externalid = i.externalid AND d.kind IN ('heir', 'level', 'move', 'noted', 'storm', 'want')
+     WHERE i.externalid IN (?)`,
+    unique(numbers),
+  );
+  const details = groupBy(rows, ({ externalid }) => externalid);
+  const incidents = indexBy(rows, ({ externalid }) => externalid);
+  return new Map([...incidents].map(([number, row]) => [number, toKnownIncident(row, details.get(number) ?? [])]));
+}
+
+function toKnownIncident(row: Row, details: readonly Row[]): KnownIncident {
+  const valuesOf = <T>(wanted: DetailKind): T[] =>
+    details.filter(({ kind }) => kind === wanted).map(({ value }) => JSON.parse(value) as T);
+  const before = row.resolved === null ? undefined : Number(row.resolved);
+  // An earlier release keeps only the column, and may have run since the detail was written.
+  const change = valuesOf<StatusChange>('move').find((stored) => stored.before === before);
   return {
     number: row.externalid,
     status: row.status,
@@ -48,16 +53,30 @@ export function toKnownIncident(row: IncidentRow): KnownIncident {
     imported: row.imported === 1,
     createdAt: Number(row.created),
     checkedAt: Number(row.checked),
-    phaseSince: row.resolved === null ? undefined : Number(row.resolved),
     absentSince: row.since ? Number(row.since) : undefined,
+    change: before === undefined ? undefined : (change ?? { by: 'unknown', after: 0, before }),
+    intended: valuesOf<KnownIncident['intended']>('want')[0],
+    isStorm: details.some(({ kind }) => kind === 'storm'),
+    isTakenOver: details.some(({ kind }) => kind === 'heir'),
+    levels: valuesOf<Level>('level'),
+    lastNote: valuesOf<KnownIncident['lastNote']>('noted')[0],
   };
 }
 
-export async function knownIncidents(sql: Sql, numbers: readonly string[]): Promise<Map<string, KnownIncident>> {
-  const query = `SELECT i.*, a.since FROM remedy_incident i LEFT JOIN remedy_absence a ON a.externalid = i.externalid
-    WHERE i.externalid IN (?)`;
-  const rows = await rowsIn<IncidentRow>(sql, query, unique(numbers));
-  return indexBy(rows.map(toKnownIncident), ({ number }) => number);
+/** Stores the status, assignee and group, when they were read, and the last change. */
+export function updateIncidents(tx: Transaction, incidents: readonly KnownIncident[]): Promise<void> {
+  const rows = incidents.map(({ number, status, assignee, group, imported, createdAt, checkedAt, change }) => ({
+    externalid: number,
+    status,
+    assignee,
+    assigned_group: group,
+    live: Number(!isFinal(status)),
+    checked: checkedAt,
+    resolved: change?.before ?? null,
+    imported: Number(imported),
+    created: createdAt,
+  }));
+  return upsertRows(tx, 'remedy_incident', ['externalid'], rows, ['imported', 'created']);
 }
 
 /** The next incidents after `number` that can still change. */

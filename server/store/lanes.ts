@@ -6,13 +6,13 @@ import { insertNew } from '../database/insert.js';
 import { ids, rowsForEach, rowsIn, runIn } from '../database/values.js';
 import { groupBy, unique } from '../util/collections.js';
 
-export interface Place {
+export interface LanePlace {
   readonly lane: string;
   readonly deliveryid: string;
 }
 
-export function lanesOf(sql: Sql, deliveryids: readonly string[]): Promise<Place[]> {
-  return rowsIn<Place>(sql, 'SELECT lane, deliveryid FROM remedy_lane WHERE deliveryid IN (?)', ids(deliveryids));
+export function lanesOf(sql: Sql, deliveryids: readonly string[]): Promise<LanePlace[]> {
+  return rowsIn<LanePlace>(sql, 'SELECT lane, deliveryid FROM remedy_lane WHERE deliveryid IN (?)', ids(deliveryids));
 }
 
 /** For a place `own`: a delivery in its lane whose ID compares so, or NULL. It takes one look at the index. */
@@ -23,7 +23,7 @@ function anotherInLane(comparison: '<' | '<>'): string {
 
 /** Makes those of these new deliveries wait that have another ahead of them. */
 export async function queueBehindOthers(tx: Transaction, deliveryids: readonly string[]): Promise<void> {
-  const behind = await rowsIn<Place>(
+  const behind = await rowsIn<LanePlace>(
     tx,
     `SELECT deliveryid FROM remedy_lane own WHERE deliveryid IN (?) AND ${anotherInLane('<')} IS NOT NULL`,
     ids(deliveryids),
@@ -33,7 +33,7 @@ export async function queueBehindOthers(tx: Transaction, deliveryids: readonly s
 }
 
 /** Puts new deliveries at the end of their lanes. */
-export async function appendToLanes(tx: Transaction, places: readonly Place[]): Promise<void> {
+export async function appendToLanes(tx: Transaction, places: readonly LanePlace[]): Promise<void> {
   const rows = places.map(({ lane, deliveryid }) => ({ lane, deliveryid: BigInt(deliveryid) }));
   await insertNew(tx, 'remedy_lane', ['lane', 'deliveryid'], rows);
 }
@@ -68,13 +68,32 @@ export async function joinLanes(tx: Transaction, deliveryid: string, lanes: read
   return kept.length === 0 && heads.every(([, head]) => BigInt(head) >= BigInt(deliveryid));
 }
 
+/** Makes these deliveries leave all their lanes but this one, which they join if they are not in it. */
+export async function keepToLane(tx: Transaction, deliveryids: readonly string[], lane: string): Promise<void> {
+  const places = await lanesOf(tx, deliveryids);
+  const inLane = new Set(places.filter((place) => place.lane === lane).map(({ deliveryid }) => deliveryid));
+  for (const deliveryid of deliveryids) if (!inLane.has(deliveryid)) await joinLanes(tx, deliveryid, [lane]);
+  const left = places.map((place) => place.lane).filter((other) => other !== lane);
+  if (left.length === 0) return;
+  for (const table of ['remedy_lane', 'remedy_keeper'])
+    await tx.run(`DELETE FROM ${table} WHERE deliveryid IN (?) AND lane <> ?`, [ids(deliveryids), lane]);
+  await wakeLanes(tx, left);
+}
+
+/** Those of these lanes in which an event's delivery waits. */
+export async function busyLanes(sql: Sql, lanes: readonly string[]): Promise<Set<string>> {
+  const query = `SELECT DISTINCT l.lane FROM remedy_lane l STRAIGHT_JOIN remedy_delivery d ON d.deliveryid = l.deliveryid
+    WHERE l.lane IN (?) AND d.kind <> 'resolve'`;
+  return new Set((await rowsIn<{ lane: string }>(sql, query, unique(lanes))).map(({ lane }) => lane));
+}
+
 /** Lets the next go in the lanes of deliveries that have stopped. Those in `finished` also leave their lanes. */
 export async function releaseLanes(
   tx: Transaction,
   stopped: readonly string[],
   finished: readonly string[],
 ): Promise<void> {
-  const places = await rowsIn<Place & { other: string | null }>(
+  const places = await rowsIn<LanePlace & { other: string | null }>(
     tx,
     `SELECT lane, deliveryid, ${anotherInLane('<>')} AS other FROM remedy_lane own WHERE deliveryid IN (?)`,
     ids(stopped),
@@ -96,7 +115,7 @@ export async function releaseLanes(
 /** Makes the first delivery of each lane ready, where nothing else holds it back. */
 export async function wakeLanes(tx: Transaction, lanes: readonly string[]): Promise<void> {
   const heads = await headsOf(tx, lanes);
-  const places = await rowsIn<Place>(
+  const places = await rowsIn<LanePlace>(
     tx,
     `SELECT l.lane, l.deliveryid FROM remedy_delivery d FORCE INDEX (PRIMARY)
      STRAIGHT_JOIN remedy_lane l ON l.deliveryid = d.deliveryid WHERE d.deliveryid IN (?) AND d.state = 'waiting'`,
@@ -113,8 +132,8 @@ export async function wakeLanes(tx: Transaction, lanes: readonly string[]): Prom
 
 async function headsOf(sql: Sql, lanes: readonly string[]): Promise<Map<string, string>> {
   const query = 'SELECT lane, deliveryid FROM remedy_lane WHERE lane = ? ORDER BY deliveryid LIMIT 1';
-  const oldest = await rowsForEach<Place>(sql, query, unique(lanes));
-  const keepers = await rowsIn<Place>(
+  const oldest = await rowsForEach<LanePlace>(sql, query, unique(lanes));
+  const keepers = await rowsIn<LanePlace>(
     sql,
     'SELECT lane, deliveryid FROM remedy_keeper WHERE lane IN (?)',
     unique(lanes),

@@ -1,8 +1,8 @@
-import { PRIORITY, type Delivery, type Progress } from '../core/delivery.js';
+import { PRIORITY, type Progress } from '../core/delivery.js';
+import type { DeliveryFacts, EventRef } from '../core/facts.js';
 import type { Sql } from '../database/database.js';
 import { ids, rowsIn } from '../database/values.js';
 import { indexBy } from '../util/collections.js';
-import type { EventRef } from './tickets.js';
 
 export async function progressOf(sql: Sql, deliveryids: readonly string[]): Promise<Map<string, Progress>> {
   const query =
@@ -38,50 +38,25 @@ export async function isHeldUp(sql: Sql, deliveryid: string, count: number): Pro
   return many || ahead.some(({ priority, due }) => priority === PRIORITY.troubled || isDeferred(sql, due));
 }
 
-/** Whether an operator waits for any delivery in these lanes. */
-export async function operatorWaitsIn(sql: Sql, lanes: readonly string[]): Promise<boolean> {
-  const query = `SELECT 1 FROM remedy_lane l STRAIGHT_JOIN remedy_delivery d ON d.deliveryid = l.deliveryid
-    WHERE l.lane IN (?) AND d.priority = ${PRIORITY.operator} LIMIT 1`;
-  return (await rowsIn(sql, query, lanes)).length > 0;
+/** Those of these lanes in which an operator waits for a delivery. */
+export async function lanesWithOperator(sql: Sql, lanes: readonly string[]): Promise<string[]> {
+  const query = `SELECT DISTINCT l.lane FROM remedy_delivery d FORCE INDEX (remedy_delivery_2) STRAIGHT_JOIN remedy_lane l
+    ON l.deliveryid = d.deliveryid WHERE d.state IN ('waiting', 'ready') AND d.priority = ${PRIORITY.operator} AND l.lane IN (?)`;
+  return (await rowsIn<{ lane: string }>(sql, query, lanes)).map(({ lane }) => lane);
 }
 
-/** The incidents that other deliveries have already told of these deliveries' updates in Zabbix, by the update's ID. */
-export async function incidentsToldOf(
-  sql: Sql,
-  deliveries: readonly Delivery[],
-): Promise<Map<string | undefined, string>> {
-  const updates = indexBy(
-    deliveries.filter(({ acknowledgeid }) => acknowledgeid !== undefined),
-    ({ acknowledgeid }) => acknowledgeid,
-  );
-  const rows = await rowsIn<{ acknowledgeid: string; triggerid: string; externalid: string }>(
+/** The deliveries of these events, oldest first. An escalation can repeat for ever, so its work notes are left out. */
+export async function deliveriesOf(sql: Sql, events: readonly EventRef[]): Promise<(EventRef & DeliveryFacts)[]> {
+  const rows = await rowsIn<EventRef & DeliveryFacts & Record<'created' | 'due', string>>(
     sql,
-    `SELECT acknowledgeid, triggerid, externalid FROM remedy_delivery FORCE INDEX (remedy_delivery_3)
-     WHERE eventid IN (?) AND acknowledgeid IS NOT NULL AND state = 'done' AND externalid <> ''`,
-    ids([...updates.values()].map(({ eventid }) => eventid)),
-  );
-  const ofThese = rows.filter(({ acknowledgeid, triggerid }) => updates.get(acknowledgeid)?.triggerid === triggerid);
-  return new Map(ofThese.map(({ acknowledgeid, externalid }) => [acknowledgeid, externalid]));
-}
-
-/** Reads the deliveries that are to give these events a ticket and have not, and returns a way to look up each one's newest. */
-export async function unfinishedFor(
-  sql: Sql,
-  events: readonly EventRef[],
-): Promise<(event: EventRef) => Pick<Progress, 'state' | 'reason'> | undefined> {
-  // An update stands for its problem only where it has failed at a rise in severity.
-  const rows = await rowsIn<EventRef & Pick<Progress, 'state' | 'reason'>>(
-    sql,
-    `SELECT eventid, triggerid, state, reason FROM remedy_delivery d FORCE INDEX (remedy_delivery_3)
-     WHERE eventid IN (?) AND (kind IN ('problem', 'manual') AND state IN ('waiting', 'ready', 'running')
-       OR kind IN ('problem', 'manual', 'update') AND state = 'failed' AND NOT EXISTS (SELECT 1 FROM remedy_delivery l
-         WHERE l.eventid = d.eventid AND l.deliveryid > d.deliveryid AND l.state = 'done' AND l.externalid <> ''))
-     ORDER BY state <> 'failed', deliveryid`,
+    `SELECT eventid, triggerid, deliveryid, kind, state, action, externalid, reason, acknowledgeid, created, due
+     FROM remedy_delivery FORCE INDEX (remedy_delivery_3) WHERE eventid IN (?)
+       AND NOT (kind = 'problem' AND state = 'done' AND action IN ('note', 'nothing')) ORDER BY deliveryid`,
     ids(events.map(({ eventid }) => eventid)),
   );
-  const keyOf = ({ eventid, triggerid }: EventRef): string => `${eventid} ${triggerid}`;
-  const newest = indexBy(rows, keyOf);
-  return (event) => newest.get(keyOf(event));
+  return rows.map(({ created, due, acknowledgeid, ...row }) => {
+    return { ...row, acknowledgeid: acknowledgeid ?? undefined, createdAt: Number(created), dueAt: Number(due) };
+  });
 }
 
 /** The newest incident that a delivery created, among the recent ones. */

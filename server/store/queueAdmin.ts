@@ -1,9 +1,9 @@
 import type { DeliveryKind, DeliveryState } from '../core/delivery.js';
-import type { EventVariables } from '../core/event.js';
 import type { Sql, Transaction } from '../database/database.js';
 import { ids, rowsIn, runIn } from '../database/values.js';
 import { markUnreported } from './attempts.js';
 import { joinLanes, releaseLanes, wakeLanes } from './lanes.js';
+import { unpackPayload } from './payload.js';
 import { forgetTroubles } from './troubles.js';
 
 export type Listing = 'pending' | 'failed';
@@ -45,7 +45,7 @@ export async function listDeliveries(sql: Sql, listing: Listing, limit: number):
     [STATES[listing], limit],
   );
   return rows.map(({ deliveryid, kind, eventid, payload, attempts, created, reason }) => {
-    const { host = '', subject = '' } = (JSON.parse(payload) as { variables: EventVariables }).variables;
+    const { host = '', subject = '' } = unpackPayload(payload).variables;
     const clock = Math.floor(Number(created) / 1000);
     return { id: deliveryid, state: listing, kind, eventid, host, subject, attempts, clock, reason };
   });
@@ -84,8 +84,13 @@ export async function retryDeliveries(
   return retried;
 }
 
+/** Puts held deliveries back in their old places. */
+export async function releaseDeliveries(tx: Transaction, deliveryids: readonly string[]): Promise<void> {
+  for (const row of await inStates(tx, deliveryids, ['held'])) await requeue(tx, row);
+}
+
 async function requeue(tx: Transaction, failed: Row): Promise<void> {
-  const lanesIn = ({ payload }: Row): string[] => (JSON.parse(payload) as { lanes: string[] }).lanes;
+  const lanesIn = ({ payload }: Row): string[] => unpackPayload(payload).lanes;
   // The event's recovery and updates found no incident to write to, and now there will be one.
   const followers = await tx.rows<Row>(
     `SELECT deliveryid, payload FROM remedy_delivery FORCE INDEX (remedy_delivery_3)
@@ -95,7 +100,7 @@ async function requeue(tx: Transaction, failed: Row): Promise<void> {
   );
   for (const row of [failed, ...followers]) {
     await tx.run(
-      "UPDATE remedy_delivery SET state = 'waiting', action = '' WHERE deliveryid = ?",
+      "UPDATE remedy_delivery SET state = 'waiting', action = '', externalid = '' WHERE deliveryid = ?",
       ids([row.deliveryid]),
     );
     await joinLanes(tx, row.deliveryid, lanesIn(row));

@@ -2,6 +2,7 @@
 // find, and the next of a slow sweep. The sweep catches deletions, and shows whether the search can be believed.
 
 import type { Observation } from '../core/delivery.js';
+import type { KnownIncident } from '../core/facts.js';
 import { DELETED, isFinal } from '../core/incident.js';
 import { byDate, bySubmitter, MODIFIED_DATE } from '../core/qualification.js';
 import { usualChanges } from '../delivery/recording/changeDetection.js';
@@ -10,7 +11,7 @@ import { BATCH } from '../remedy/readMany.js';
 import { isRefusal, RemedyError } from '../remedy/remedyError.js';
 import { ownIncidents, witnesses } from '../store/absences.js';
 import { markSubmitted, notKnownAsSubmitted } from '../store/details.js';
-import { incidentsInQuestion, knownIncidents, liveIncidents, type KnownIncident } from '../store/incidents.js';
+import { incidentsInQuestion, knownIncidents, liveIncidents } from '../store/incidents.js';
 import type { SearchState } from '../store/searchState.js';
 import { chunks, unique } from '../util/collections.js';
 import { Interrupted, Reader, type RoundParts } from './reader.js';

@@ -1,14 +1,15 @@
 // Turns the changes that are due into calls to Zabbix: one for all the problems that get the same update.
 
+import { incidentOf } from '../core/answers/incidentOf.js';
 import type { Sql } from '../database/database.js';
 import { serverFacts } from '../database/server.js';
 import type { Uses } from '../delivery/parts.js';
-import { forRules } from '../delivery/resolve.js';
+import { forRules } from '../delivery/steps/resolve.js';
 import { applyRules } from '../rules/apply.js';
 import { RuleError } from '../rules/ruleError.js';
 import type { ZabbixUpdate } from '../rules/rules.js';
 import { arrivedChanges, untoldChanges, type Change } from '../store/changes.js';
-import { ticketTest } from '../store/tickets.js';
+import { ticketsOf } from '../store/tickets.js';
 import { groupBy } from '../util/collections.js';
 import { readEvents } from '../zabbix/events.js';
 import { closableTriggers, hostsOfTriggers } from '../zabbix/hosts.js';
@@ -41,10 +42,16 @@ export async function tellingsOf(parts: Parts, changes: readonly Change[]): Prom
     database,
     changes.map(({ eventid }) => eventid),
   );
-  const isLinked = await ticketTest(database, [...events.values()]);
+  const tickets = await ticketsOf(database, [...events.values()]);
   const needed = changes.filter(({ changeid, eventid, variables }) => {
     const event = events.get(eventid);
-    return !arrived.has(changeid) && event && !event.isRecovery && isLinked(event, variables.Incident_Number ?? '');
+    if (arrived.has(changeid) || !event || event.isRecovery) return false;
+    // That it was linked stays true. What has become of an earlier incident since must not change the problem.
+    const isLink = variables.RL_STATUS === 'NEW' || variables.RL_STATUS === 'ATTACHED';
+    const number = variables.Incident_Number;
+    return isLink
+      ? tickets(event).some((ticket) => ticket.number === number)
+      : incidentOf({ tickets: tickets(event) }) === number;
   });
 
   const tellings: Telling[] = [];

@@ -20,3 +20,7 @@ export function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K,
 export function indexBy<T, K>(items: readonly T[], keyOf: (item: T) => K): Map<K, T> {
   return new Map(items.map((item) => [keyOf(item), item]));
 }
+
+export function isSome<T>(items: readonly T[]): items is readonly [T, ...T[]] {
+  return items.length > 0;
+}

@@ -19,7 +19,7 @@ export interface ActionFilter {
 }
 
 /** What conditions can ask about a problem. */
-export interface ProblemFacts {
+export interface ConditionFacts {
   readonly name: string;
   readonly severity: number;
   /** Of every host of its trigger. */
@@ -48,7 +48,7 @@ export function canJudge(conditionTypes: readonly number[]): boolean {
   return conditionTypes.every((type) => Object.values(CONDITION).includes(type));
 }
 
-export function passes({ evaltype, formula, conditions }: ActionFilter, problem: ProblemFacts): boolean {
+export function passes({ evaltype, formula, conditions }: ActionFilter, problem: ConditionFacts): boolean {
   const holds = (condition: ActionCondition): boolean =>
     finds(condition, problem) !== NEGATIVE.includes(condition.operator);
   if (conditions.length === 0) return true;
@@ -61,7 +61,7 @@ export function passes({ evaltype, formula, conditions }: ActionFilter, problem:
 }
 
 /** Whether the problem has what the condition names, before any "not". */
-function finds({ conditiontype, operator, value, value2 }: ActionCondition, problem: ProblemFacts): boolean {
+function finds({ conditiontype, operator, value, value2 }: ActionCondition, problem: ConditionFacts): boolean {
   const inPart = operator === OPERATOR.contains || operator === OPERATOR.notContains;
   const fits = (text: string): boolean => (inPart ? text.includes(value) : text === value);
   switch (conditiontype) {

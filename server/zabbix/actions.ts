@@ -3,41 +3,80 @@
 import type { Sql } from '../database/database.js';
 import { ids, rowsIn } from '../database/values.js';
 import { groupBy, unique } from '../util/collections.js';
-import { CONDITION, type ActionCondition, type ActionFilter, type ProblemFacts } from './actionFilter.js';
+import { CONDITION, type ActionCondition, type ActionFilter, type ConditionFacts } from './actionFilter.js';
 import { readTags, type ZabbixEvent } from './events.js';
+import { SUPER_ADMIN, type User } from './users.js';
 
 type Subject = Pick<ZabbixEvent, 'eventid' | 'triggerid' | 'name'>;
 
 export const OPERATIONS = { problems: 0, updates: 2 };
 
+/** A media of a user whom a trigger action sends to. Any of them may be disabled. */
 export interface Recipient {
   readonly actionid: string;
-  readonly userid: string;
-  readonly type: number;
+  readonly action: string;
+  readonly isActionEnabled: boolean;
+  /** The first escalation step that sends to it. */
+  readonly step: number;
+  readonly user: User;
+  readonly isUserEnabled: boolean;
   readonly sendto: string;
+  readonly isMediaEnabled: boolean;
+  readonly isMediaTypeEnabled: boolean;
   /** A bit for each severity that the media takes. */
   readonly severities: number;
+  /** When the media is active. */
+  readonly period: string;
 }
 
-/** Those whom enabled trigger actions send problems or their updates to, by an enabled media of these types. */
+type RecipientRow = Record<'actionid' | 'action' | 'userid' | 'username' | 'sendto' | 'period', string> &
+  Record<'action_status' | 'step' | 'type' | 'active' | 'type_status' | 'severities', number> & {
+    disabled_by: string | null;
+  };
+
+/** Those whom trigger actions send problems or their updates to, by a media of these types. */
 export async function recipientsOf(
   sql: Sql,
   mediatypeids: readonly string[],
   of: keyof typeof OPERATIONS,
 ): Promise<Recipient[]> {
-  if (mediatypeids.length === 0) return [];
-  return sql.rows<Recipient>(
-    `SELECT a.actionid, u.userid, r.type, m.sendto, m.severity AS severities FROM actions a
+  const rows = await rowsIn<RecipientRow>(
+    sql,
+    `SELECT a.actionid, a.name AS action, a.status AS action_status, o.esc_step_from AS step, u.userid, u.username, r.type,
+       m.sendto, m.active, m.severity AS severities, m.period, mt.status AS type_status,
+       (SELECT MIN(g.usrgrpid) FROM users_groups ug JOIN usrgrp g ON g.usrgrpid = ug.usrgrpid
+        WHERE ug.userid = u.userid AND g.users_status = 1) AS disabled_by
+     FROM actions a
      JOIN operations o ON o.actionid = a.actionid AND o.recovery = ${OPERATIONS[of]} JOIN opmessage om ON om.operationid = o.operationid
      JOIN media m ON m.mediatypeid = COALESCE(om.mediatypeid, m.mediatypeid)
      JOIN media_type mt ON mt.mediatypeid = m.mediatypeid JOIN users u ON u.userid = m.userid JOIN role r ON r.roleid = u.roleid
-     WHERE a.eventsource = 0 AND a.status = 0 AND m.active = 0 AND mt.status = 0 AND m.mediatypeid IN (?)
+     WHERE a.eventsource = 0 AND m.mediatypeid IN (?)
        AND (EXISTS (SELECT 1 FROM opmessage_usr ou WHERE ou.operationid = o.operationid AND ou.userid = u.userid)
          OR EXISTS (SELECT 1 FROM opmessage_grp og JOIN users_groups ug ON ug.usrgrpid = og.usrgrpid
                     WHERE og.operationid = o.operationid AND ug.userid = u.userid))
      ORDER BY o.esc_step_from, a.actionid, m.mediaid`,
-    [ids(mediatypeids)],
+    ids(mediatypeids),
   );
+  // In each column of a status, 0 means enabled.
+  return rows.map(({ userid, username, type, action_status, disabled_by, active, type_status, ...rest }) => ({
+    ...rest,
+    user: { userid, username, superAdmin: type === SUPER_ADMIN },
+    isActionEnabled: action_status === 0,
+    isUserEnabled: disabled_by === null,
+    isMediaEnabled: active === 0,
+    isMediaTypeEnabled: type_status === 0,
+  }));
+}
+
+export function isEnabled(recipient: Recipient): boolean {
+  return (
+    recipient.isActionEnabled && recipient.isUserEnabled && recipient.isMediaEnabled && recipient.isMediaTypeEnabled
+  );
+}
+
+/** Like an action's condition, a media's "Use if severity" goes by the trigger's severity, not the problem's. */
+export function takesSeverity({ severities }: Recipient, severity: number): boolean {
+  return (severities & (1 << severity)) !== 0;
 }
 
 /** Of those actions that have conditions. */
@@ -63,7 +102,10 @@ export async function filtersOf(sql: Sql, actionids: readonly string[]): Promise
 }
 
 /** Reads what conditions can ask about these problems, and returns a way to look each up. Its severity is its trigger's. */
-export async function factsOf(sql: Sql, problems: readonly Subject[]): Promise<(problem: Subject) => ProblemFacts> {
+export async function conditionFactsOf(
+  sql: Sql,
+  problems: readonly Subject[],
+): Promise<(problem: Subject) => ConditionFacts> {
   const eventids = problems.map(({ eventid }) => eventid);
   const memberships = await rowsIn<{ triggerid: string; priority: number; hostid: string; name: string }>(
     sql,

@@ -132,12 +132,6 @@ async function readCauses(sql: Sql, eventids: readonly string[]): Promise<Map<st
   return indexBy(rows, ({ eventid }) => eventid);
 }
 
-/** When the problem ended, if it has. */
-export async function endOfProblem(sql: Sql, eventid: string): Promise<number | undefined> {
-  const recovery = await recoveryOf(sql, eventid);
-  return recovery === undefined ? undefined : (await readEvents(sql, [recovery])).get(recovery)?.clockMs;
-}
-
 /** Those of these events that are open problems. */
 export async function openProblems(sql: Sql, eventids: readonly string[]): Promise<Set<string>> {
   const query = 'SELECT eventid FROM problem WHERE eventid IN (?) AND r_eventid IS NULL';

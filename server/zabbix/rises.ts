@@ -1,12 +1,11 @@
-// An action's condition on severity looks at the trigger's, not the problem's. So a problem that it has left out stays
-// out when an operator raises it, and Zabbix makes no alert even for that update.
+// An action's condition and a media's choice of severities both look at the trigger's severity, not the problem's. So a
+// problem that they have left out stays out when an operator raises it, and Zabbix makes no alert even for that update.
 import type { Sql } from '../database/database.js';
 import { ids } from '../database/values.js';
 import { problemsFor } from './access.js';
 import { canJudge, passes } from './actionFilter.js';
-import { factsOf, filtersOf, recipientsOf } from './actions.js';
+import { conditionFactsOf, filtersOf, isEnabled, recipientsOf, takesSeverity } from './actions.js';
 import { BITS } from './updates.js';
-import { SUPER_ADMIN } from './users.js';
 
 /** An update that has raised an open problem above its trigger's severity. */
 export interface Rise {
@@ -39,27 +38,29 @@ export async function risesAfter(
   return { rises: rows, last };
 }
 
-/** For each rise, the "Send to" of a recipient whom an action has left out only because it went by the trigger's severity. */
+/** For each rise, the "Send to" of a recipient who was left out only because Zabbix went by the trigger's severity. */
 export async function missedRecipients(
   sql: Sql,
   rises: readonly Rise[],
   mediatypeids: readonly string[],
 ): Promise<Map<Rise, string>> {
   const missed = new Map<Rise, string>();
-  const recipients = rises.length === 0 ? [] : await recipientsOf(sql, mediatypeids, 'problems');
+  const recipients = rises.length === 0 ? [] : (await recipientsOf(sql, mediatypeids, 'problems')).filter(isEnabled);
   const filters = await filtersOf(
     sql,
     recipients.map(({ actionid }) => actionid),
   );
-  const facts = await factsOf(sql, rises);
+  const facts = await conditionFactsOf(sql, rises);
 
-  for (const { actionid, userid, type, sendto, severities } of recipients) {
+  for (const recipient of recipients) {
+    const { actionid, user, sendto } = recipient;
     const filter = filters.get(actionid);
-    if (!filter || !canJudge(filter.conditions.map(({ conditiontype }) => conditiontype))) continue;
-    const isLeftOut = (rise: Rise): boolean =>
-      passes(filter, { ...facts(rise), severity: rise.severity }) && !passes(filter, facts(rise));
-    const own = rises.filter((rise) => !missed.has(rise) && severities & (1 << rise.severity) && isLeftOut(rise));
-    const user = { userid, username: '', superAdmin: type === SUPER_ADMIN };
+    if (filter && !canJudge(filter.conditions.map(({ conditiontype }) => conditiontype))) continue;
+    const isSent = (rise: Rise, severity: number): boolean =>
+      takesSeverity(recipient, severity) && (!filter || passes(filter, { ...facts(rise), severity }));
+    const own = rises.filter(
+      (rise) => !missed.has(rise) && isSent(rise, rise.severity) && !isSent(rise, facts(rise).severity),
+    );
     const seen = await problemsFor(
       sql,
       user,

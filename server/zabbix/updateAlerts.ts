@@ -4,9 +4,9 @@ import type { Sql } from '../database/database.js';
 import { ids } from '../database/values.js';
 import { problemsFor } from './access.js';
 import { canJudge, passes } from './actionFilter.js';
-import { factsOf, filtersOf, OPERATIONS, recipientsOf } from './actions.js';
+import { conditionFactsOf, filtersOf, isEnabled, OPERATIONS, recipientsOf, takesSeverity } from './actions.js';
 import type { ZabbixEvent } from './events.js';
-import { SUPER_ADMIN, type User } from './users.js';
+import type { User } from './users.js';
 
 const NOTIFY_ALL_INVOLVED = 12;
 
@@ -19,7 +19,9 @@ export async function withUpdateAlerts(
 ): Promise<Set<string>> {
   if (problems.length === 0 || mediatypeids.length === 0) return new Set();
   const eventids = problems.map(({ eventid }) => eventid);
-  const recipients = (await recipientsOf(sql, mediatypeids, 'updates')).filter((other) => other.userid !== userid);
+  const recipients = (await recipientsOf(sql, mediatypeids, 'updates')).filter(
+    (other) => isEnabled(other) && other.user.userid !== userid,
+  );
   const notifyingAll = await sql.rows<{ actionid: string }>(
     `SELECT a.actionid FROM actions a JOIN operations o ON o.actionid = a.actionid
      WHERE a.eventsource = 0 AND a.status = 0 AND o.recovery = ${OPERATIONS.updates} AND o.operationtype = ${NOTIFY_ALL_INVOLVED}`,
@@ -28,7 +30,7 @@ export async function withUpdateAlerts(
     sql,
     [...recipients, ...notifyingAll].map(({ actionid }) => actionid),
   );
-  const facts = await factsOf(sql, problems);
+  const facts = await conditionFactsOf(sql, problems);
   const involved = await involvedByMedia(sql, userid, eventids, mediatypeids);
 
   const hasAlerted = ({ eventid }: ZabbixEvent, actionid: string): boolean => involved.has(`${eventid} ${actionid}`);
@@ -41,9 +43,11 @@ export async function withUpdateAlerts(
   };
 
   const alerted = new Set<string>();
-  for (const { actionid, userid: recipient, type, severities } of recipients) {
-    const own = problems.filter((problem) => severities & (1 << problem.severity) && applies(problem, actionid));
-    const user = { userid: recipient, username: '', superAdmin: type === SUPER_ADMIN };
+  for (const recipient of recipients) {
+    const { actionid, user } = recipient;
+    const own = problems.filter(
+      (problem) => takesSeverity(recipient, facts(problem).severity) && applies(problem, actionid),
+    );
     const seen = await problemsFor(
       sql,
       user,

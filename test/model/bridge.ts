@@ -3,10 +3,12 @@ import { wireParts } from '../../server/cli/wiring.js';
 import { wireWorkers, type Workers } from '../../server/cli/workers.js';
 import type { Config } from '../../server/config/config.js';
 import type { Wiring } from '../../server/delivery/parts.js';
+import { listUnattended } from '../../server/intake/unattended.js';
 import { acknowledge } from '../../server/protocol/handlers/acknowledge.js';
 import type { Rules } from '../../server/rules/rules.js';
 import { failedDeliveryIds, retryDeliveries } from '../../server/store/queueAdmin.js';
 import type { Log } from '../../server/util/log.js';
+import { SEES_ALL } from '../../server/zabbix/users.js';
 import type { ModelRemedy } from './remedy.js';
 import type { TurnTakingDatabase } from './connection.js';
 
@@ -46,6 +48,10 @@ export class ModelBridge {
   async request(eventid: string, message: string) {
     const call = { request: { events: [{ eventid, message }] }, user: ADMIN, deadline: performance.now() };
     await acknowledge(this.parts, this.workers.dispatcher, call as any);
+  }
+
+  unattended() {
+    return listUnattended(this.parts, SEES_ALL, 1000);
   }
 
   async retryFailed() {

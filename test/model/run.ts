@@ -1,8 +1,6 @@
 // Plays one scenario, and has the judge look at it after each step and once all is quiet.
 import type { Sql } from '../../server/database/database.js';
 import { loadRules } from '../../server/rules/load.js';
-import { listUnattended } from '../../server/intake/unattended.js';
-import { SEES_ALL } from '../../server/zabbix/users.js';
 import { ModelBridge } from './bridge.js';
 import { TurnTakingDatabase, withMemory } from './connection.js';
 import { Judge, type Breach } from './judge.js';
@@ -64,7 +62,7 @@ class Run {
         ...{ rules: scenario.rules, problems: this.zabbix.problems, trouble: this.trouble, firewall: this.firewall },
         ...{ deeds: this.remedy.deeds, createCalls: this.remedy.createCalls },
         tickets: () => sql.rows('SELECT eventid, externalid FROM ticket ORDER BY ticketid'),
-        unattended: async () => (await listUnattended(sql, SEES_ALL, 1000)).data,
+        unattended: async () => (await time.complete(this.bridge!.unattended())).data,
       },
       scenario.checks,
     );

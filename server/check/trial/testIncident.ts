@@ -1,7 +1,7 @@
 import { composeCreate, composeNote, composeReopen, isOfNote } from '../../core/compose.js';
 import { markerOf } from '../../core/delivery.js';
 import { incidentVariables, withOwnFields, type FieldValues, type Incident } from '../../core/incident.js';
-import { variablesOf } from '../../delivery/appraisal.js';
+import { variablesOf } from '../../delivery/steps/ruleEvaluation.js';
 import { markerFields, markerWays, type MarkerSettings, type Way } from '../../remedy/markerWays.js';
 import type { Remedy } from '../../remedy/remedy.js';
 import { applyRules } from '../../rules/apply.js';

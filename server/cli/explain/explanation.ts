@@ -1,19 +1,16 @@
-import { composeCreate, composeNote, composeReopen } from '../../core/compose.js';
-import { stormFields } from '../../core/flood.js';
 import type { FieldValues } from '../../core/incident.js';
-import { describeLift } from '../../core/level.js';
-import type { Explorer } from '../../core/plan.js';
 import type { Preview } from '../../delivery/preview.js';
+import type { Trace } from '../../delivery/steps/decide.js';
 import { requireValidFields } from '../../remedy/fieldCheck.js';
 import type { FieldCatalog, Site } from '../../remedy/remedy.js';
 import { RuleError } from '../../rules/ruleError.js';
-import type { Evaluation, Variables } from '../../rules/rules.js';
+import type { Variables } from '../../rules/rules.js';
 import { INCIDENT, isEventVariable } from '../../rules/variables.js';
 import { messageOf } from '../../util/errors.js';
 import { printTable } from '../output.js';
 import { laterSteps } from './later.js';
 
-export interface TriedRoute {
+interface ShownRoute {
   readonly name: string;
   readonly origin: string;
   readonly conditions: string;
@@ -23,7 +20,7 @@ export interface TriedRoute {
 export interface Explanation {
   readonly variables: Variables;
   readonly key: string;
-  readonly routes: readonly TriedRoute[];
+  readonly routes: readonly ShownRoute[];
   /** `fail` is a delivery that would be kept as failed. */
   readonly decision: { readonly action: string; readonly reason: string; readonly incident?: string };
   readonly fields: Readonly<Record<string, string>>;
@@ -31,36 +28,23 @@ export interface Explanation {
   readonly later?: Readonly<Record<string, string>>;
 }
 
-export function recordInto(routes: TriedRoute[]): NonNullable<Explorer['tried']> {
-  return ({ name, origin, reason }, result) => routes.push({ name, origin, conditions: reason, result });
-}
-
-export function explanation({ plan, appraisal, found }: Preview, routes: TriedRoute[], site?: Site): Explanation {
-  const { action, reason, number } = plan;
-  const writes = action !== 'nothing' && action !== 'suppress';
-  const writing =
-    action === 'create' ? appraisal.creation() : writes && found ? appraisal.update(action, found) : undefined;
-  const compose = action === 'create' ? composeCreate : action === 'reopen' ? composeReopen : composeNote;
-  // Only a real delivery has a marker.
-  const given =
-    writing && action === 'create' && plan.flood ? stormFields(writing.fields, plan.flood) : writing?.fields;
-  const fields = given ? compose(given, undefined, Date.now()) : {};
-  const sent = fitToSite(fields, action === 'create' ? site?.create : site?.modify);
+export function explanation({ decision, write, evaluation, routes = [] }: Preview, site?: Site): Explanation {
+  const { action, reason, number } = decision;
+  const sent = write ? fitToSite(write.fields, action === 'create' ? site?.create : site?.modify) : {};
   return {
-    variables: shown((writing ?? appraisal).evaluation.variables),
-    key: appraisal.evaluation.key,
-    routes,
-    decision: { action, reason: reason + describeLift(writing?.lifted ?? {}), incident: number },
+    variables: shown((write?.drafts[0].evaluation ?? evaluation?.evaluation)?.variables ?? {}),
+    key: evaluation?.key ?? '',
+    routes: routes.map(({ route: { name, origin, reason }, result }) => ({ name, origin, conditions: reason, result })),
+    decision: { action, reason, incident: number },
     fields: Object.fromEntries(Object.entries(sent).map(([name, { value }]) => [name, value])),
-    later: writing && appraisal.belongs ? laterSteps(appraisal.rules, appraisal.event.variables) : undefined,
+    later: write && evaluation?.belongs ? laterSteps(evaluation.rules, evaluation.event.variables) : undefined,
   };
 }
 
 /** For a delivery that would be kept as failed. */
-export function failure(evaluation: Evaluation, routes: TriedRoute[], error: unknown): Explanation {
+export function failure(trace: Trace, error: unknown): Explanation {
   if (error instanceof RuleError) throw error;
-  const decision = { action: 'fail', reason: messageOf(error) };
-  return { variables: evaluation.variables, key: evaluation.key, routes, decision, fields: {} };
+  return explanation({ ...trace, decision: { action: 'fail', reason: messageOf(error) } });
 }
 
 /** Leaves out the defaults that the site lacks, and fails as a delivery would. */

@@ -1,17 +1,21 @@
 import type { Config } from '../../config/config.js';
+import type { NewDelivery } from '../../core/delivery.js';
 import type { EventKind } from '../../core/event.js';
+import type { Uses } from '../../delivery/parts.js';
 import { preview } from '../../delivery/preview.js';
-import { withMessage } from '../../intake/newDelivery.js';
+import type { Trace } from '../../delivery/steps/decide.js';
+import { newDelivery } from '../../intake/newDelivery.js';
+import { asAllowed } from '../../intake/operatorWords.js';
+import { deliveriesOfAlerts } from '../../intake/takeAlerts.js';
 import { RemedyError } from '../../remedy/remedyError.js';
-import { linksOf } from '../../store/tickets.js';
 import { UserError } from '../../util/errors.js';
 import { problemsFor } from '../../zabbix/access.js';
 import { alertsOfEvents, kindOf } from '../../zabbix/alerts.js';
-import { readVariables, recoveryOf } from '../../zabbix/events.js';
-import { readAcknowledgements, updateVariables } from '../../zabbix/updates.js';
+import { readVariables, recoveryOf, type ZabbixEvent } from '../../zabbix/events.js';
+import { updateVariables } from '../../zabbix/updates.js';
 import { SEES_ALL } from '../../zabbix/users.js';
 import { withReadOnlyParts } from '../wiring.js';
-import { explanation, failure, recordInto, type Explanation, type TriedRoute } from './explanation.js';
+import { explanation, failure, type Explanation } from './explanation.js';
 
 const NO_ALERT =
   "Zabbix has made no such alert for this event by the Remedy media. If one is due, look at the action's conditions, " +
@@ -29,22 +33,31 @@ export function explainEvent(config: Config, eventid: string, state: EventKind, 
     const alert = alerts.findLast(
       (row) => kindOf(row) === kind && parts.settings.mediatypeids.includes(row.mediatypeid ?? ''),
     );
-    const { sendto = '', subject = problem.name, message = '' } = alert ?? {};
-    const stored = (await readVariables(database, [problem])).get(problem.eventid) ?? {};
-    const update = (await readAcknowledgements(database, [alert?.acknowledgeid ?? []].flat())).get(
-      alert?.acknowledgeid ?? '',
-    );
-    const variables = withMessage({ ...stored, ...updateVariables(update) }, { kind, sendto, subject, message });
-    if (!alert) console.error(NO_ALERT);
-    const links = asNew ? {} : (await linksOf(database, [problem]))(problem);
+    const [ofAlert] = alert ? await deliveriesOfAlerts(parts, [alert], new Map([[problem.eventid, problem]])) : [];
+    if (!ofAlert) console.error(NO_ALERT);
+    const delivery = ofAlert ?? (await withoutAlert(parts, problem, kind));
 
-    const routes: TriedRoute[] = [];
+    const trace: Trace = {};
     try {
-      const previewed = await preview(parts, { kind, variables, links }, recordInto(routes));
-      return explanation(previewed, routes, await parts.remedy.describe().catch(() => undefined));
+      const previewed = await preview(parts, delivery, { asNew, trace });
+      return explanation(previewed, await parts.remedy.describe().catch(() => undefined));
     } catch (error) {
       if (error instanceof RemedyError && error.failure.kind !== 'permanent') throw new UserError(error.message);
-      return failure(parts.rules.evaluate(await parts.settings.complete(variables)), routes, error);
+      return failure(trace, error);
     }
   });
+}
+
+async function withoutAlert(
+  parts: Uses<'config' | 'database' | 'instance'>,
+  problem: ZabbixEvent,
+  kind: EventKind,
+): Promise<NewDelivery> {
+  const event = (await readVariables(parts.database, [problem])).get(problem.eventid) ?? {};
+  const message = { kind, sendto: '', subject: problem.name, message: '' };
+  return asAllowed(
+    parts,
+    newDelivery(parts.instance, { ...event, ...updateVariables(undefined) }, message, []),
+    undefined,
+  );
 }

@@ -1,39 +1,55 @@
+import { composeAlone } from '../../core/compose.js';
 import type { EventKind } from '../../core/event.js';
 import type { Incident } from '../../core/incident.js';
-import { plan, type Explorer } from '../../core/plan.js';
-import { Appraisal } from '../../delivery/appraisal.js';
+import { plan, type Knowledge, type Plan } from '../../core/plan.js';
+import { decisionOf, unqueued } from '../../delivery/preview.js';
+import type { TriedRoute } from '../../delivery/steps/incidentLookup.js';
+import { RuleEvaluation } from '../../delivery/steps/ruleEvaluation.js';
 import type { Rules, Variables } from '../../rules/rules.js';
 import { INCIDENT } from '../../rules/variables.js';
 import { readEventFile } from './eventFile.js';
-import { explanation, failure, recordInto, type Explanation, type TriedRoute } from './explanation.js';
+import { explanation, type Explanation } from './explanation.js';
 
 /** Explains a made-up event. It has an incident if the file gives fields of one, and no other incident exists. */
 export async function explainFile(rules: Rules, file: string): Promise<Explanation> {
   const given = Object.entries(readEventFile(file));
   const variables = Object.fromEntries(given.filter(([name]) => !name.startsWith(INCIDENT)));
-  const incident = incidentOf(Object.fromEntries(given.filter(([name]) => name.startsWith(INCIDENT))));
-  const kind = variables.state as EventKind;
-  const appraisal = new Appraisal(rules, { kind, variables, links: { linked: incident?.number } });
+  const incident = incidentIn(Object.fromEntries(given.filter(([name]) => name.startsWith(INCIDENT))));
+  const event = { eventid: '0', triggerid: '0' };
+  const now = Date.now();
+  const delivery = unqueued(
+    { ...event, kind: variables.state as EventKind, variables, marker: '', lanes: [], priority: 0 },
+    now,
+  );
+  const tickets = incident ? [{ number: incident.number, linkedAt: now, created: true }] : [];
+  const problem = { ...event, tickets, deliveries: [], findings: {} };
+  const evaluation = await RuleEvaluation.of(rules, { delivery, problem, variables });
 
   const routes: TriedRoute[] = [];
   const searches: string[] = [];
-  const explorer: Explorer = {
-    find: ({ name }) => (searches.push(`"${name}"`), []),
-    visit: (_number, judge) => Promise.resolve(incident && judge(incident)),
-    tried: recordInto(routes),
+  const knowledge: Knowledge = {
+    found: ({ name }) => (searches.push(`"${name}"`), []),
+    incident: () => incident,
+    date: () => ({}),
+    admits: () => true,
+    isStorm: () => false,
   };
-  try {
-    const result = await plan(appraisal.situation, explorer);
-    const caveat =
-      searches.length > 0 ? `. With a database, the route ${searches.join(' or ')} may attach it instead` : '';
-    const found = incident && { incident, scale: { earlier: [] } };
-    return explanation({ plan: { ...result, reason: result.reason + caveat }, appraisal, found }, routes);
-  } catch (error) {
-    return failure(appraisal.evaluation, routes, error);
+  // It knows all that there is, so the plan needs nothing more.
+  const planned = plan(evaluation.situation(now), knowledge, (route, result) => routes.push({ route, result })) as Plan;
+  const caveat =
+    searches.length > 0 ? `. With a database, the route ${searches.join(' or ')} may attach it instead` : '';
+  const decided = { ...planned, reason: planned.reason + (planned.action === 'fail' ? '' : caveat) };
+  if (decided.action !== 'create' && decided.number === undefined) {
+    return explanation({ evaluation, routes, decision: decisionOf(evaluation.outcomeOf(decided)) });
   }
+  const draft = evaluation
+    .entry(decided)
+    .draft(decided.number && incident ? { incident, scale: { earlier: [] } } : undefined);
+  const write = { fields: composeAlone(decided.action, draft.fields, undefined, now), drafts: [draft] as const };
+  return explanation({ evaluation, routes, decision: decisionOf(draft.outcome), write });
 }
 
-function incidentOf(variables: Variables): Incident | undefined {
+function incidentIn(variables: Variables): Incident | undefined {
   const entries = Object.entries(variables).map(
     ([name, value]) => [name.replace(/^incident\.(fields\.)?/, ''), value] as const,
   );

@@ -1,127 +1,104 @@
-// Stores how attempts have ended, and all that follows from that.
-import type { Attempt, Observation } from '../../core/delivery.js';
-import { incidentVariables, RESOLVED } from '../../core/incident.js';
+// The step "record": stores how attempts have ended, and lets the next in each lane go.
+import { laneOf, type Attempt } from '../../core/delivery.js';
 import type { Transaction } from '../../database/database.js';
-import { upsertRows } from '../../database/insert.js';
-import { ids, rowsIn } from '../../database/values.js';
-import { markUnreported, updateDeliveries } from '../../store/attempts.js';
-import { addChanges, HOLD_MS } from '../../store/changes.js';
-import { confirmCreates } from '../../store/creations.js';
-import { markStorms, storeLevels, stormsAmong } from '../../store/details.js';
-import { enqueue, pack } from '../../store/enqueue.js';
+import { markUnreported, updateDeliveries, withEarlierWaiting } from '../../store/attempts.js';
+import { noteCreates, uncountCreates } from '../../store/creations.js';
+import { storeValues, type Value } from '../../store/details.js';
+import { enqueue, hurryLanes, pack } from '../../store/enqueue.js';
 import { noteFindings } from '../../store/findings.js';
-import { knownIncidents, registerIncidents } from '../../store/incidents.js';
-import { storeKeys } from '../../store/keys.js';
-import { releaseLanes } from '../../store/lanes.js';
-import { addTickets, type NewTicket } from '../../store/tickets.js';
+import { keepToLane, releaseLanes } from '../../store/lanes.js';
+import { lanesWithOperator } from '../../store/progress.js';
+import { storeSuppressions } from '../../store/suppressions.js';
 import { recordTroubles } from '../../store/troubles.js';
-import { indexBy } from '../../util/collections.js';
-import { observeIncidents } from './observations.js';
+import type { Ended } from '../claim.js';
+import type { Uses } from '../parts.js';
+import { disownChanges } from './observations.js';
+import { recordTickets } from './tickets.js';
 
-/**
- * Stores how attempts ended, with the tickets that they made, and lets the next in each lane go. With `readsNew`, the
- * message that an incident was created waits for a read of it.
- */
-export async function recordAttempts(tx: Transaction, ended: readonly Attempt[], readsNew: boolean): Promise<void> {
+export async function recordAttempts(
+  tx: Transaction,
+  parts: Uses<'config' | 'rules'>,
+  ended: readonly Ended[],
+): Promise<void> {
   if (ended.length === 0) return;
-  const attempts = await behindRetries(tx, ended);
-  const idsOf = (some: readonly Attempt[]): string[] => some.map(({ delivery }) => delivery.deliveryid);
+  const attempts = await behindRetries(
+    tx,
+    ended.flatMap((end) => end.attempts),
+  );
+  const observed = ended.flatMap(({ claim }) => claim.observed);
   await updateDeliveries(tx, attempts);
   await recordTroubles(tx, attempts);
-  await recordEffects(tx, attempts, readsNew);
+  await disownChanges(
+    tx,
+    ended.flatMap(({ claim }) => claim.unapplied ?? []),
+  );
+  await recordTickets(tx, attempts, observed, parts.config.sync.readNew);
+  await recordResults(tx, attempts);
+  if (parts.rules.hasFloodRule) await recordCreates(tx, attempts);
+  if (parts.rules.gather?.everyMs) await recordPeriods(tx, ended);
 
   await releaseLanes(tx, idsOf(attempts), idsOf(attempts.filter(({ outcome }) => outcome.state !== 'again')));
   await markUnreported(tx, idsOf(attempts.filter(({ outcome }) => outcome.reason !== undefined)));
 }
 
-/** A recovery or update that found no incident goes again if its problem's failed delivery was retried while it ran. */
+function idsOf(attempts: readonly Attempt[]): string[] {
+  return attempts.map(({ delivery }) => delivery.deliveryid);
+}
+
+/** A recovery or update that found no incident goes again if its problem's delivery was retried while it ran. */
 async function behindRetries(tx: Transaction, attempts: readonly Attempt[]): Promise<Attempt[]> {
   const foundNone = ({ delivery: { kind }, outcome }: Attempt): boolean =>
     (kind === 'recovery' || kind === 'update') && outcome.state === 'done' && outcome.action === 'nothing';
-  const overtakers = await rowsIn<{ deliveryid: string }>(
-    tx,
-    `SELECT STRAIGHT_JOIN d.deliveryid FROM remedy_delivery d JOIN remedy_delivery p FORCE INDEX (remedy_delivery_3)
-       ON p.eventid = d.eventid AND p.triggerid = d.triggerid AND p.deliveryid < d.deliveryid
-     WHERE d.deliveryid IN (?) AND p.state = 'waiting' AND p.kind IN ('problem', 'manual', 'update')`,
-    ids(attempts.filter(foundNone).map(({ delivery }) => delivery.deliveryid)),
-  );
-  return attempts.map(({ delivery, outcome }) => {
-    const goesAgain = overtakers.some(({ deliveryid }) => deliveryid === delivery.deliveryid);
-    return { delivery, outcome: goesAgain ? { state: 'again', due: 0, observed: outcome.observed } : outcome };
-  });
+  const overtakers = await withEarlierWaiting(tx, idsOf(attempts.filter(foundNone)));
+  return attempts.map(({ delivery, outcome }) => ({
+    delivery,
+    outcome: overtakers.has(delivery.deliveryid) ? { state: 'again', due: 0 } : outcome,
+  }));
 }
 
-async function recordEffects(tx: Transaction, attempts: readonly Attempt[], readsNew: boolean): Promise<void> {
+async function recordResults(tx: Transaction, attempts: readonly Attempt[]): Promise<void> {
   const done = attempts.flatMap(({ delivery, outcome }) =>
-    outcome.state === 'done' ? [{ delivery, ...outcome }] : [],
+    outcome.state === 'done' ? { ...delivery, ...outcome } : [],
   );
-  const tickets = done.flatMap(({ delivery: { eventid, triggerid }, number, ticket }) =>
-    ticket && number ? [{ ...ticket, number, eventid, triggerid }] : [],
-  );
-  const observed = attempts.flatMap(({ outcome }) => outcome.observed ?? []);
-
-  await registerIncidents(tx, tickets, observed);
-  await observeIncidents(tx, observed);
-  const states = indexBy(observed, ({ number }) => number);
-  await announceTickets(tx, await addTickets(tx, tickets), states, readsNew);
-  // A problem's own key would lead later events to a storm incident.
-  const joined = tickets.filter(({ key, storm, created }) => key && !storm && !created);
-  const storms = await stormsAmong(
+  await storeSuppressions(
     tx,
-    joined.map(({ number }) => number),
+    done.flatMap(({ eventid, suppressedBy: rule }) => (rule === undefined ? [] : { eventid, rule })),
   );
-  await storeKeys(
-    tx,
-    tickets.filter(({ storm, number }) => storm || !storms.has(number)),
-  );
-  await markStorms(
-    tx,
-    tickets.filter(({ storm }) => storm).map(({ number }) => number),
-  );
-  await confirmCreates(
-    tx,
-    done.filter(({ counted }) => counted).map(({ delivery }) => delivery.deliveryid),
-  );
-  // A note on a resolved incident has lifted nothing.
-  await storeLevels(
-    tx,
-    tickets.filter(({ number }) => states.get(number)?.status !== RESOLVED),
-  );
+  // Zabbix sends nothing more for an escalation that it has cancelled.
   await noteFindings(
     tx,
-    'risen',
-    tickets.filter(({ risen }) => risen),
+    'recoveryOwed',
+    done.filter(({ kind, number }) => kind === 'cancelled' && number),
   );
-  const suppressions = done.flatMap(({ delivery: { eventid }, suppressedBy: rule }) =>
-    rule === undefined ? [] : { eventid, rule },
-  );
-  await upsertRows(tx, 'remedy_suppression', ['eventid'], suppressions);
   await enqueue(tx, done.flatMap(({ followUp }) => followUp ?? []).map(pack));
 }
 
-async function announceTickets(
-  tx: Transaction,
-  tickets: readonly NewTicket[],
-  states: ReadonlyMap<string, Observation>,
-  readsNew: boolean,
-): Promise<void> {
-  // A work note that was found by its marker comes without a read of its incident.
-  const known = await knownIncidents(
-    tx,
-    tickets.map(({ number }) => number).filter((number) => !states.has(number)),
+/** A create counts towards the flood rule's limit from when it is done, and while it may yet turn up. */
+async function recordCreates(tx: Transaction, attempts: readonly Attempt[]): Promise<void> {
+  const made = attempts.flatMap(({ delivery: { deliveryid }, outcome }) =>
+    outcome.state === 'done' && outcome.counted ? { deliveryid, hash: outcome.counted } : [],
   );
-  const changes = tickets.map(({ eventid, number, created }) => {
-    const incident = states.get(number) ?? {
-      number,
-      status: '',
-      assignee: '',
-      group: '',
-      fields: {},
-      ...known.get(number),
-    };
-    const variables = { ...incidentVariables(incident), RL_STATUS: created ? 'NEW' : 'ATTACHED' };
-    const isUnread = states.get(number)?.at === 0;
-    return { eventid, variables, holdMs: created && readsNew && isUnread ? HOLD_MS : undefined };
-  });
-  await addChanges(tx, changes);
+  const hasMadeNone = ({ outcome }: Attempt): boolean =>
+    outcome.state === 'done' ? outcome.action !== 'create' : (outcome.uncertain?.refused ?? true);
+  await noteCreates(tx, made);
+  await uncountCreates(tx, idsOf(attempts.filter(hasMadeNone)));
+}
+
+/** For `gather.every`: a note starts the next period, and a delivery that has been given a place leaves its other lanes. */
+async function recordPeriods(tx: Transaction, ended: readonly Ended[]): Promise<void> {
+  const notes: Value[] = [];
+  const lanes: string[] = [];
+  for (const { claim, attempts } of ended) {
+    for (const { delivery, outcome } of attempts) {
+      if (outcome.state === 'done' && outcome.action !== 'create' && outcome.number) {
+        notes.push({ number: outcome.number, kind: 'noted', value: { began: claim.startedAt, ended: tx.now() } });
+      } else if (outcome.state === 'again' && outcome.place) {
+        const lane = laneOf('incident', outcome.place.number);
+        await keepToLane(tx, [delivery.deliveryid], lane);
+        lanes.push(lane);
+      }
+    }
+  }
+  await storeValues(tx, notes);
+  await hurryLanes(tx, await lanesWithOperator(tx, lanes));
 }

@@ -1,14 +1,17 @@
 // Turns what Remedy shows into changes for the problems.
+import { incidentOf, isAwaited } from '../../core/answers/incidentOf.js';
+import { isChange } from '../../core/answers/lastChange.js';
 import type { Observation } from '../../core/delivery.js';
 import type { EventVariables } from '../../core/event.js';
-import { incidentVariables, type Incident, type WorkNote } from '../../core/incident.js';
+import { eventKey, type EventRef, type KnownIncident, type StatusChange } from '../../core/facts.js';
+import { incidentVariables, isActive, type Incident, type WorkNote } from '../../core/incident.js';
 import type { Transaction } from '../../database/database.js';
 import { asStored } from '../../database/values.js';
-import { addChanges, heldChanges, releaseChanges, type NewChange } from '../../store/changes.js';
+import { addChanges, CHANGED_BY, heldChanges, releaseChanges, type NewChange } from '../../store/changes.js';
 import { storeDetails, storedValues } from '../../store/details.js';
 import { noteFindings } from '../../store/findings.js';
-import type { KnownIncident } from '../../store/incidents.js';
-import { ticketsToTell } from '../../store/tickets.js';
+import { deliveriesOf } from '../../store/progress.js';
+import { recentTickets, ticketsOf } from '../../store/tickets.js';
 import { groupBy, indexBy, unique } from '../../util/collections.js';
 import { digest } from '../../util/digest.js';
 
@@ -26,12 +29,15 @@ export async function announce(tx: Transaction, reads: readonly Read[], watch: r
   // The first read of an adopted incident shows how it stands, not that it has changed.
   const news = reads
     .filter(({ before }) => before.status !== '')
-    .flatMap(({ before, now }): News[] => {
+    .flatMap(({ before, now, change }): News[] => {
       const usual = usualChanges({ before, now });
       const watched = (further.get(now.number) ?? []).map(({ field }) => field);
       if (usual.length + watched.length === 0) return [];
       const variables = {
-        ...{ ...incidentVariables(now), RL_STATUS: 'MODIFIED', changed: [...usual, ...watched].join(', ') },
+        ...incidentVariables(now),
+        RL_STATUS: 'MODIFIED',
+        changed: [...usual, ...watched].join(', '),
+        [CHANGED_BY]: isChange(before.status, now.status) ? (change?.by ?? '') : '',
         watched: watched.map((name) => `${name}: ${now.fields[name] || 'none'}`).join(', '),
       };
       const byRouting = before.checkedAt === 0 && ROUTED.includes(now.status) && !usual.includes('Assignee');
@@ -105,18 +111,33 @@ function noteVariables({ number, author, summary, text }: WorkNote, incident?: I
   };
 }
 
+/**
+ * Tells the problems whose incident it is: the open ones, and the last that ended of each trigger. With all of them, a
+ * flapping trigger would cost more at each flap.
+ */
 async function tell(tx: Transaction, news: readonly News[]): Promise<void> {
-  const tickets = await ticketsToTell(tx, unique(news.map(({ number }) => number)));
-  const ticketsOf = groupBy(tickets, ({ externalid }) => externalid);
-  await addChanges(
-    tx,
-    news.flatMap((each) => (ticketsOf.get(each.number) ?? []).map(({ eventid }) => ({ ...each, eventid }))),
+  const isEnding = ({ variables }: News): boolean => !isActive(variables.Status ?? '');
+  const recent = await recentTickets(tx, unique(news.map(({ number }) => number)));
+  const tickets = await ticketsOf(tx, recent);
+  const current = groupBy(
+    recent.filter((each) => incidentOf({ tickets: tickets(each) }) === each.externalid),
+    ({ externalid }) => externalid,
   );
-  const byAgents = news.filter(({ byRouting }) => !byRouting);
+  const onEnded = news.filter(isEnding).flatMap(({ number }) => current.get(number) ?? []);
+  const deliveries = groupBy(await deliveriesOf(tx, onEnded), eventKey);
+  // An ending must not close a problem that nobody in Remedy has heard of.
+  const isUnheard = (event: EventRef): boolean =>
+    isAwaited({ tickets: tickets(event), deliveries: deliveries.get(eventKey(event)) ?? [] });
+  const told = news.flatMap((each) =>
+    (current.get(each.number) ?? [])
+      .filter((event) => !(isEnding(each) && isUnheard(event)))
+      .map((event) => ({ ...each, ...event })),
+  );
+  await addChanges(tx, told);
   await noteFindings(
     tx,
     'urgent',
-    byAgents.flatMap(({ number }) => ticketsOf.get(number) ?? []),
+    told.filter(({ byRouting }) => !byRouting),
   );
 }
 
@@ -124,4 +145,5 @@ async function tell(tx: Transaction, news: readonly News[]): Promise<void> {
 export interface Read {
   readonly before: KnownIncident;
   readonly now: Observation;
+  readonly change?: StatusChange;
 }

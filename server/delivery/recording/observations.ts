@@ -1,11 +1,11 @@
 // Stores what reads of Remedy have shown.
+import { isChange, lastChange } from '../../core/answers/lastChange.js';
 import type { Observation } from '../../core/delivery.js';
-import { DELETED, isActive, isFinal, MISSING, RESOLVED } from '../../core/incident.js';
+import { DELETED, isFinal, MISSING } from '../../core/incident.js';
 import type { Transaction } from '../../database/database.js';
-import { upsertRows } from '../../database/insert.js';
 import { noteAbsent, notePresent, restoreKeys } from '../../store/absences.js';
-import { storePriorities } from '../../store/details.js';
-import { knownIncidents, type KnownIncident } from '../../store/incidents.js';
+import { forgetDetails, storePriorities, storeValues, type Value } from '../../store/details.js';
+import { knownIncidents, updateIncidents } from '../../store/incidents.js';
 import { indexBy } from '../../util/collections.js';
 import { announce, type Read } from './changeDetection.js';
 
@@ -24,13 +24,30 @@ export async function observeIncidents(
     const outdated = before && before.checkedAt > now.at && before.checkedAt <= tx.now() + 1000;
     return before && !outdated ? [{ before, now }] : [];
   });
-  const news = fresh.filter(({ now }) => now.status !== MISSING);
-  const rows = news.map(({ before, now }) => ({
-    ...{ externalid: now.number, status: now.status, assignee: now.assignee, assigned_group: now.group },
-    ...{ live: Number(!isFinal(now.status)), checked: now.at, resolved: phaseSince(before, now) ?? null },
-    ...{ imported: Number(before.imported), created: before.createdAt },
-  }));
-  await upsertRows(tx, 'remedy_incident', ['externalid'], rows, ['imported', 'created']);
+  const news = fresh
+    .filter(({ now }) => now.status !== MISSING)
+    .map(({ before, now }) => ({ before, now, change: lastChange(before, now.status, tx.now()) }));
+  await updateIncidents(
+    tx,
+    news.map(({ before, now: { status, assignee, group, at }, change }) => ({
+      ...before,
+      status,
+      assignee,
+      group,
+      checkedAt: at,
+      change,
+    })),
+  );
+  const moved = news.filter(({ before, now }) => isChange(before.status, now.status));
+  await storeValues(
+    tx,
+    moved.map(({ now, change }) => ({ number: now.number, kind: 'move', value: change })),
+  );
+  await forgetDetails(
+    tx,
+    'want',
+    moved.filter(({ before }) => before.intended).map(({ now }) => now.number),
+  );
   await storePriorities(
     tx,
     news.map(({ now }) => now),
@@ -48,13 +65,19 @@ async function trackAbsences(tx: Transaction, reads: readonly Read[]): Promise<v
   await restoreKeys(tx, numbersOf(seen.filter(({ before }) => before.status === DELETED)));
 }
 
-function phaseSince(before: KnownIncident, now: Observation): number | undefined {
-  if (now.reopenedAt !== undefined) return now.reopenedAt;
-  if (now.status === RESOLVED && now.resolvedAt !== undefined) return now.resolvedAt;
-  if (now.status === before.status)
-    return before.phaseSince ?? (isActive(now.status) ? undefined : before.checkedAt || now.at);
-  // To vanish and to return are nobody's decisions.
-  const unchanged =
-    now.status === DELETED || (isActive(now.status) && (isActive(before.status) || before.status === DELETED));
-  return unchanged ? before.phaseSince : now.at;
+/** The bridge had set out to write to these incidents, and did not. Any change of their status since is a person's. */
+export async function disownChanges(
+  tx: Transaction,
+  writes: readonly { number: string; since: number }[],
+): Promise<void> {
+  const numbers = writes.map(({ number }) => number);
+  const known = await knownIncidents(tx, numbers);
+  const mistaken = writes.flatMap(({ number, since }): Value | [] => {
+    const { change } = known.get(number) ?? {};
+    return change?.by === 'bridge' && change.before > since
+      ? { number, kind: 'move', value: { ...change, by: 'person' } }
+      : [];
+  });
+  await storeValues(tx, mistaken);
+  await forgetDetails(tx, 'want', numbers);
 }

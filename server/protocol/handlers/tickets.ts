@@ -1,9 +1,9 @@
+import type { KnownIncident } from '../../core/facts.js';
 import { STOCK_STATUSES } from '../../core/incident.js';
 import type { Sql } from '../../database/database.js';
 import type { Uses } from '../../delivery/parts.js';
 import { prioritiesOf } from '../../store/details.js';
 import { listIncidents, type IncidentFilter, type Position } from '../../store/incidentList.js';
-import type { KnownIncident } from '../../store/incidents.js';
 import { isMonitored } from '../../zabbix/monitoring.js';
 import type { Call } from '../router.js';
 import { readCursor, writeCursor } from './cursor.js';

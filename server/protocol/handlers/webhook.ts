@@ -19,6 +19,7 @@ export async function acceptAlert({ remedy }: Uses<'remedy'>, webhook: Webhook, 
       throw error instanceof UserError && !(error instanceof DatabaseError) ? new Refusal(error.message) : error;
     });
   if (progress?.state === 'failed' || progress?.state === 'dropped') throw new Refusal(progress.reason);
+  if (progress?.state === 'held') return { action: 'nothing', reason: progress.reason };
   if (progress?.state !== 'done') return { action: 'queued', reason: 'Queued' };
   const { action, reason, externalid } = progress;
   return { action, reason, ...(externalid && { incident: externalid, url: remedy.urlOf(externalid) }) };

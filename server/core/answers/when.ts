@@ -1,0 +1,32 @@
+// When did it happen? When Zabbix's server learned of it, which its earliest alert shows, or else when the bridge first
+// saw it. An event's own time comes from the monitored machine, can be hours off, and is only for display.
+import type { ProblemFacts } from '../facts.js';
+
+export interface End {
+  /** `forgotten`: Zabbix has purged the event, and nothing shows how it ended. */
+  readonly how: 'recovered' | 'correlated' | 'stopped' | 'forgotten';
+  /** Absent until the bridge has noted it. */
+  readonly at?: number;
+}
+
+/** Absent for a problem that neither an alert nor the bridge has taken note of. */
+export function beganAt({ zabbix, deliveries, tickets, findings }: ProblemFacts): number | undefined {
+  return earliest([zabbix?.alertedAt, deliveries[0]?.createdAt, tickets[0]?.linkedAt, findings.unsent]);
+}
+
+/** Absent while the problem is open. */
+export function endOf({ zabbix, deliveries, findings }: ProblemFacts): End | undefined {
+  if (zabbix?.isOpen) return undefined;
+  // The queue remembers a recovery whose event Zabbix has purged.
+  const recovery = deliveries.find(({ kind }) => kind === 'recovery');
+  if (zabbix ? zabbix.recoveryid : recovery) {
+    const at = earliest([zabbix?.recoveryAlertedAt, recovery?.createdAt, findings.ended]);
+    return { how: zabbix?.correlation ? 'correlated' : 'recovered', at };
+  }
+  return zabbix || findings.stopped ? { how: 'stopped', at: findings.stopped } : { how: 'forgotten' };
+}
+
+function earliest(times: readonly (number | undefined)[]): number | undefined {
+  const known = times.filter((time) => time !== undefined);
+  return known.length > 0 ? Math.min(...known) : undefined;
+}
