@@ -11,6 +11,8 @@ export interface PresentEvent {
   readonly variables: EventVariables;
   /** For an update that changed the severity: the subject and message that a new incident would get. */
   readonly asProblem?: { readonly subject: string; readonly message: string };
+  /** It goes after the text of its work note. */
+  readonly postscript?: string;
 }
 
 type Parts = Uses<'database' | 'settings'>;
@@ -20,7 +22,7 @@ export async function presentEvent(
   delivery: PresentEvent['delivery'],
   problem: ProblemFacts,
 ): Promise<PresentEvent> {
-  const { isOpen = false, severity = 0 } = problem.zabbix ?? {};
+  const { isOpen = false, severity = 0, openSuccessor } = problem.zabbix ?? {};
   const changedSeverity = Boolean(delivery.variables['update.oldNseverity']);
   const variables = {
     ...(await parts.settings.complete(delivery.variables)),
@@ -28,6 +30,11 @@ export async function presentEvent(
     // It may have been lowered again since.
     ...(changedSeverity && isOpen && severityVariables(severity)),
   };
+  if (delivery.kind === 'recovery') {
+    // Zabbix may send the recoveries of a flapping trigger after its last problem.
+    const postscript = openSuccessor && `A later problem of this trigger is still open (event ${openSuccessor}).`;
+    return { delivery, problem, variables, postscript };
+  }
   if (!changedSeverity || delivery.kind !== 'update') return { delivery, problem, variables };
   const { subject, message } = await textOfProblem(parts, variables);
   return { delivery, problem, variables, asProblem: { subject, message } };

@@ -189,10 +189,15 @@ export class RuleEvaluation {
 
   /** A value that the rules set under `update` goes before a lift. */
   private update(action: Plan['action'], { incident, scale }: Target, lifts: boolean): Fields {
-    const { variables, delivery } = this.event;
+    const { variables, delivery, postscript } = this.event;
     const RL_STATUS = this.rlStatus(incident.number === this.linked);
     const evaluation = this.rules.evaluate({ RL_STATUS, ...variables, action, ...variablesOf(incident) });
-    const own = withParagraphs(evaluation.fields('update'), 'Work_Info_Notes', delivery.redelivery?.preface);
+    const own = withParagraphs(
+      evaluation.fields('update'),
+      'Work_Info_Notes',
+      delivery.redelivery?.preface,
+      postscript,
+    );
     const takesLift = lifts && (action === 'reopen' || isActive(incident.status));
     const level = takesLift && this.bringsLevel(action, incident.number) ? this.level : undefined;
     // An operator's word counts although an agent has lowered what earlier problems called for.
