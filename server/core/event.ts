@@ -51,3 +51,8 @@ export function blamesMonitoring(cancellation: string): boolean {
 /** The statuses of an alert that Zabbix is done with. */
 export const SENT = 1;
 export const FAILED = 2;
+
+/** A problem as the subjects of the media type's own messages name it. */
+export function nameOf({ 'host.name': host, title, eventid }: EventVariables): string {
+  return [host, title].filter(Boolean).join(': ') || `event ${eventid}`;
+}

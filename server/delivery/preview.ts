@@ -23,7 +23,8 @@ export async function preview(
   const { attempts, error, unsent } = await deliver(new Claim(parts, [delivery]), facts, trace);
   if (error !== undefined) throw error as Error;
   const outcome = unsent?.drafts[0].outcome ?? attempts[0]?.outcome;
-  if (!outcome || outcome.state === 'again') throw new UserError('The incident has changed just now. Try again.');
+  if (!outcome || outcome.state === 'again')
+    throw new UserError('It depends on something that is changing just now. Try again.');
   return { ...trace, decision: decisionOf(outcome), write: unsent };
 }
 

@@ -45,8 +45,3 @@ export async function stopMarker(
   const identity = [problem.eventid, problem.triggerid, ...resumptions.map(({ since }) => String(since))];
   return markerOf(instance, deleted ? 'deleted' : 'disabled', ...identity);
 }
-
-/** A problem as the subjects of the media type's own messages name it. */
-export function nameOf({ 'host.name': host, title, eventid }: EventVariables): string {
-  return [host, title].filter(Boolean).join(': ') || `event ${eventid}`;
-}

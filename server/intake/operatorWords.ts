@@ -2,9 +2,9 @@
 // when they leave the box unticked, so this holds whether or not a bridge was running.
 
 import type { NewDelivery } from '../core/delivery.js';
+import { nameOf } from '../core/event.js';
 import type { Uses } from '../delivery/parts.js';
 import { deedsOf, type Acknowledgement } from '../zabbix/updates.js';
-import { nameOf } from './newDelivery.js';
 
 const ONLY_WORDS = "The update is only a message, and that goes to Remedy by the operator's request alone";
 

@@ -1,12 +1,12 @@
 import type { NewDelivery } from '../core/delivery.js';
-import { SEVERITIES } from '../core/event.js';
+import { nameOf, SEVERITIES } from '../core/event.js';
 import type { Uses } from '../delivery/parts.js';
 import { echoTest } from '../store/changes.js';
 import { readState, writeState } from '../store/state.js';
 import { readEvents, readVariables } from '../zabbix/events.js';
 import { missedRecipients, risesAfter, type Rise } from '../zabbix/rises.js';
 import { readAcknowledgements, updateVariables } from '../zabbix/updates.js';
-import { nameOf, newDelivery } from './newDelivery.js';
+import { newDelivery } from './newDelivery.js';
 import { asAllowed } from './operatorWords.js';
 import { submit } from './submit.js';
 

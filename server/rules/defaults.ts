@@ -34,14 +34,18 @@ const workNote = (summary: FieldForm, notes: FieldForm): FieldsForm => ({
   Work_Info_View_Access: 'Internal',
 });
 
-const byEnding = (recovered: string, stopped: string): FieldForm => ({
-  conditions: [{ pattern: '[problems.stopped]', equals: 'true', value: stopped }],
+const byEnding = (recovered: string, stopped: string, correlated: string): FieldForm => ({
+  conditions: [
+    { pattern: '[problems.correlated]', equals: 'true', value: correlated },
+    { pattern: '[problems.stopped]', equals: 'true', value: stopped },
+  ],
   default: recovered,
 });
 
 const RECOVERED = byEnding(
   'Every Zabbix problem on this incident has recovered.',
   'Every Zabbix problem on this incident has recovered or is no longer monitored.',
+  'Every Zabbix problem on this incident has ended. A correlation rule has closed at least one of them.',
 );
 const STANDING = 'Status: [Status][assignee][group].';
 const DETAILS = `${STANDING}[link]`;
@@ -75,7 +79,7 @@ export const defaults = {
     Status: 'Resolved',
     Status_Reason: 'Automated Resolution Reported',
     Resolution: RECOVERED,
-    ...workNote(byEnding('Recovered in Zabbix', 'Ended in Zabbix'), RECOVERED),
+    ...workNote(byEnding('Recovered in Zabbix', 'Ended in Zabbix', 'Ended in Zabbix'), RECOVERED),
   },
   updateZabbix: {
     message: {

@@ -48,7 +48,7 @@ const STOCK_FIELDS = words(`
 
 /** Every incident variable but `fields.<name>`, where any name goes. */
 export const incidentVariableNames: readonly string[] = [
-  ...words('url changed watched RL_STATUS problems.stopped note.author note.summary note.text'),
+  ...words('url changed watched RL_STATUS problems.stopped problems.correlated note.author note.summary note.text'),
   ...STOCK_FIELDS,
 ];
 

@@ -93,6 +93,7 @@ class Decider {
     if (delivery !== claim.first && (trouble?.doubted || this.updates.has(acknowledgeid))) return 'give way';
 
     const event = await presentEvent(claim.parts, delivery as PresentEvent['delivery'], problem);
+    if (event === 'later') return { state: 'again', due: claim.parts.database.now() + 500 };
     const evaluation = await RuleEvaluation.of(claim.parts.rules, event);
     this.trace.evaluation = evaluation;
     const decided =

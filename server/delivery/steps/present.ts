@@ -4,6 +4,7 @@ import { severityVariables, type EventKind, type EventVariables } from '../../co
 import type { ProblemFacts } from '../../core/facts.js';
 import { alertsOfEvents, kindOf } from '../../zabbix/alerts.js';
 import type { Uses } from '../parts.js';
+import { textOfClosing } from './correlation.js';
 
 export interface PresentEvent {
   readonly delivery: Delivery & { readonly kind: EventKind };
@@ -21,8 +22,8 @@ export async function presentEvent(
   parts: Parts,
   delivery: PresentEvent['delivery'],
   problem: ProblemFacts,
-): Promise<PresentEvent> {
-  const { isOpen = false, severity = 0, openSuccessor } = problem.zabbix ?? {};
+): Promise<PresentEvent | 'later'> {
+  const { isOpen = false, severity = 0, openSuccessor, correlation } = problem.zabbix ?? {};
   const changedSeverity = Boolean(delivery.variables['update.oldNseverity']);
   const variables = {
     ...(await parts.settings.complete(delivery.variables)),
@@ -33,7 +34,8 @@ export async function presentEvent(
   if (delivery.kind === 'recovery') {
     // Zabbix may send the recoveries of a flapping trigger after its last problem.
     const postscript = openSuccessor && `A later problem of this trigger is still open (event ${openSuccessor}).`;
-    return { delivery, problem, variables, postscript };
+    const text = correlation && (await textOfClosing(parts, delivery, correlation));
+    return text === 'later' ? text : { delivery, problem, variables: { ...variables, ...text }, postscript };
   }
   if (!changedSeverity || delivery.kind !== 'update') return { delivery, problem, variables };
   const { subject, message } = await textOfProblem(parts, variables);

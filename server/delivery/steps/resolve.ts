@@ -41,7 +41,11 @@ export function sparedBecause(
 }
 
 function forResolving(parts: Uses<'remedy'>, incident: Incident, { endings }: Quiet): Variables {
-  return { ...forRules(parts, incidentVariables(incident)), 'problems.stopped': String(endings.has('stopped')) };
+  return {
+    ...forRules(parts, incidentVariables(incident)),
+    'problems.stopped': String(endings.has('stopped')),
+    'problems.correlated': String(endings.has('correlated')),
+  };
 }
 
 export async function decideResolution(claim: Claim, incidents: IncidentReader): Promise<Decided> {

@@ -1,12 +1,12 @@
 // Deliveries for which Zabbix has made no alert, so that the bridge writes their text.
 import type { NewDelivery } from '../../core/delivery.js';
-import type { EventKind, EventVariables } from '../../core/event.js';
+import { nameOf, type EventKind, type EventVariables } from '../../core/event.js';
 import type { EventRef } from '../../core/facts.js';
 import type { Sql } from '../../database/database.js';
 import type { Uses } from '../../delivery/parts.js';
 import { storedVariables } from '../../store/reconciling.js';
 import { readEvents, readVariables } from '../../zabbix/events.js';
-import { nameOf, newDelivery } from '../newDelivery.js';
+import { newDelivery } from '../newDelivery.js';
 
 export type ReconcilerParts = Uses<'database' | 'instance' | 'rules' | 'settings'>;
 
