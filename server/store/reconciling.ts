@@ -102,11 +102,10 @@ export function owedRecoveries(sql: Sql, limit: number): Promise<EventRef[]> {
   return sql.rows(query, [limit]);
 }
 
+export type Symptom = EventRef & Record<'causeid' | 'causeTrigger', string>;
+
 /** Open symptoms with a ticket whose cause has one too. Their finding holds the cause in place of the trigger. */
-export function newSymptoms(
-  sql: Sql,
-  limit: number,
-): Promise<(EventRef & { causeid: string; causeTrigger: string })[]> {
+export function newSymptoms(sql: Sql, limit: number): Promise<Symptom[]> {
   return sql.rows(
     `SELECT DISTINCT t.eventid, t.triggerid, c.eventid AS causeid, c.triggerid AS "causeTrigger" FROM problem p
      STRAIGHT_JOIN ticket t ON ${ITS_TICKET} STRAIGHT_JOIN ticket c ON c.eventid = p.cause_eventid

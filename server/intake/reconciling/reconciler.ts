@@ -17,6 +17,7 @@ import { unattendedProblems, type Unattended } from '../unattended.js';
 import { tellOfRecoveries, tellOfResumptions, tellOfStops } from './endings.js';
 import { AT_ONCE, type ReconcilerParts } from './ownMessages.js';
 import { redeliver } from './stillOpen.js';
+import { tellOfCauses } from './symptoms.js';
 
 export class Reconciler {
   readonly loop: Loop;
@@ -40,6 +41,7 @@ export class Reconciler {
       await tellOfResumptions(parts),
       await tellOfStops(parts),
       await tellOfRecoveries(parts),
+      await tellOfCauses(parts),
       await redeliver(parts, this.unattended),
     ];
     if (queued.every((count) => count === 0)) return undefined;
