@@ -111,6 +111,8 @@ export interface Remedy {
    * `incident` must come from a `get` made just before.
    */
   modify(incident: Incident, fields: FieldValues, guard: WriteGuard): Promise<void>;
+  /** Whether other incidents wait as duplicates of this one. It is false where the API does not show that. */
+  hasDuplicates(number: string): Promise<boolean>;
   /** Those of `markers` that the incident's work notes hold; `undefined` where the site cannot list work notes. */
   markersInNotes(number: string, markers: readonly string[]): Promise<string[] | undefined>;
   /** Others' work notes on these incidents, at one call for each hundred; `undefined` where the site cannot list them. */

@@ -26,6 +26,7 @@ export function timed(remedy: Remedy, listener: CallListener): Remedy {
     markersIn: (...args) => time('search', remedy.markersIn(...args)),
     findByMarker: (...args) => time('search', remedy.findByMarker(...args)),
     modify: (...args) => time('modify', remedy.modify(...args)),
+    hasDuplicates: (...args) => time('search', remedy.hasDuplicates(...args)),
     markersInNotes: (...args) => time('search', remedy.markersInNotes(...args)),
     notesOf: (...args) => time('search', remedy.notesOf(...args)),
     notedIncidents: (...args) => time('search', remedy.notedIncidents(...args)),

@@ -24,8 +24,8 @@ export async function refresh(
 }
 
 /** Beyond an incident's usual properties: what the rules use, and what the screens show. */
-export function fieldsToRead({ incidentFields }: Rules): string[] {
-  return [...incidentFields, 'Priority'];
+export function fieldsToRead({ incidentFields, autoResolve }: Rules): string[] {
+  return [...incidentFields, 'Priority', ...(autoResolve ? ['Status_Reason'] : [])];
 }
 
 /** Stores what a read that began at `at` has shown. */

@@ -73,6 +73,7 @@ export class ModelRemedy {
       markersIn: (text) => read(() => byMarker(search(text))),
       markersInNotes: (number, markers) =>
         read(() => markers.filter((marker) => desk.get(number)?.notes.some(({ text }) => text.includes(marker)))),
+      hasDuplicates: async () => false,
       notesOf: async () => [],
       notedIncidents: async () => [],
       create: async (fields, guard) => (await this.write(undefined, fields, guard, isKilled))!,

@@ -8,6 +8,7 @@ import type { Delivery, Outcome } from '../../core/delivery.js';
 import type { KnownIncident } from '../../core/facts.js';
 import {
   DELETED,
+  DUPLICATE,
   incidentVariables,
   isActive,
   withOwnFields,
@@ -31,12 +32,14 @@ export function forRules({ remedy }: Uses<'remedy'>, variables: Variables): Vari
   return { ...withOwnFields(variables), url: remedy.urlOf(variables.Incident_Number ?? '') };
 }
 
-export function sparedBecause(
+export async function sparedBecause(
   parts: Uses<'remedy'>,
   rule: AutoResolve,
   incident: Incident,
   quiet: Quiet,
 ): Promise<string | undefined> {
+  if (incident.status === 'Pending' && incident.fields.Status_Reason === DUPLICATE)
+    return 'it is a duplicate of another incident';
   return applyRules(() => rule.spares(forResolving(parts, incident, quiet)));
 }
 
@@ -67,6 +70,7 @@ export async function decideResolution(claim: Claim, incidents: IncidentReader):
   if (!known || !quiet || quiet.lastEvent !== recovery) return notYet(`A problem has come back on ${number}`);
 
   const reopened = await wasReopened(claim, incidents, known, quiet);
+  const hasDuplicates = !reopened && (await claim.remedy((remedy) => remedy.hasDuplicates(number)));
   const incident = await incidents.read(number);
   if (!incident || !isActive(incident.status)) return nothing(`${number} is ${incident?.status ?? DELETED} already`);
   if (reopened)
@@ -78,6 +82,10 @@ export async function decideResolution(claim: Claim, incidents: IncidentReader):
   const haveRecovered = [...quiet.endings].every((how) => how === 'recovered');
   const reason = `Every problem on ${number} has ${haveRecovered ? 'recovered' : 'ended'}`;
   const instead = (why: string): Entry => noteInstead(delivery, number, fields, why);
+  // A site may have added that field to the incident's service or form.
+  const type = incident.fields.Incident_Association_Type ?? incident.fields['Incident Association Type'];
+  if (hasDuplicates || type === 'Original')
+    return instead('Other incidents are duplicates of it, and would be resolved with it.');
   return entryOf(delivery, { action: 'resolve', number, reason }, fields, instead);
 }
 

@@ -1,4 +1,5 @@
-import { CHOICES, type Fields, STORED, storedValue } from './form.js';
+import { DUPLICATE, isActive, RESOLVED } from '../../core/incident.js';
+import { CHOICES, STORED, storedValue, type Fields } from './form.js';
 
 export interface StoredNote {
   summary: string;
@@ -24,6 +25,8 @@ export interface StoredIncident {
   modifiedBy: string;
   /** When it was last resolved; reopening does not clear it. */
   resolvedAt?: number;
+  /** For a duplicate: the number of its original. */
+  original?: string;
 }
 
 /** Whoever is not the API's account. */
@@ -42,6 +45,13 @@ const DEFAULTS: Readonly<Fields> = {
   VIP: 'No',
 };
 
+const WAITING = { Status: 'Pending', Status_Reason: DUPLICATE };
+const FOLLOWING = {
+  Status: RESOLVED,
+  Status_Reason: 'No Further Action Required',
+  Resolution: 'See the original incident',
+};
+
 /** The incidents, whichever API or person works on them. It checks nothing; `workflow.ts` does. */
 export class Desk {
   /** Which incidents the API's account may not see. To that account they do not exist. */
@@ -51,6 +61,8 @@ export class Desk {
   /** The site's assignment rules: what they set in an incident that is submitted with these values. They may refuse it. */
   routing?: (values: Readonly<Fields>) => Fields;
   private readonly incidents = new Map<string, StoredIncident>();
+  /** By their original. */
+  private readonly duplicates = new Map<string, string[]>();
   private opened = 0;
   private entries = 1;
   private noted = 0;
@@ -91,6 +103,7 @@ export class Desk {
 
   edit(number: string, fields: Readonly<Fields>, now = this.now(), by = AGENT): void {
     const incident = this.existing(number);
+    const before = incident.fields.Status ?? '';
     incident.modifiedAt = now;
     incident.modifiedBy = by;
     if (fields.Status === 'Resolved' && incident.fields.Status !== 'Resolved') incident.resolvedAt = this.now();
@@ -104,6 +117,17 @@ export class Desk {
     if (!('Priority' in fields) && (reranked || !incident.fields.Priority)) {
       incident.fields.Priority = priorityOf(incident.fields);
     }
+    const isActiveNow = isActive(incident.fields.Status ?? '');
+    if (isActiveNow === isActive(before)) return;
+    for (const duplicate of this.duplicates.get(number) ?? [])
+      this.edit(duplicate, isActiveNow ? WAITING : FOLLOWING, now, by);
+  }
+
+  /** The duplicate then ends and reopens with its original. */
+  fileAsDuplicate(number: string, original: string): void {
+    this.existing(number).original = original;
+    this.duplicates.set(original, [...(this.duplicates.get(original) ?? []), number]);
+    this.edit(number, WAITING);
   }
 
   addNote(number: string, summary: string, text: string, access = 'Internal', author = AGENT): void {

@@ -18,6 +18,7 @@ export const CHOICES: Readonly<Record<string, readonly string[]>> = {
     'Client Action Required',
     'Client Hold',
     'Monitoring Incident',
+    'Pending Original Incident',
     'Customer Follow-Up Required',
     'Temporary Corrective Action',
     'No Further Action Required',

@@ -1,5 +1,5 @@
 import { AGENT, type Desk, type StoredIncident } from './desk.js';
-import { CHOICES, type Fields, Refusal } from './form.js';
+import { CHOICES, Refusal, type Fields } from './form.js';
 
 export const MANDATORY = ['Summary', 'Impact', 'Urgency', 'Status', 'Service_Type'];
 const NOTE_DETAILS = [
@@ -31,7 +31,12 @@ export function submit(desk: Desk, values: Readonly<Fields>, submitter: string):
 }
 
 /** Sets the given fields and adds their work note as Remedy's workflow would, or throws a `Refusal`. */
-export function change(desk: Desk, { number, fields }: StoredIncident, values: Readonly<Fields>, by = AGENT): void {
+export function change(
+  desk: Desk,
+  { number, fields, original }: StoredIncident,
+  values: Readonly<Fields>,
+  by = AGENT,
+): void {
   if (fields.Status === 'Closed' || fields.Status === 'Cancelled') {
     throw new Refusal(WORKFLOW_REFUSAL, `The incident is ${fields.Status} and can no longer be changed.`);
   }
@@ -41,6 +46,7 @@ export function change(desk: Desk, { number, fields }: StoredIncident, values: R
     if (fields[name] && !after[name]) throw new Refusal(326, `A required field cannot be emptied; ${name}`);
   }
   if (after.Status !== fields.Status) {
+    if (original) throw new Refusal(WORKFLOW_REFUSAL, `The status of a duplicate follows that of ${original}.`);
     if (after.Status === 'New') throw new Refusal(WORKFLOW_REFUSAL, 'An incident cannot go back to New.');
     checkStatus(after);
   }

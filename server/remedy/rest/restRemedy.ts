@@ -1,5 +1,5 @@
 import type { FieldValues, Incident, WorkNote } from '../../core/incident.js';
-import { byNumber } from '../../core/qualification.js';
+import { byNumber, escapeQualification } from '../../core/qualification.js';
 import { messageOf } from '../../util/errors.js';
 import { requireValidFields } from '../fieldCheck.js';
 import {
@@ -26,7 +26,7 @@ import { warningOnce } from '../warnings.js';
 import { listNoted, listNotes, type NoteEntry, type WorkLog } from '../workNotes.js';
 import { catalogWithNote, changedValues, noteValues, withoutNote } from './changes.js';
 import { EntryApi, fitsInUrl } from './entryApi.js';
-import { type FormSite, KeptForm } from './keptForm.js';
+import { KeptForm, type FormSite } from './keptForm.js';
 import { CREATE_NAMES, INCIDENT_NAMES, incidentFields, WORK_LOG_NAMES } from './names.js';
 import type { Values } from './replies.js';
 
@@ -174,6 +174,19 @@ export class RestRemedy implements Remedy {
       // A refusal would tell the caller that the status is still the old one.
       if (!isRefusal(error) || !values.Status) throw error;
       this.services.warn(`${incident.number} is now ${values.Status}, but without its work note. ${error.message}`);
+    }
+  }
+
+  async hasDuplicates(number: string): Promise<boolean> {
+    const qualification = `'Original Incident Number' = "${escapeQualification(number)}" AND 'Status' = "Pending"`;
+    try {
+      const { entries } = await this.api.list('HPD:Help Desk', { qualification, limit: 1, fields: [NUMBER] }, 'search');
+      return entries.length > 0;
+    } catch (error) {
+      // Many sites keep this form from the account, in Remedy or at a gateway.
+      const { scope, unsent } = error instanceof RemedyError ? error.failure : { scope: undefined, unsent: true };
+      if (unsent || scope === 'silence' || scope === 'credentials') throw error;
+      return false;
     }
   }
 

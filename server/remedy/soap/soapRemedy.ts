@@ -26,8 +26,8 @@ import { readEntries, readValues } from './envelope.js';
 import { MidTier } from './midTier.js';
 import {
   createRole,
-  type CreateService,
   incidentRole,
+  type CreateService,
   type IncidentService,
   type Role,
   type ServiceDocument,
@@ -138,6 +138,11 @@ export class SoapRemedy implements Remedy {
     if (!notes) return undefined;
     const textOf = (note: XmlElement): string => Object.values(readValues(note)).join('\n');
     return markersAmong(this.listing(name, notes, byNumber(number)), textOf, markers, this.warnOnce);
+  }
+
+  /** No stock web service has the form that shows it. */
+  hasDuplicates(): Promise<boolean> {
+    return Promise.resolve(false);
   }
 
   async notesOf(numbers: readonly string[], filter: NoteFilter): Promise<WorkNote[] | undefined> {

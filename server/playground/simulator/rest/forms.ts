@@ -1,6 +1,6 @@
 import type { Desk, StoredIncident } from '../desk.js';
-import { type Fields, formName, READABLE, Refusal, REST_ONLY } from '../form.js';
-import { type Page, searchIncidents, searchNotes, searchTexts } from '../search.js';
+import { formName, READABLE, Refusal, REST_ONLY, type Fields } from '../form.js';
+import { searchIncidents, searchNotes, searchTexts, type Page } from '../search.js';
 import { PEOPLE, SUPPORT_GROUPS } from '../stockSite.js';
 import { change, find, noSuchEntry, submit } from '../workflow.js';
 
@@ -39,7 +39,30 @@ export function restForms(desk: Desk, site: Site): RestForm[] {
       site,
     ),
   ];
-  return [createForm(desk, site), incidentForm(desk, site), workLogForm(desk, site), ...directory];
+  return [createForm(desk, site), incidentForm(desk, site), workLogForm(desk, site), helpDeskForm(desk), ...directory];
+}
+
+/** Only as far as it shows what the interface form does not. */
+function helpDeskForm(desk: Desk): RestForm {
+  const rowOf = ({ number, fields, original }: StoredIncident): Fields => ({
+    'Incident Number': number,
+    Status: fields.Status ?? null,
+    'Original Incident Number': original ?? null,
+  });
+  return {
+    name: 'HPD:Help Desk',
+    role: 'directory',
+    elements: new Map(['Incident Number', 'Status', 'Original Incident Number'].map((field) => [field, field])),
+    list: (qualification, page) =>
+      searchTexts(
+        desk
+          .all()
+          .filter((incident) => desk.shows(incident))
+          .map(rowOf),
+        qualification,
+        page,
+      ),
+  };
 }
 
 function directoryForm(name: string, rows: readonly Fields[], site: Site): RestForm {
