@@ -46,6 +46,10 @@ export class Findings {
     }
   }
 
+  hasPassed(name: string): boolean {
+    return this.all.some((finding) => finding.name === name && finding.status === 'ok');
+  }
+
   skip(names: readonly string[], needed: string): void {
     for (const name of names) this.add({ name, status: 'skipped', detail: `It needs ${needed}.` });
   }

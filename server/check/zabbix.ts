@@ -1,5 +1,5 @@
 import type { Config } from '../config/config.js';
-import type { Sql } from '../database/database.js';
+import { Database, type Sql } from '../database/database.js';
 import { exchange } from '../protocol/tcpClient.js';
 import { findModule, manifestVersion, MODULE_ID, moduleAssetsDir } from '../setup/module.js';
 import { formatAddress, parseAddress, reachable } from '../util/address.js';
@@ -12,11 +12,12 @@ import { authenticate } from '../zabbix/users.js';
 import { checkActions } from './actions.js';
 import { INSTALL, Off, Warning, type Findings } from './finding.js';
 import { checkClones, checkMediaType } from './mediaType.js';
+import { checkUnsent } from './unsent.js';
 
 export async function checkZabbix(
   findings: Findings,
   config: Config,
-  sql: Sql,
+  sql: Database,
   settings: Settings | undefined,
 ): Promise<void> {
   let api: ZabbixApi | undefined;
@@ -40,6 +41,8 @@ export async function checkZabbix(
   if (working && settings?.mediaType)
     await findings.test('Actions', () => checkActions(working, sql, settings.mediatypeids));
   else findings.skip(['Actions'], 'the Zabbix API and the media type');
+  if (settings?.mediaType && findings.hasPassed('Tables'))
+    await findings.test('Unsent problems', () => checkUnsent({ database: sql, settings }));
   if (working) await findings.test('Module', () => checkModule(working));
   else findings.skip(['Module'], 'the Zabbix API');
   await findings.test('Bridge', () => checkBridge(config));

@@ -12,7 +12,7 @@ export const COMMANDS = {
   watch: 'Print ticket changes as they happen, until Ctrl-C.',
   queue: 'Look after pending and failed deliveries.',
   incidents: 'Look after incidents that cannot be seen or read.',
-  unattended: 'Show the open problems whose incident has ended, or whose delivery has failed.',
+  unattended: 'Show the open problems that should have an active incident and have none.',
   explain: 'Show what the rules make of an event. It changes nothing.',
   rules: 'Work with rules files.',
   simulate: 'Run a simulated Remedy, with a page on which to play its agent.',

@@ -36,5 +36,6 @@ export default function unattendedCommand(): Command {
 }
 
 function why({ cause, externalid, status, deliveryid, reason }: UnattendedEntry): string {
+  if (cause === 'not_sent') return `Not sent: ${reason}`;
   return cause === 'incident_ended' ? `${externalid} is ${status}` : `Delivery ${deliveryid} failed: ${reason}`;
 }

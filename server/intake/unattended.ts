@@ -9,8 +9,9 @@ import { chunks } from '../util/collections.js';
 import { problemsFor } from '../zabbix/access.js';
 import { hostsOfTriggers } from '../zabbix/hosts.js';
 import type { User } from '../zabbix/users.js';
+import { unsentProblems, type Unsent } from './unsent.js';
 
-export const CAUSES = ['incident_ended', 'delivery_failed'] as const;
+export const CAUSES = ['incident_ended', 'delivery_failed', 'not_sent'] as const;
 
 /** An open problem that nobody is expected to work on. */
 export interface Unattended extends EventRef {
@@ -23,13 +24,14 @@ export interface Unattended extends EventRef {
   readonly hasOverturned: boolean;
   /** Of the failed delivery. */
   readonly deliveryid?: string;
+  /** Why that has failed, or why Zabbix has not sent the problem. */
   readonly reason?: string;
 }
 
 type Parts = Uses<'database' | 'settings'>;
 
 /** Oldest problem first. One whose delivery is still on its way is not among them. */
-export async function unattendedProblems(parts: Parts): Promise<Unattended[]> {
+export async function unattendedProblems(parts: Parts, unsent: readonly Unsent[]): Promise<Unattended[]> {
   const unattended: Unattended[] = [];
   for (const events of chunks(await possiblyUnattended(parts.database), 1000)) {
     const facts = await loadFacts(parts, events);
@@ -44,7 +46,25 @@ export async function unattendedProblems(parts: Parts): Promise<Unattended[]> {
         unattended.push({ ...entry, cause: 'incident_ended', since: abandonedSince });
     }
   }
-  return unattended;
+  const listed = new Set(unattended.map(({ eventid }) => eventid));
+  for (const {
+    problem: { eventid, triggerid },
+    since,
+    reason,
+  } of unsent) {
+    if (since === undefined || listed.has(eventid)) continue;
+    unattended.push({
+      eventid,
+      triggerid,
+      cause: 'not_sent',
+      externalid: '',
+      status: '',
+      since,
+      hasOverturned: false,
+      reason,
+    });
+  }
+  return unattended.sort((a, b) => Number(BigInt(a.eventid) - BigInt(b.eventid)));
 }
 
 /** The same, as the command and the protocol list it. */
@@ -65,7 +85,7 @@ export async function listUnattended(
 ): Promise<{ data: UnattendedEntry[]; total: number }> {
   const sql = parts.database;
   const visible: Omit<UnattendedEntry, 'host'>[] = [];
-  for (const some of chunks(await unattendedProblems(parts), 1000)) {
+  for (const some of chunks(await unattendedProblems(parts, await unsentProblems(parts)), 1000)) {
     const problemOf = await problemsFor(
       sql,
       user,

@@ -34,12 +34,12 @@ export function possiblyUnattended(sql: Sql): Promise<EventRef[]> {
 }
 
 /** The open problems of Warning or higher that the bridge has never heard of, but for those that it was not meant to. */
-export function unheardOfProblems(sql: Sql): Promise<EventRef[]> {
+export function unheardOfProblems(sql: Sql, isMonitored: IsMonitored): Promise<EventRef[]> {
   return sql.rows(
     `SELECT p.eventid, p.objectid AS triggerid FROM problem p WHERE ${OPEN} AND p.severity >= ${WARNING}
        AND NOT EXISTS (SELECT 1 FROM ticket t WHERE ${ITS_TICKET}) AND NOT ${hasFinding('notMeant', 'p.eventid', 'p.objectid')}
        AND NOT EXISTS (SELECT 1 FROM remedy_delivery d WHERE d.eventid = p.eventid AND d.kind IN ('problem', 'manual'))
-     ORDER BY p.eventid`,
+       AND ${isMonitored('p.objectid')} ORDER BY p.eventid`,
   );
 }
 

@@ -72,6 +72,22 @@ async function visibility(
   };
 }
 
+/** For each of these events, how many of its trigger's hosts the user may read. */
+export async function readability(
+  sql: Sql,
+  user: User,
+  events: readonly ZabbixEvent[],
+): Promise<(event: ZabbixEvent) => 'all' | 'some' | 'none'> {
+  if (user.superAdmin) return () => 'all';
+  const [rights, byTrigger] = [await rightsOf(sql, user), await membershipsOf(sql, events)];
+  return ({ triggerid }) => {
+    const hosts = [...groupBy(byTrigger.get(triggerid) ?? [], ({ hostid }) => hostid).values()];
+    const readable = hosts.filter((groups) => isReadable(groups, rights));
+    if (readable.length === 0) return 'none';
+    return readable.length === hosts.length ? 'all' : 'some';
+  };
+}
+
 /** Whether the user may write to every host of an event's trigger. */
 export async function writability(
   sql: Sql,

@@ -1,5 +1,5 @@
 // A trigger action's conditions, judged as Zabbix does.
-import { isInGroup } from '../core/event.js';
+import { isInGroup, SEVERITIES } from '../core/event.js';
 import { groupBy } from '../util/collections.js';
 
 export interface ActionCondition {
@@ -42,6 +42,21 @@ export const OPERATOR = {
 };
 export const EVALUATION = { andOr: 0, and: 1, or: 2, formula: 3 };
 const NEGATIVE = [OPERATOR.notEquals, OPERATOR.notContains, OPERATOR.no];
+const SUBJECTS: Record<number, string> = {
+  [CONDITION.hostGroup]: 'Host group',
+  [CONDITION.host]: 'Host ID',
+  [CONDITION.name]: 'Event name',
+  [CONDITION.severity]: 'Trigger severity',
+  [CONDITION.tag]: 'Tag name',
+};
+const RELATIONS: Record<number, string> = {
+  [OPERATOR.equals]: 'equals',
+  [OPERATOR.notEquals]: 'does not equal',
+  [OPERATOR.contains]: 'contains',
+  [OPERATOR.notContains]: 'does not contain',
+  [OPERATOR.atLeast]: 'is at least',
+  [OPERATOR.atMost]: 'is at most',
+};
 
 /** Conditions on a trigger, a template or the time of day are not judged here. */
 export function canJudge(conditionTypes: readonly number[]): boolean {
@@ -49,8 +64,7 @@ export function canJudge(conditionTypes: readonly number[]): boolean {
 }
 
 export function passes({ evaltype, formula, conditions }: ActionFilter, problem: ConditionFacts): boolean {
-  const holds = (condition: ActionCondition): boolean =>
-    finds(condition, problem) !== NEGATIVE.includes(condition.operator);
+  const holds = (condition: ActionCondition): boolean => isMet(condition, problem);
   if (conditions.length === 0) return true;
   if (evaltype === EVALUATION.and) return conditions.every(holds);
   if (evaltype === EVALUATION.or) return conditions.some(holds);
@@ -58,6 +72,24 @@ export function passes({ evaltype, formula, conditions }: ActionFilter, problem:
     return solve(formula, new Set(conditions.filter(holds).map(({ conditionid }) => conditionid)));
   }
   return [...groupBy(conditions, ({ conditiontype }) => conditiontype).values()].every((alike) => alike.some(holds));
+}
+
+/** For a filter that does not pass: the conditions that are to blame, as Zabbix's form shows them. */
+export function unmetConditions({ evaltype, conditions }: ActionFilter, problem: ConditionFacts): string[] {
+  const met = conditions.filter((condition) => isMet(condition, problem));
+  const hasAlternative = ({ conditiontype }: ActionCondition): boolean =>
+    evaltype === EVALUATION.andOr && met.some((other) => other.conditiontype === conditiontype);
+  return conditions.filter((condition) => !met.includes(condition) && !hasAlternative(condition)).map(describe);
+}
+
+function describe({ conditiontype, operator, value, value2 }: ActionCondition): string {
+  if (conditiontype === CONDITION.suppressed) return `Problem is ${operator === OPERATOR.no ? 'not ' : ''}suppressed`;
+  const subject = conditiontype === CONDITION.tagValue ? `Value of tag ${value2}` : SUBJECTS[conditiontype];
+  return `${subject} ${RELATIONS[operator]} ${conditiontype === CONDITION.severity ? SEVERITIES[Number(value)] : value}`;
+}
+
+function isMet(condition: ActionCondition, problem: ConditionFacts): boolean {
+  return finds(condition, problem) !== NEGATIVE.includes(condition.operator);
 }
 
 /** Whether the problem has what the condition names, before any "not". */

@@ -137,3 +137,8 @@ export async function openProblems(sql: Sql, eventids: readonly string[]): Promi
   const query = 'SELECT eventid FROM problem WHERE eventid IN (?) AND r_eventid IS NULL';
   return new Set((await rowsIn<{ eventid: string }>(sql, query, ids(eventids))).map(({ eventid }) => eventid));
 }
+
+export async function lastEventId(sql: Sql): Promise<string> {
+  const [row] = await sql.rows<{ last: string | null }>('SELECT MAX(eventid) AS last FROM events');
+  return row?.last ?? '0';
+}

@@ -38,7 +38,8 @@ async function showUnattended(container, search) {
     );
     const rows = found.map((problem) => {
       const { time, level, host, name, cause, status, reason } = problem;
-      const why = cause === 'delivery_failed' ? `Failed: ${reason}` : `Its ticket is ${status}`;
+      const failure = cause === 'not_sent' ? 'Not sent' : 'Failed';
+      const why = cause === 'incident_ended' ? `Its ticket is ${status}` : `${failure}: ${reason}`;
       return [ticketLink(problem), time, severityCell(level), host, eventLink(problem, name), why];
     });
     const count =

@@ -14,6 +14,7 @@ import { chunks, groupBy } from '../../util/collections.js';
 import { parseDuration } from '../../util/duration.js';
 import { Loop } from '../../util/loop.js';
 import { unattendedProblems, type Unattended } from '../unattended.js';
+import { ensureFloor, noteUnsent, unsentProblems } from '../unsent.js';
 import { tellOfRecoveries, tellOfResumptions, tellOfStops } from './endings.js';
 import { AT_ONCE, type ReconcilerParts } from './ownMessages.js';
 import { redeliver } from './stillOpen.js';
@@ -35,7 +36,10 @@ export class Reconciler {
   private async compare(): Promise<number | undefined> {
     const { parts } = this;
     await forgetSpentFindings(parts.database);
-    this.unattended = await unattendedProblems(parts);
+    await ensureFloor(parts.database);
+    const unsent = await unsentProblems(parts);
+    await noteUnsent(parts.database, unsent);
+    this.unattended = await unattendedProblems(parts, unsent);
     const queued = [
       await releaseHeld(parts),
       await tellOfResumptions(parts),
