@@ -3,6 +3,7 @@ import { UNUSED_MARKER } from '../core/compose.js';
 import { NO_CACHE } from '../core/documentCache.js';
 import { SETTING_NAMES } from '../core/settings.js';
 import type { Database, Sql } from '../database/database.js';
+import { requireSameRemedy } from '../delivery/sameRemedy.js';
 import { logIn } from '../remedy/client.js';
 import { openRemedy, requireConnection } from '../remedy/connect.js';
 import { HeldBack } from '../remedy/link.js';
@@ -51,6 +52,14 @@ export async function checkRemedy(
     if (!site) return;
     if (rules) await findings.test('Fields', () => checkFields(config.remedy, rules, site));
     else findings.skip(['Fields'], 'the rules');
+    const isOurs =
+      !findings.hasPassed('Tables') ||
+      (await findings.test('Same Remedy', () =>
+        requireSameRemedy(sql, connection.url, remedy, { looks: true }).then(
+          () => "The bridge's incidents are at this address.",
+        ),
+      ));
+    if (!isOurs) return findings.skip(['Marker search', 'Work notes'], 'the same Remedy');
     const last = await lastCreated(sql).catch(() => undefined);
     await findings.test('Marker search', () =>
       checkMarkerSearch(remedy, sql, markerWays(config.remedy, connection.username), last),

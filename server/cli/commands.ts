@@ -11,7 +11,7 @@ export const COMMANDS = {
   acknowledge: 'Create or update the incidents of events.',
   watch: 'Print ticket changes as they happen, until Ctrl-C.',
   queue: 'Look after pending and failed deliveries.',
-  incidents: 'Look after incidents that cannot be seen or read.',
+  incidents: 'Look after incidents that cannot be seen or read, or that are in another Remedy.',
   unattended: 'Show the open problems that should have an active incident and have none.',
   explain: 'Show what the rules make of an event. It changes nothing.',
   rules: 'Work with rules files.',

@@ -2,19 +2,28 @@ import type { Command } from 'commander';
 import { loadConfig } from '../config/config.js';
 import { DELETED } from '../core/incident.js';
 import type { Database, Transaction } from '../database/database.js';
+import type { Uses } from '../delivery/parts.js';
 import { observeIncidents } from '../delivery/recording/observations.js';
 import { absence } from '../delivery/visibility.js';
+import { requireConnection } from '../remedy/connect.js';
 import { countMissing, missingIncidents, noteForgotten } from '../store/absences.js';
+import { dropLinks, knownAddresses, storeAddresses } from '../store/addresses.js';
 import { hasTickets } from '../store/candidates.js';
+import { countLive } from '../store/incidents.js';
+import { digest } from '../util/digest.js';
 import { UserError } from '../util/errors.js';
 import { command, configOption, jsonOption, subcommand } from './options.js';
 import { formatClock, printJson, printTable } from './output.js';
-import { withTables } from './wiring.js';
+import { confirm, onTerminal } from './prompt.js';
+import { withStoredFacts, withTables } from './wiring.js';
 
 interface Options {
   readonly config: string;
   readonly json?: boolean;
+  readonly yes?: boolean;
 }
+
+type Parts = Uses<'config' | 'database' | 'settings'>;
 
 const SHOWN = 1000;
 const BATCH = 100;
@@ -34,7 +43,21 @@ export default function incidentsCommand(): Command {
     .argument('<number...>', 'incident numbers')
     .addOption(configOption())
     .action((numbers: string[], options: Options) => run(options, (database) => forget(database, numbers)));
-  return command('incidents', 'incidents missing').addCommand(missing).addCommand(accept).addCommand(forgetting);
+  const dropping = subcommand('drop-links', 'After a move to another Remedy: drop all tickets.', 'incidents drop-links')
+    .addOption(configOption())
+    .option('--yes', 'do not ask')
+    .action((options: Options) => withStoredFacts(loadConfig(options.config), (parts) => drop(parts, options)));
+  const keeping = subcommand(
+    'keep-links',
+    'Take the present address as that of the same Remedy.',
+    'incidents keep-links',
+  )
+    .addOption(configOption())
+    .action((options: Options) => withStoredFacts(loadConfig(options.config), keep));
+  return [missing, accept, forgetting, dropping, keeping].reduce(
+    (all, one) => all.addCommand(one),
+    command('incidents', 'incidents missing'),
+  );
 }
 
 async function show(database: Database, { json }: Options): Promise<void> {
@@ -71,6 +94,30 @@ async function forget(database: Database, numbers: readonly string[]): Promise<v
   console.log(
     `Forgot ${numbers.join(', ')}. Deliveries that have failed over it wait for: zabbix-remedy queue retry --failed`,
   );
+}
+
+async function drop(parts: Parts, { yes }: Options): Promise<void> {
+  const { database } = parts;
+  const address = addressOf(parts);
+  const loss = `This drops every ticket for good, with the links to ${await countLive(database)} incidents that are not closed.`;
+  if (!yes && !onTerminal()) throw new UserError(`${loss} To do that, add --yes.`);
+  if (!yes && !(await confirm(`${loss} Go on?`, false))) throw new UserError('Stopped.');
+  const open = await database.exclusive(async (tx) => {
+    await storeAddresses(tx, [address]);
+    return dropLinks(tx, 'Its incident was in another Remedy, and the link to that was dropped.');
+  });
+  console.log(
+    `Dropped all tickets. To give the ${open} open problems new incidents: zabbix-remedy queue retry --failed`,
+  );
+}
+
+async function keep(parts: Parts): Promise<void> {
+  await parts.database.exclusive(async (tx) => storeAddresses(tx, [...(await knownAddresses(tx)), addressOf(parts)]));
+  console.log('The tickets now lead to the incidents at this address.');
+}
+
+function addressOf({ config, settings }: Parts): string {
+  return digest(requireConnection(config.remedy, settings.values).url);
 }
 
 function takeAsDeleted(tx: Transaction, numbers: readonly string[]): Promise<void> {

@@ -1,9 +1,9 @@
 import type { Config } from '../config/config.js';
-import type { DocumentCache } from '../core/documentCache.js';
 import { Database } from '../database/database.js';
 import { requireMigrated } from '../database/migrations.js';
 import type { Uses, Wiring } from '../delivery/parts.js';
-import { RemedyClient } from '../remedy/client.js';
+import { requireSameRemedy } from '../delivery/sameRemedy.js';
+import { RemedyClient, type Stores } from '../remedy/client.js';
 import type { openRemedy } from '../remedy/connect.js';
 import { MarkerSearch } from '../remedy/markerSearch.js';
 import { markerWays } from '../remedy/markerWays.js';
@@ -40,11 +40,10 @@ export function withStoredFacts<T>(
   );
 }
 
-/** For commands that only look: they log nothing, and store no WSDL. */
+/** For commands that only look: they log nothing, and store nothing. */
 export function withReadOnlyParts<T>(config: Config, work: (parts: Wiring) => Promise<T>): Promise<T> {
   return withDatabase(config, async (database) => {
-    const cache = { ...documentCache(database), save: () => Promise.resolve() };
-    const parts = await wireParts(config, database, NO_LOG, { cache });
+    const parts = await wireParts(config, database, NO_LOG, { looks: true });
     return work(parts).finally(() => parts.remedy.close());
   });
 }
@@ -53,12 +52,17 @@ export async function wireParts(
   config: Config,
   database: Database,
   log: Log,
-  { cache = documentCache(database), openAdapter }: { cache?: DocumentCache; openAdapter?: typeof openRemedy } = {},
+  { looks, openAdapter }: { looks?: boolean; openAdapter?: typeof openRemedy } = {},
 ): Promise<Wiring> {
   const rules = readRules(config.rules);
   await requireMigrated(database);
   const settings = await Settings.read(database, config);
-  const remedy = new RemedyClient(config, { cache, refusals: refusalLedger(database) }, log, openAdapter);
+  const stores: Stores = {
+    cache: { ...documentCache(database), ...(looks && { save: () => Promise.resolve() }) },
+    refusals: refusalLedger(database),
+    requireOurs: (url, adapter) => requireSameRemedy(database, url, adapter, { looks }),
+  };
+  const remedy = new RemedyClient(config, stores, log, openAdapter);
   remedy.configure(settings.values);
   const instance = (await readState(database, 'instance')) ?? '';
   const markers = new MarkerSearch({

@@ -33,6 +33,8 @@ export interface Slot {
 export interface Stores {
   readonly cache: DocumentCache;
   readonly refusals: RefusalLedger;
+  /** Throws unless our incidents are in the Remedy at this address. */
+  requireOurs(url: string, remedy: Remedy): Promise<void>;
 }
 
 interface Opened {
@@ -40,6 +42,8 @@ interface Opened {
   readonly guard: AccountGuard;
   /** Tests the password itself. A token from before it was changed still works, and proves nothing. */
   logIn(): Promise<unknown>;
+  /** Once that has passed, it stays so. */
+  readonly requireOurs: () => Promise<void>;
 }
 
 /** Shows that Remedy takes our account, by reading an incident that does not exist. */
@@ -149,7 +153,7 @@ export class RemedyClient {
 
   /** What the site offers. It can come from the last good copy, so it says nothing about the link. */
   describe(): Promise<Site> {
-    return this.gate.run('operator', () => this.guarded((remedy) => remedy.describe()));
+    return this.gate.run('operator', () => this.guarded(({ remedy }) => remedy.describe()));
   }
 
   /** Why Remedy cannot be used now, if it cannot. */
@@ -171,8 +175,15 @@ export class RemedyClient {
     const { api, loginPause } = this.config.remedy;
     const adapter = (): Remedy =>
       this.openAdapter(api, connection, { cache: this.stores.cache, warn: (text) => this.log.warn(text) });
+    const remedy = timed(adapter(), (...call) => this.onCall?.(...call));
+    let test: Promise<void> | undefined;
     return {
-      remedy: timed(adapter(), (...call) => this.onCall?.(...call)),
+      remedy,
+      requireOurs: () =>
+        (test ??= this.stores.requireOurs(connection.url, remedy).catch((error: unknown) => {
+          test = undefined;
+          throw error;
+        })),
       guard: new AccountGuard(this.stores.refusals, connection, parseDuration(loginPause)),
       logIn: () => {
         const fresh = adapter();
@@ -196,7 +207,7 @@ export class RemedyClient {
     const call = { started: performance.now(), typical };
     this.inFlight.add(call);
     try {
-      const result = await this.guarded(work);
+      const result = await this.guarded(({ remedy, requireOurs }) => requireOurs().then(() => work(remedy)));
       link.answered(plea === 'probe');
       return result;
     } catch (error) {
@@ -211,11 +222,11 @@ export class RemedyClient {
     }
   }
 
-  private guarded<T>(work: (remedy: Remedy) => Promise<T>): Promise<T> {
+  private guarded<T>(work: (opened: Opened) => Promise<T>): Promise<T> {
     const { opened } = this;
     if (typeof opened === 'string') return Promise.reject(new RemedyError(opened, { ...LINK_DOWN, unsent: true }));
     return opened.guard.run(
-      () => work(opened.remedy),
+      () => work(opened),
       () => opened.logIn(),
     );
   }

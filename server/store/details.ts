@@ -8,12 +8,11 @@ import { digest } from '../util/digest.js';
 
 /**
  * With one row for each incident: `move` is its last ending or reopening, `want` a status that the bridge is setting,
- * `noted` the time of our last note, `mark` the marker of its create and `prio` its priority. `storm` and `heir` are flags.
+ * `noted` the time of our last note, and `prio` its priority. `storm` and `heir` are flags.
  * With several: each `level` that a problem called for, each watched `field`, each agent's `note` that was passed on, and
  * each account that it is known to be of (`ours`).
  */
-export type DetailKind =
-  'move' | 'want' | 'noted' | 'mark' | 'prio' | 'storm' | 'heir' | 'level' | 'field' | 'note' | 'ours';
+export type DetailKind = 'move' | 'want' | 'noted' | 'prio' | 'storm' | 'heir' | 'level' | 'field' | 'note' | 'ours';
 
 export interface Detail {
   readonly externalid: string;

@@ -15,7 +15,7 @@ import { addTickets, ticketsOf, type NewTicket } from '../../store/tickets.js';
 import { indexBy } from '../../util/collections.js';
 import { observeIncidents } from './observations.js';
 
-type Linking = NewTicket & Pick<Delivery, 'kind' | 'marker'>;
+type Linking = NewTicket & Pick<Delivery, 'kind'>;
 
 /** With `readsNew`, the message that an incident was created waits for a read of it. */
 export async function recordTickets(
@@ -24,10 +24,10 @@ export async function recordTickets(
   observed: readonly Observation[],
   readsNew: boolean,
 ): Promise<void> {
-  const links = attempts.flatMap(({ delivery: { eventid, triggerid, kind, marker }, outcome }): Linking | [] => {
+  const links = attempts.flatMap(({ delivery: { eventid, triggerid, kind }, outcome }): Linking | [] => {
     if (!('ticket' in outcome) || !outcome.ticket) return [];
     const number = outcome.state === 'done' ? outcome.number : outcome.place?.number;
-    return number === undefined ? [] : { ...outcome.ticket, number, eventid, triggerid, kind, marker };
+    return number === undefined ? [] : { ...outcome.ticket, number, eventid, triggerid, kind };
   });
   await registerIncidents(tx, links, observed);
   await observeIncidents(tx, observed);
@@ -83,11 +83,10 @@ function keysOf(
   return [key, ofTrigger].flatMap((each) => (each ? { number, key: each } : []));
 }
 
-function detailsOf({ number, marker, created, storm, takesOver, level }: Linking, known: Facts['incidents']): Value[] {
+function detailsOf({ number, storm, takesOver, level }: Linking, known: Facts['incidents']): Value[] {
   // A note on a resolved incident has lifted nothing.
   const lifted = known.get(number)?.status === RESOLVED ? undefined : level;
   const values = [
-    ['mark', created && marker],
     ['storm', storm],
     ['heir', takesOver],
     ['level', lifted],
