@@ -71,6 +71,8 @@ export interface ZabbixFacts {
   /** The earliest alerts of the problem and of its recovery, by any media. They are read only where they can matter. */
   readonly alertedAt?: number;
   readonly recoveryAlertedAt?: number;
+  /** The time that the monitored machine gave the recovery. */
+  readonly recoveryClock?: number;
   readonly isSuppressed: boolean;
   readonly isSymptom: boolean;
   readonly dependsOnProblem: boolean;

@@ -16,6 +16,8 @@ interface Row {
   eventid: string | null;
   cause_eventid?: string | null;
   recoveryid: string | null;
+  recovery_clock: number | null;
+  recovery_ns: number | null;
   c_eventid: string | null;
   rule_name: string | null;
   trigger_name: string | null;
@@ -34,13 +36,13 @@ export async function problemsInZabbix(
   const rows = await rowsIn<Row>(
     sql,
     `SELECT p.*, e.eventid AS id, e.objectid AS trigger_id, e.severity AS event_severity, r.r_eventid AS recoveryid, r.c_eventid,
-       c.name AS rule_name, g.description AS trigger_name, ${isMonitored('e.objectid')} AS monitored,
+       o.clock AS recovery_clock, o.ns AS recovery_ns, c.name AS rule_name, g.description AS trigger_name, ${isMonitored('e.objectid')} AS monitored,
        (SELECT MIN(i.hostid) FROM functions f JOIN items i ON i.itemid = f.itemid WHERE f.triggerid = e.objectid) AS hostid,
        EXISTS (SELECT 1 FROM event_suppress s WHERE s.eventid = e.eventid) AS suppressed,
        EXISTS (SELECT 1 FROM trigger_depends d WHERE d.triggerid_down = e.objectid) AS dependent
      FROM events e LEFT JOIN problem p ON p.eventid = e.eventid LEFT JOIN triggers g ON g.triggerid = e.objectid
      LEFT JOIN event_recovery r ON r.eventid = e.eventid LEFT JOIN correlation c ON c.correlationid = r.correlationid
-     WHERE e.eventid IN (?)`,
+     LEFT JOIN events o ON o.eventid = r.r_eventid WHERE e.eventid IN (?)`,
     ids(events.map(({ eventid }) => eventid)),
   );
   const isOpen = (row: Row): boolean => row.eventid !== null && row.recoveryid === null && isTrue(row.monitored);
@@ -75,6 +77,8 @@ export async function problemsInZabbix(
       openSuccessor: successor && BigInt(successor) > BigInt(row.id) ? successor : undefined,
       alertedAt: alertedAt(row.id),
       recoveryAlertedAt: alertedAt(row.recoveryid),
+      recoveryClock:
+        row.recovery_clock === null ? undefined : row.recovery_clock * 1000 + Math.floor((row.recovery_ns ?? 0) / 1e6),
       isSuppressed: isTrue(row.suppressed),
       isSymptom: Boolean(row.cause_eventid),
       dependsOnProblem: blocked.has(row.trigger_id),

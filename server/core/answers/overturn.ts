@@ -25,7 +25,7 @@ export function causeOf(delivery: Request, problem: ProblemFacts, isOnIncident: 
   const { kind, createdAt, attempts } = delivery;
   const end = endOf(problem);
   // Where nothing shows when it ended, it may have done so at once.
-  const endedAt = end ? (end.at ?? beganAt(problem) ?? createdAt) : Infinity;
+  const endedAt = end ? Math.min(end.earliest ?? beganAt(problem) ?? createdAt, now) : Infinity;
   const isPrompt = attempts === 0 && now - createdAt < PROMPT_MS;
   const ended = 'a problem that had ended before';
   if (kind === 'manual') {

@@ -20,8 +20,9 @@ export interface Quiet {
   readonly eventid: string;
   /** Its last recovery, or a later problem whose monitoring has stopped. It tells this calm from the next. */
   readonly lastEvent: string;
-  /** When its last problem ended. */
+  /** When its last problem ended, and how early that may have been. */
   readonly endedAt: number;
+  readonly earliestEnd: number;
   /** When its problems were linked to it. */
   readonly linkTimes: readonly number[];
   /** The ways in which they ended. */
@@ -39,13 +40,14 @@ export function quietOf(
   // An incident that all its problems have left is over when they are.
   const known = (current.length > 0 ? current : problems).filter((problem) => endOf(problem)?.how !== 'forgotten');
 
-  let endedAt = 0;
+  let [endedAt, earliestEnd] = [0, 0];
   const endings = new Set<End['how']>();
   for (const problem of known) {
     const end = endOf(problem);
     const wasReplaced = isTakenOver && problem.zabbix?.triggerKey === undefined;
     if (end?.at === undefined || (end.how === 'stopped' && !countsStopped && !wasReplaced)) return undefined;
     endedAt = Math.max(endedAt, end.at);
+    earliestEnd = Math.max(earliestEnd, end.earliest ?? end.at);
     endings.add(end.how);
   }
   if (known.length === 0) return undefined;
@@ -56,7 +58,15 @@ export function quietOf(
     BigInt(eventid) > BigInt(lastEvent) && known.some((problem) => problem.triggerid === triggerid);
   if (unlinked.some(hasReturned)) return undefined;
   const linkTimes = known.flatMap(({ tickets }) => tickets.findLast((each) => each.number === number)?.linkedAt ?? []);
-  return { number, eventid: highest(known.map(({ eventid }) => eventid)), lastEvent, endedAt, linkTimes, endings };
+  return {
+    number,
+    eventid: highest(known.map(({ eventid }) => eventid)),
+    lastEvent,
+    endedAt,
+    earliestEnd,
+    linkTimes,
+    endings,
+  };
 }
 
 function highest(ids: readonly string[]): string {

@@ -1,5 +1,5 @@
 // When did it happen? When Zabbix's server learned of it, which its earliest alert shows, or else when the bridge first
-// saw it. An event's own time comes from the monitored machine, can be hours off, and is only for display.
+// saw it. An event's own time comes from the monitored machine, can be hours off, and never outweighs those.
 import type { ProblemFacts } from '../facts.js';
 
 export interface End {
@@ -7,26 +7,33 @@ export interface End {
   readonly how: 'recovered' | 'correlated' | 'stopped' | 'forgotten';
   /** Absent until the bridge has noted it. */
   readonly at?: number;
+  /** Without an alert, the bridge notes an end some time after it. This is how early it may have been. */
+  readonly earliest?: number;
 }
 
 /** Absent for a problem that neither an alert nor the bridge has taken note of. */
 export function beganAt({ zabbix, deliveries, tickets, findings }: ProblemFacts): number | undefined {
-  return earliest([zabbix?.alertedAt, deliveries[0]?.createdAt, tickets[0]?.linkedAt, findings.unsent]);
+  return firstOf([zabbix?.alertedAt, deliveries[0]?.createdAt, tickets[0]?.linkedAt, findings.unsent]);
 }
 
 /** Absent while the problem is open. */
-export function endOf({ zabbix, deliveries, findings }: ProblemFacts): End | undefined {
+export function endOf(problem: ProblemFacts): End | undefined {
+  const { zabbix, deliveries, findings } = problem;
   if (zabbix?.isOpen) return undefined;
   // The queue remembers a recovery whose event Zabbix has purged.
   const recovery = deliveries.find(({ kind }) => kind === 'recovery');
   if (zabbix ? zabbix.recoveryid : recovery) {
-    const at = earliest([zabbix?.recoveryAlertedAt, recovery?.createdAt, findings.ended]);
-    return { how: zabbix?.correlation ? 'correlated' : 'recovered', at };
+    const at = firstOf([zabbix?.recoveryAlertedAt, recovery?.createdAt, findings.ended]);
+    const claimed = zabbix?.recoveryAlertedAt === undefined ? zabbix?.recoveryClock : undefined;
+    const plausible = claimed === undefined ? undefined : Math.max(claimed, beganAt(problem) ?? 0);
+    return { how: zabbix?.correlation ? 'correlated' : 'recovered', at, earliest: firstOf([at, plausible]) };
   }
-  return zabbix || findings.stopped ? { how: 'stopped', at: findings.stopped } : { how: 'forgotten' };
+  return zabbix || findings.stopped
+    ? { how: 'stopped', at: findings.stopped, earliest: findings.stopped }
+    : { how: 'forgotten' };
 }
 
-function earliest(times: readonly (number | undefined)[]): number | undefined {
+function firstOf(times: readonly (number | undefined)[]): number | undefined {
   const known = times.filter((time) => time !== undefined);
   return known.length > 0 ? Math.min(...known) : undefined;
 }

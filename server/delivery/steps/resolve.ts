@@ -96,7 +96,7 @@ async function wasReopened(
   known: KnownIncident,
   quiet: Quiet,
 ): Promise<boolean> {
-  const { endedAt, linkTimes } = quiet;
+  const { earliestEnd: endedAt, linkTimes } = quiet;
   const change = lastChange(known, 'Assigned', claim.parts.database.now());
   if (whyChangeStands({ at: endedAt, name: 'autoResolve' }, change)) return true;
   // It may have been resolved and reopened between two of our reads. A link follows a read, unless its note has to wait.
