@@ -85,7 +85,8 @@ for (const { version, database, name: site } of oneOf(SITES, 0)) {
       await world.zabbix.rows("DELETE FROM remedy_delivery WHERE kind = 'problem'");
       await world.startBridge();
       await waitFor('its resolution', () => back.incident.fields.Status === 'Resolved');
-      expect(back.incident.notes[1].text).to.include('its trigger was deleted');
+      expect(back.incident.notes[1].summary).to.include('Monitoring has resumed');
+      expect(back.incident.notes[2].text).to.include('its trigger was deleted');
     });
 
     it('counts and lists open problems whose incident has ended or whose delivery failed (field case 61)', async () => {

@@ -134,7 +134,7 @@ for (const { api, database, name: site } of oneOf(APIS, 0)) {
       expect(failed).to.deep.equal([{ eventid: eventids[33] }]);
     });
 
-    it("leave an agent's resolution alone, but for the problem among them that reopens it", async () => {
+    it("leave an agent's resolution alone, but for a new problem among them that reopens it", async () => {
       world.remedy.trouble = ({ operation, text }) => {
         if (operation === 'modify' && text.includes('#0.'))
           setImmediate(() => world.desk.edit(incident().number, { Status: 'Resolved' }));
@@ -142,9 +142,16 @@ for (const { api, database, name: site } of oneOf(APIS, 0)) {
         return undefined;
       };
       const alerts = updates(60);
-      alerts[30].kind = 'problem';
+      // The agent has seen the first of these two problems on the incident, and has not seen the second.
+      alerts[20].kind = 'problem';
+      alerts[30] = {
+        ...alerts[30],
+        kind: 'problem',
+        eventid: await (await world.zabbix.trigger({ host: 'rack' })).raise(),
+      };
       await expectEachOnce(alerts);
-      expect((await world.deliveries(eventids[30])).at(-1).action).to.equal('reopen');
+      expect((await world.deliveries(alerts[20].eventid)).at(-1).action).to.equal('note');
+      expect((await world.deliveries(alerts[30].eventid)).at(-1).action).to.equal('reopen');
       expect(incident().notes.length).to.be.below(7);
     });
 

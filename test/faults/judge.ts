@@ -39,6 +39,12 @@ export async function judge({ zabbix, desk }: World, history: History) {
   );
   const ends = new Map(events.filter(({ value }) => !value).map(({ problem, at }) => [problem, Number(at)]));
   const endOf = (problem: string) => ends.get(problem) ?? Infinity;
+  // The bridge goes by a recovery's alert, which a busy Zabbix makes some seconds after the event.
+  const alerts = await zabbix.rows(
+    'SELECT p_eventid, MIN(clock) AS clock FROM alerts WHERE acknowledgeid IS NULL GROUP BY p_eventid',
+  );
+  const alerted = new Map(alerts.map(({ p_eventid, clock }) => [p_eventid, clock * 1000]));
+  const knownEndOf = (problem: string) => Math.max(endOf(problem), alerted.get(problem) ?? 0);
   const allEntries = desk.all().flatMap(writtenOn);
   const written = new Set(allEntries.map(({ name }) => name));
   const byProblem = groupBy(allEntries, ({ problem }) => problem);
@@ -96,7 +102,7 @@ export async function judge({ zabbix, desk }: World, history: History) {
         (move, at) =>
           move.byAgent &&
           !followsInSameSecond(ownMoves, at) &&
-          isUndone(move, ownMoves[at + 1], { entries, endOf, unwritten }, history),
+          isUndone(move, ownMoves[at + 1], { entries, endOf: knownEndOf, unwritten }, history),
       ),
     };
     await report(kinds, owner, own, entries, ownMoves);
