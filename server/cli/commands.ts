@@ -13,6 +13,7 @@ export const COMMANDS = {
   queue: 'Look after pending and failed deliveries.',
   incidents: 'Look after incidents that cannot be seen or read, or that are in another Remedy.',
   unattended: 'Show the open problems that should have an active incident and have none.',
+  why: 'Show what has happened to a problem or an incident, and why a problem has or lacks a ticket.',
   explain: 'Show what the rules make of an event. It changes nothing.',
   rules: 'Work with rules files.',
   simulate: 'Run a simulated Remedy, with a page on which to play its agent.',

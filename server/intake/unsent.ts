@@ -45,7 +45,12 @@ export async function judgeUnsent(parts: Parts, events: readonly EventRef[]): Pr
     const heldBack = whyHeldBack(problem);
     const cause = causeOf(event);
     if (alerted.has(event.eventid))
-      return { problem, verdict: 'pending', reason: 'Zabbix has made an alert, and the queue has no delivery for it.' };
+      return {
+        problem,
+        verdict: 'pending',
+        reason:
+          'Zabbix has made an alert. No bridge has read that yet, or it was passed over, or its delivery has been pruned.',
+      };
     if (cause.verdict === 'unmeant' || (cause.verdict === 'pending' && !heldBack)) return { problem, ...cause };
     if (heldBack) return { problem, verdict: 'pending', reason: `Zabbix holds the problem back: ${heldBack}.` };
     const seenAt = problem.findings.unsent;

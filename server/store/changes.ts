@@ -96,6 +96,12 @@ export async function changesAfter(sql: Sql, changeid: bigint, limit: number): P
   return (await sql.rows<Row>(query, [changeid, limit])).map(toChange);
 }
 
+/** The newest of these events' changes, oldest first. */
+export async function changesOf(sql: Sql, eventids: readonly string[], limit: number): Promise<Change[]> {
+  const query = `SELECT * FROM remedy_change WHERE eventid IN (?) ORDER BY changeid DESC LIMIT ${limit}`;
+  return (await rowsIn<Row>(sql, query, ids(eventids))).map(toChange).reverse();
+}
+
 /**
  * The changes that are due to be told, each the oldest of its event. The problems that an agent's change is waiting for
  * come first, the latest of them ahead: if routing has changed a whole storm's incidents, a person's change is the newer.

@@ -25,6 +25,7 @@ export interface Acknowledgement {
   readonly action: number;
   readonly old_severity: number;
   readonly new_severity: number;
+  readonly clock: number;
   /** As Zabbix writes it: `First Last (username)`. */
   readonly operator: string;
 }
@@ -32,7 +33,7 @@ export interface Acknowledgement {
 export async function readAcknowledgements(sql: Sql, wanted: readonly string[]): Promise<Map<string, Acknowledgement>> {
   const rows = await rowsIn<Omit<Acknowledgement, 'operator'> & Record<'username' | 'name' | 'surname', string>>(
     sql,
-    `SELECT a.acknowledgeid, a.eventid, a.userid, a.message, a.action, a.old_severity, a.new_severity, u.username, u.name, u.surname
+    `SELECT a.acknowledgeid, a.eventid, a.userid, a.message, a.action, a.old_severity, a.new_severity, a.clock, u.username, u.name, u.surname
      FROM acknowledges a JOIN users u ON u.userid = a.userid WHERE a.acknowledgeid IN (?)`,
     ids(wanted),
   );
@@ -41,6 +42,20 @@ export async function readAcknowledgements(sql: Sql, wanted: readonly string[]):
     return { ...update, operator: fullName ? `${fullName} (${username})` : username };
   });
   return indexBy(updates, ({ acknowledgeid }) => acknowledgeid);
+}
+
+/** The newest of these events' updates. */
+export async function updatesOf(sql: Sql, eventids: readonly string[], limit: number): Promise<Acknowledgement[]> {
+  const query = `SELECT acknowledgeid FROM acknowledges WHERE eventid IN (?) ORDER BY acknowledgeid DESC LIMIT ${limit}`;
+  const rows = await rowsIn<{ acknowledgeid: string }>(sql, query, ids(eventids));
+  return [
+    ...(
+      await readAcknowledgements(
+        sql,
+        rows.map(({ acknowledgeid }) => acknowledgeid),
+      )
+    ).values(),
+  ];
 }
 
 /** What an update did beside its message, in words of our own. It is empty where that was nothing. */
