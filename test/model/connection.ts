@@ -3,6 +3,8 @@ import { Database, type Sql } from '../../server/database/database.js';
 import type { VirtualTime } from './virtualTime.js';
 
 const NEVER = new Promise<never>(() => undefined);
+/** Many times what a run takes. */
+const MOST_WRITES = 50_000;
 const ONE_STATE = 'SELECT value FROM remedy_state WHERE name = ?';
 
 export const tableWrittenBy = (statement: string) =>
@@ -13,6 +15,7 @@ export const tableWrittenBy = (statement: string) =>
  * table that it names has been written to. All writes pass through here, so the answer is the one that the database would give.
  */
 export function withMemory(sql: Sql): Sql {
+  let writes = 0;
   const answers = new Map<string, { rows: unknown[]; query: string; values: readonly unknown[] }>();
   const forget = (table: string, written: readonly unknown[]) => {
     for (const [key, { query, values }] of answers) {
@@ -30,6 +33,7 @@ export function withMemory(sql: Sql): Sql {
       return [...answers.get(key)!.rows] as T[];
     },
     async run(statement, values = []) {
+      if (++writes > MOST_WRITES) throw new Error(`The database failed: the bridge never comes to rest. ${statement}`);
       const matched = await sql.run(statement, values);
       if (matched > 0) forget(tableWrittenBy(statement)!, values.flat(2));
       return matched;

@@ -15,6 +15,8 @@ export interface Evidence {
   readonly rules: RuleChoice;
   readonly problems: readonly Problem[];
   readonly deeds: readonly Deed[];
+  /** In a Remedy that is not ours. */
+  readonly deedsElsewhere: readonly Deed[];
   readonly createCalls: readonly number[];
   readonly trouble: readonly Period[];
   readonly firewall: readonly Period[];
@@ -68,6 +70,7 @@ export class Judge {
       this.history.add(deed, entries);
     }
     await this.judgeClosings(Infinity);
+    for (const { number } of this.evidence.deedsElsewhere) this.fail('wrote to another Remedy', number);
     for (const problem of problems) await this.requirePrompt(problem);
   }
 
@@ -98,7 +101,7 @@ export class Judge {
 
     if (!first?.announces) return this.fail('opened without a problem', `${deed.number}: ${deed.text}`);
     const { problem, message } = first;
-    const wasPaused = problem.paused.some(({ from, to }) => from < deed.at - STALE_MS && to > deed.at);
+    const wasPaused = problem.paused.some(({ from, to }) => from < (deed.sentAt ?? deed.at) - STALE_MS && to > deed.at);
     const detail = `${deed.number} for ${nameOf(problem)}`;
     this.require(!wasPaused || message?.kind === 'request', 'opened while Zabbix held the problem back', detail);
     if (deed.from === undefined) this.judgeCreate(deed, first);
@@ -184,6 +187,9 @@ export class Judge {
       );
       const inDoubt = this.isTroubled(problem, problem.endedAt!);
       this.require(hadStatus || inDoubt, 'closed for an earlier incident', nameOf(problem));
+      const last = this.history.lastChangeOf(written);
+      const wasReopened = last?.by === 'bridge' && last.from === 'Resolved';
+      this.require(!wasReopened || inDoubt, 'closed for an ending that was overturned', nameOf(problem));
     }
   }
 
@@ -252,11 +258,9 @@ export class Judge {
   private requireRecoveryNote(problem: Problem) {
     const status = this.history.statusOf(this.history.incidentOf(problem));
     if (!problem.endedAt || problem.closedByBridge || !(isActive(status) || status === 'Resolved')) return;
-    const isNoted = this.history.entries.some((entry) => entry.problem === problem && /^\s*Recovered/.test(entry.text));
-    const isGathered = this.history.entries.some(
-      (entry) => entry.problem === problem && /\nRecovered/.test(entry.text),
-    );
-    this.require(isNoted || isGathered, 'no note of the recovery', nameOf(problem));
+    const subject = problem.closedByRule ? /^Closed by correlation/m : /^Recovered/m;
+    const isNoted = this.history.entries.some((entry) => entry.problem === problem && subject.test(entry.text));
+    this.require(isNoted, 'no note of the recovery', nameOf(problem));
   }
 
   private requireResolved(number: string) {

@@ -16,6 +16,8 @@ const NEVER = new Promise<never>(() => undefined);
 /** Something that has happened to an incident. */
 export interface Deed {
   readonly at: number;
+  /** For a write that Remedy committed late. */
+  readonly sentAt?: number;
   readonly by: 'bridge' | 'agent';
   readonly number: string;
   /** Its status before, which a new one lacks, and after. */
@@ -116,11 +118,16 @@ export class ModelRemedy {
     const sentAt = Date.now();
     setTimeout(() => {
       const overtaken = this.deeds.some((deed) => deed.number === number && deed.by === 'agent' && deed.at >= sentAt);
-      if (!overtaken) this.apply(number, values, false);
+      if (!overtaken) this.apply(number, values, false, sentAt);
     }, LATE_MS);
   }
 
-  private apply(number: string | undefined, { Action, ...values }: Record<string, string>, brokenOff: boolean) {
+  private apply(
+    number: string | undefined,
+    { Action, ...values }: Record<string, string>,
+    brokenOff: boolean,
+    sentAt?: number,
+  ) {
     const before = number ? this.desk.get(number)! : undefined;
     const from = before?.fields.Status ?? undefined;
     const text = [values.Summary ?? values.Work_Info_Summary, values.Notes ?? values.Work_Info_Notes].join('\n');
@@ -130,7 +137,7 @@ export class ModelRemedy {
       if (before) change(this.desk, before, applied, ACCOUNT);
       const incident = before ?? submit(this.desk, applied, ACCOUNT);
       const deed = { at: Date.now(), number: incident.number, from, to: incident.fields.Status!, text, withoutNote };
-      this.deeds.push({ ...deed, by: 'bridge' });
+      this.deeds.push({ ...deed, sentAt, by: 'bridge' });
       return incident.number;
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;

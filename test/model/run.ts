@@ -1,99 +1,78 @@
 // Plays one scenario, and has the judge look at it after each step and once all is quiet.
-import type { Sql } from '../../server/database/database.js';
-import { loadRules } from '../../server/rules/load.js';
-import { ModelBridge } from './bridge.js';
-import { TurnTakingDatabase, withMemory } from './connection.js';
 import { Judge, type Breach } from './judge.js';
-import { ModelRemedy, type WriteFault } from './remedy.js';
+import type { WriteFault } from './remedy.js';
 import { HOSTS, MINUTE, rulesText, type Scenario, type Step } from './scenario.js';
 import type { Site } from './site.js';
-import { VirtualTime } from './virtualTime.js';
-import { keepTrack, ModelZabbix, type Period } from './zabbix.js';
+import { onStage, type Stage } from './stage.js';
+import { keepTrack, type Period } from './zabbix.js';
 
-const SYNC_MS = 30_000;
 /** Time for whatever is due once nothing more happens: a settling time, a period of `gather`, stillOpen and autoResolve. */
-const QUIET_MS = [40_000, 3 * MINUTE, 11 * MINUTE, 11 * MINUTE, 3 * MINUTE];
+const QUIET_MS = [4 * MINUTE, 11 * MINUTE, 11 * MINUTE, 4 * MINUTE];
 
 export interface Verdict {
   readonly breaches: readonly Breach[];
-  /** What happened, for whoever has to find the cause. */
   readonly story: readonly string[];
-  readonly run: Run;
 }
 
 export function play(site: Site, scenario: Scenario): Promise<Verdict> {
-  return site.rolledBack(async (sql) => {
-    const time = new VirtualTime();
-    const run = new Run(site, withMemory(sql), scenario, time);
-    try {
-      return { breaches: await run.play(), story: run.story, run };
-    } finally {
-      run.bridge?.kill();
-      await time.uninstall();
-    }
+  return onStage(site, { rules: rulesText(scenario.rules), api: scenario.api }, async (stage) => {
+    return { breaches: await new Run(stage, scenario).play(), story: stage.story };
   });
 }
 
 class Run {
-  readonly story: string[] = [];
-  readonly zabbix: ModelZabbix;
-  readonly remedy: ModelRemedy;
-  bridge?: ModelBridge;
   /** When something kept the bridge from all its work, and when a firewall rejected a host's texts. */
   private readonly trouble: Period[] = [];
   private readonly firewall: Period[] = [];
   private readonly judge: Judge;
-  private readonly rules;
-  private readonly startedAt = Date.now();
-  private crashed = false;
 
   constructor(
-    private readonly site: Site,
-    private readonly sql: Sql,
+    private readonly stage: Stage,
     private readonly scenario: Scenario,
-    private readonly time: VirtualTime,
   ) {
-    this.rules = loadRules({ file: 'rules.yaml', text: rulesText(scenario.rules) });
-    this.zabbix = new ModelZabbix(sql, site.configuration);
-    this.remedy = new ModelRemedy(scenario.api);
-    this.remedy.onFault = (fault) => this.meet(fault);
-    this.judge = new Judge(
-      {
-        ...{ rules: scenario.rules, problems: this.zabbix.problems, trouble: this.trouble, firewall: this.firewall },
-        ...{ deeds: this.remedy.deeds, createCalls: this.remedy.createCalls },
-        tickets: () => sql.rows('SELECT eventid, externalid FROM ticket ORDER BY ticketid'),
-        unattended: async () => (await time.complete(this.bridge!.unattended())).data,
-      },
-      scenario.checks,
-    );
+    const { zabbix, remedy, otherRemedy } = stage;
+    const evidence = {
+      rules: scenario.rules,
+      problems: zabbix.problems,
+      trouble: this.trouble,
+      firewall: this.firewall,
+      deeds: remedy.deeds,
+      deedsElsewhere: otherRemedy.deeds,
+      createCalls: remedy.createCalls,
+      tickets: () => stage.tickets(),
+      unattended: () => stage.unattended(),
+    };
+    this.judge = new Judge(evidence, scenario.checks);
+    stage.watcher = this.judge;
+    remedy.onFault = (fault) => this.meet(fault);
   }
 
   async play() {
-    await this.zabbix.setUp();
-    await this.startBridge();
+    const { stage, judge } = this;
     for (const step of this.scenario.steps) {
       await this.perform(step);
-      await this.pass(step.thenMs);
-      await this.judge.afterStep();
-      if (this.judge.breaches.length > 0) return this.judge.breaches;
+      await stage.pass(step.thenMs);
+      await judge.afterStep();
+      if (judge.breaches.length > 0) return judge.breaches;
     }
     await this.heal();
     for (const [at, ms] of QUIET_MS.entries()) {
-      if (at === 2) await this.time.complete(this.bridge!.retryFailed());
-      await this.pass(ms);
+      if (at === 1) await stage.retryFailed();
+      await stage.pass(ms);
     }
-    await this.judge.onceQuiet();
-    return this.judge.breaches;
+    await judge.onceQuiet();
+    return judge.breaches;
   }
 
   private async perform({ does, to, skewMs }: Step) {
-    const { zabbix, remedy, bridge, time } = this;
+    const { stage } = this;
+    const { zabbix, remedy, bridge } = stage;
     /** Does `work` to the one that the step has chosen, if there is any. */
     const withOne = async <T extends object | string>(among: readonly T[], work: (one: T) => unknown) => {
       const one = among[to % among.length];
       if (one === undefined) return;
       const { eventid, name, number } = one as any;
-      this.tell(`${does} ${eventid ? `event ${eventid}` : (name ?? number ?? one)}`);
+      stage.tell(`${does} ${eventid ? `event ${eventid}` : (name ?? number ?? one)}`);
       await work(one);
     };
     const idle = zabbix.triggers.filter((trigger) => zabbix.canFire(trigger));
@@ -120,6 +99,10 @@ class Run {
         const [cause, ...others] = zabbix.open.filter(({ isSymptom }) => !isSymptom);
         return withOne(others, (problem) => zabbix.markSymptom(problem, cause));
       }
+      case 'correlate': {
+        const [other, ...closable] = zabbix.open;
+        return withOne(closable, (problem) => zabbix.closeByCorrelation(problem, other));
+      }
       case 'disable': {
         const disabled = zabbix.triggers.filter((trigger) => trigger.disabled);
         return withOne(disabled.length > 0 ? disabled : zabbix.triggers, (trigger) => zabbix.toggleDisabled(trigger));
@@ -127,10 +110,7 @@ class Run {
       case 'recreate':
         return withOne(zabbix.triggers, (trigger) => zabbix.recreate(trigger));
       case 'request':
-        return withOne(bridge ? zabbix.open : [], (problem) => {
-          const message = `${zabbix.record(problem, 'request').token}\nZabbix event: ${problem.eventid}`;
-          return time.complete(bridge!.request(problem.eventid, message));
-        });
+        return withOne(bridge ? zabbix.open : [], (problem) => stage.request(problem));
       case 'comment':
         return withOne(zabbix.open, (problem) => zabbix.comment(problem));
       case 'raise':
@@ -147,12 +127,14 @@ class Run {
       case 'reopen':
         return withOne(inStatus('Resolved'), set('In Progress'));
     }
-    this.tell(does);
+    stage.tell(does);
     switch (does) {
       case 'retry':
-        return bridge && time.complete(bridge.retryFailed());
+        return bridge && stage.retryFailed();
       case 'heal':
         return this.heal();
+      case 'move':
+        return this.move();
       case 'firewall':
         remedy.rejected = HOSTS[1];
         return keepTrack(this.firewall, true);
@@ -163,8 +145,7 @@ class Run {
         remedy.latencyMs = 1500;
         return keepTrack(this.trouble, true);
       case 'stop':
-        bridge?.kill();
-        this.bridge = undefined;
+        stage.stopBridge();
         return keepTrack(this.trouble, true);
       default:
         remedy.nextWrite = does;
@@ -172,57 +153,36 @@ class Run {
   }
 
   private meet(fault: WriteFault) {
-    this.tell(`the write meets: ${fault}`);
+    const { stage } = this;
+    stage.tell(`the write meets: ${fault}`);
     keepTrack(this.trouble, true);
     // A refused delivery waits for somebody to retry it.
-    if (fault !== 'refuse' && !this.remedy.down && this.remedy.latencyMs === 0) keepTrack(this.trouble, false);
-    if (fault !== 'crash') return;
-    this.bridge?.kill();
-    this.crashed = true;
+    if (fault !== 'refuse' && !stage.remedy.down && stage.remedy.latencyMs === 0) keepTrack(this.trouble, false);
+    if (fault === 'crash') stage.crash();
+  }
+
+  /** Points the bridge at another Remedy. It comes back to its own by a new address. */
+  private async move() {
+    const { stage } = this;
+    // With no incident to go by, the bridge takes any Remedy for its own.
+    if (!stage.bridge || (await stage.tickets()).length === 0) return;
+    for (const { number } of stage.remedy.desk.all())
+      stage.otherRemedy.desk.open({ Incident_Number: number, Assignee: 'On-call' });
+    keepTrack(this.trouble, true);
+    stage.stopBridge();
+    stage.address = 'elsewhere';
+    await stage.startBridge();
   }
 
   private async heal() {
-    Object.assign(this.remedy, { down: false, latencyMs: 0, rejected: undefined, nextWrite: undefined });
-    if (!this.bridge) await this.startBridge();
-    await this.time.complete(this.bridge!.retryFailed());
-    for (const periods of [this.trouble, this.firewall]) keepTrack(periods, false);
-  }
-
-  private async startBridge() {
-    const { site, time, rules, remedy, zabbix } = this;
-    const database = new TurnTakingDatabase(this.sql, time, site.config.zabbix.database, (statement) =>
-      this.judge.beforeWrite(statement),
-    );
-    const api = { call: (method: string, params: object) => time.inTurn(() => zabbix.call(method, params)) };
-    const line = (message: string, { eventid }: any = {}) => {
-      this.tell(`  bridge${eventid ? `, event ${eventid}` : ''}: ${message}`);
-      this.judge.hear(message);
-    };
-    const log = { error: line, warn: line, info: line, debug: () => undefined };
-    this.bridge = await time.complete(ModelBridge.start({ config: site.config, rules, database, remedy, api, log }));
-  }
-
-  /** Lets time pass, from one due time to the next. The longer nothing new has happened, the longer the leaps. */
-  private async pass(ms: number) {
-    const { time } = this;
-    const end = Date.now() + ms;
-    for (let least = 1000; Date.now() < end; least *= 4) {
-      const due = least === 1000 ? 0 : await this.nextDue();
-      await time.leap(Math.min(Math.max(due - Date.now(), least), end - Date.now()));
-      while (this.remedy.busy > 0 && Date.now() < end) await time.leap(this.remedy.latencyMs || 1500);
-      if (!this.crashed) continue;
-      this.crashed = false;
-      if (this.bridge) await this.startBridge();
+    const { stage } = this;
+    Object.assign(stage.remedy, { down: false, latencyMs: 0, rejected: undefined, nextWrite: undefined });
+    if (stage.address === 'elsewhere') {
+      stage.stopBridge();
+      stage.address = 'second';
     }
-  }
-
-  private async nextDue() {
-    const query = "SELECT MIN(due) AS due FROM remedy_delivery WHERE state IN ('ready', 'running')";
-    const [{ due }] = await this.sql.rows<{ due: string | null }>(query);
-    return Math.min(Number(due ?? Infinity), Date.now() + SYNC_MS);
-  }
-
-  private tell(line: string) {
-    this.story.push(`${((Date.now() - this.startedAt) / 1000).toFixed(1).padStart(7)}s ${line}`);
+    if (!stage.bridge) await stage.startBridge();
+    await stage.retryFailed();
+    for (const periods of [this.trouble, this.firewall]) keepTrack(periods, false);
   }
 }

@@ -59,6 +59,7 @@ const STEPS = {
   repeat: 4,
   maintenance: 2,
   symptom: 1,
+  correlate: 1,
   disable: 1,
   recreate: 1,
   // Operators and administrators
@@ -80,6 +81,7 @@ const STEPS = {
   slow: 1,
   firewall: 1,
   stop: 1,
+  move: 1,
   heal: 5,
 };
 

@@ -3,14 +3,26 @@ import { loadConfig, type Config } from '../../server/config/config.js';
 import { Database, type Sql } from '../../server/database/database.js';
 import type { DatabaseName } from '../../server/playground/sandbox/sandbox.js';
 import { ALERTING_NAMES } from '../../server/setup/alerting.js';
-import { World } from '../support/world.js';
+import { COLD_START_MS, World } from '../support/world.js';
 import { HOSTS } from './scenario.js';
 import type { Configuration } from './zabbix.js';
 
+export const SYNC_MS = 60_000;
 /** PostgreSQL's own cleaner comes too seldom for all the rows that the runs leave dead. */
 const RUNS_BETWEEN_CLEANING = 5;
-const CLEANING =
-  'VACUUM remedy_state, remedy_bridge, remedy_delivery, remedy_lane, remedy_incident, remedy_change, ticket';
+const OWN_TABLES = ['state', 'bridge', 'delivery', 'lane', 'incident', 'change', 'alert', 'detail', 'finding', 'key'];
+const CLEANING = `VACUUM ticket, alerts, problem, events, ${OWN_TABLES.map((name) => `remedy_${name}`).join(', ')}`;
+
+/** A site for the tests of the enclosing `describe`. */
+export function useSite(database: DatabaseName) {
+  const site = new Site(database);
+  before(function () {
+    this.timeout(COLD_START_MS);
+    return site.start();
+  });
+  after(() => site.stop());
+  return site;
+}
 
 export class Site {
   config!: Config;
@@ -20,7 +32,7 @@ export class Site {
   private readonly world: World;
 
   constructor(readonly name: DatabaseName) {
-    const config = { sync: { interval: '30s', readNew: true } };
+    const config = { sync: { interval: `${SYNC_MS}ms`, readNew: true } };
     this.world = new World({ database: name, upTo: 'zabbix', server: false, config });
   }
 

@@ -11,12 +11,16 @@ export interface Configuration {
   readonly itemids: Readonly<Record<string, string>>;
 }
 
-export interface Trigger {
-  triggerid: string;
-  readonly name: string;
+export interface TriggerPlan {
   readonly host: string;
   readonly severity: number;
+  /** Its master's place in the list. */
   readonly dependsOn?: number;
+}
+
+export interface Trigger extends TriggerPlan {
+  triggerid: string;
+  readonly name: string;
   disabled?: boolean;
 }
 
@@ -42,6 +46,7 @@ export interface Problem {
   endedAt?: number;
   recoveryid?: string;
   closedByBridge?: boolean;
+  closedByRule?: boolean;
   isSymptom?: boolean;
   readonly messages: Message[];
   /** When its action would have paused, and when its trigger was disabled or deleted. */
@@ -67,9 +72,10 @@ export class ModelZabbix {
   constructor(
     private readonly sql: Sql,
     private readonly configuration: Configuration,
+    triggers: readonly TriggerPlan[] = TRIGGERS,
   ) {
     this.rows = new ServerRows(sql);
-    this.triggers = TRIGGERS.map((trigger, at) => ({ ...trigger, triggerid: '', name: `Fault ${at}` }));
+    this.triggers = triggers.map((trigger, at) => ({ ...trigger, triggerid: '', name: `Fault ${at}` }));
   }
 
   async setUp() {
@@ -104,6 +110,12 @@ export class ModelZabbix {
   async recover(problem: Problem, skewMs = 0) {
     await this.end(problem, skewMs);
     await this.sendRecovery(problem);
+  }
+
+  /** A correlation rule closes the problem because of the `other`. */
+  async closeByCorrelation(problem: Problem, other: Problem) {
+    problem.closedByRule = true;
+    await this.sendRecovery(await this.end(problem, 0, other.eventid));
   }
 
   /** A proxy's backlog in one request. Zabbix sends all the problems before any of the recoveries. */
@@ -173,7 +185,8 @@ export class ModelZabbix {
   async call(method: string, { eventids, action, message }: any) {
     const problems = this.problems.filter(({ eventid }) => eventids.includes(eventid));
     for (const problem of method === 'event.acknowledge' ? problems : []) {
-      const acknowledgeid = await this.update(problem, action, message);
+      // Zabbix leaves out the closing of a problem that has ended.
+      const acknowledgeid = await this.update(problem, problem.endedAt ? action & ~BITS.close : action, message);
       if (problem.trigger.severity >= 2) await this.writeAlert(problem, 'Updated', message, acknowledgeid);
       if (!(action & BITS.close) || !this.open.includes(problem)) continue;
       problem.closedByBridge = true;
@@ -182,9 +195,14 @@ export class ModelZabbix {
     return problems.map(({ eventid }) => ({ eventid }));
   }
 
-  private async end(problem: Problem, skewMs: number) {
+  private async end(problem: Problem, skewMs: number, c_eventid?: string) {
     problem.endedAt = Date.now();
-    problem.recoveryid = await this.rows.recovery(problem.trigger, [problem.eventid], Date.now() + skewMs);
+    problem.recoveryid = await this.rows.recovery(
+      problem.trigger,
+      [problem.eventid],
+      Date.now() + skewMs,
+      c_eventid ? { c_eventid } : {},
+    );
     return problem;
   }
 
