@@ -1,6 +1,7 @@
 // Turns the changes that are due into calls to Zabbix: one for all the problems that get the same update.
 
 import { incidentOf } from '../core/answers/incidentOf.js';
+import { isActive } from '../core/incident.js';
 import type { Sql } from '../database/database.js';
 import { serverFacts } from '../database/server.js';
 import type { Uses } from '../delivery/parts.js';
@@ -9,6 +10,7 @@ import { applyRules } from '../rules/apply.js';
 import { RuleError } from '../rules/ruleError.js';
 import type { ZabbixUpdate } from '../rules/rules.js';
 import { arrivedChanges, untoldChanges, type Change } from '../store/changes.js';
+import { knownIncidents } from '../store/incidents.js';
 import { ticketsOf } from '../store/tickets.js';
 import { groupBy } from '../util/collections.js';
 import { readEvents } from '../zabbix/events.js';
@@ -57,7 +59,8 @@ export async function tellingsOf(parts: Parts, changes: readonly Change[]): Prom
   const tellings: Telling[] = [];
   for (const alike of groupBy(needed, likeness).values()) {
     const change = alike[0] as Change;
-    const update = await updateFor(parts, change);
+    const wanted = await updateFor(parts, change);
+    const update = { ...wanted, close: wanted.close && !(await isOverturned(database, change)) };
     const idle = !update.acknowledge && !update.close && update.severity === undefined;
     // The message is how we know our own update again, so there always is one, and it stays the same.
     const message = change.message ?? (fitMessage(update.message, allCharacters) || (idle ? '' : plainMessage(change)));
@@ -83,6 +86,13 @@ export async function byHost(sql: Sql, changes: readonly Change[]): Promise<Chan
     [...events.values()].map(({ triggerid }) => triggerid),
   );
   return [...groupBy(changes, ({ eventid }) => hosts.get(events.get(eventid)?.triggerid ?? '')?.hostid).values()];
+}
+
+/** Whether the change is an ending, and the incident has been reopened since or is about to be. */
+async function isOverturned(sql: Sql, { variables }: Change): Promise<boolean> {
+  const { Incident_Number: number = '', Status: then = '' } = variables;
+  const { status = then, intended } = (await knownIncidents(sql, [number])).get(number) ?? {};
+  return !isActive(then) && isActive(intended && intended.until > sql.now() ? intended.status : status);
 }
 
 function likeness({ variables, message }: Change): string {
