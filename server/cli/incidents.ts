@@ -107,7 +107,7 @@ async function drop(parts: Parts, { yes }: Options): Promise<void> {
     return dropLinks(tx, 'Its incident was in another Remedy, and the link to that was dropped.');
   });
   console.log(
-    `Dropped all tickets. To give the ${open} open problems new incidents: zabbix-remedy queue retry --failed`,
+    `Dropped all tickets. ${open} open ${open === 1 ? 'problem has' : 'problems have'} none now. For new incidents, run: zabbix-remedy queue retry --failed`,
   );
 }
 

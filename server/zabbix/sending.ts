@@ -3,6 +3,7 @@
 import { SEVERITIES } from '../core/event.js';
 import type { Sql } from '../database/database.js';
 import { ids, rowsIn } from '../database/values.js';
+import { unique } from '../util/collections.js';
 import { problemsFor, readability } from './access.js';
 import {
   canJudge,
@@ -47,19 +48,14 @@ interface Case {
   readonly needsAllHosts: boolean;
 }
 
-const NO_ACTION: NotSent = {
-  verdict: 'unmeant',
-  reason: 'No trigger action sends problems to a user with a Remedy media.',
-  fix: 'Run: zabbix-remedy install --host-group NAME --login-id ID',
-};
-
 /** Returns a way to look up each problem's cause: that of the recipient who comes closest to getting it. */
 export async function whyNotSent(
   sql: Sql,
   problems: readonly ZabbixEvent[],
   mediatypeids: readonly string[],
 ): Promise<(problem: ZabbixEvent) => NotSent> {
-  const recipients = await recipientsOf(sql, mediatypeids, 'problems');
+  const all = await recipientsOf(sql, mediatypeids, 'problems');
+  const recipients = all.filter(({ isActionEnabled }) => isActionEnabled);
   const filters = await filtersOf(
     sql,
     recipients.map(({ actionid }) => actionid),
@@ -89,7 +85,16 @@ export async function whyNotSent(
     );
   }
   const rank = ({ verdict }: NotSent): number => VERDICTS.indexOf(verdict);
-  return (problem) => judges.map((each) => each(problem)).sort((a, b) => rank(a) - rank(b))[0] ?? NO_ACTION;
+  return (problem) => judges.map((each) => each(problem)).sort((a, b) => rank(a) - rank(b))[0] ?? withoutAction(all);
+}
+
+function withoutAction(disabled: readonly Recipient[]): NotSent {
+  const names = unique(disabled.map(({ action }) => `"${action}"`)).join(', ');
+  return {
+    verdict: 'unmeant',
+    reason: `No enabled trigger action sends problems to a user with a Remedy media.${names && ` Disabled: ${names}.`}`,
+    fix: 'Enable the action, or make one: zabbix-remedy install --host-group NAME --login-id ID',
+  };
 }
 
 function judge(the: Case): NotSent {
@@ -99,7 +104,6 @@ function judge(the: Case): NotSent {
 function byChoice({ recipient, filter, problem, step, hosts, isVisible }: Case): NotSent | undefined {
   const { action, user } = recipient;
   const unmeant = (reason: string): NotSent => ({ verdict: 'unmeant', reason });
-  if (!recipient.isActionEnabled) return unmeant(`The action "${action}" is disabled.`);
   // An escalation shows that the conditions held.
   if (filter && step === undefined) {
     if (!canJudge(filter.conditions.map(({ conditiontype }) => conditiontype)))

@@ -76,21 +76,27 @@ export async function timelineOf(
   return steps.sort((a, b) => a.at - b.at);
 }
 
-/** An event's own time stands in only where nothing shows when Zabbix learned of it. */
 function inZabbix(problem: ProblemFacts, events: ReadonlyMap<string, ZabbixEvent>): Step[] {
   const { eventid, zabbix, findings } = problem;
   const event = zabbix && events.get(eventid);
   const end = endOf(problem);
   const times = [
-    { at: beganAt(problem) ?? event?.clockMs, what: `The problem began${event ? `: ${event.name}` : ''}` },
+    { at: timeOf(beganAt(problem), event), what: `The problem began${event ? `: ${event.name}` : ''}` },
     { at: findings.resumed, what: 'Its monitoring resumed' },
     {
-      at: end?.at ?? events.get(zabbix?.recoveryid ?? '')?.clockMs,
+      at: timeOf(end?.at, events.get(zabbix?.recoveryid ?? '')),
       what: end ? ENDINGS[end.how] : '',
       reason: zabbix?.correlation?.rule,
     },
   ];
   return times.flatMap(({ at, ...step }) => (at === undefined ? [] : { ...step, at, who: ZABBIX, eventid }));
+}
+
+/** The event's own time stands in where nothing shows when Zabbix learned of it, and orders events within a second. */
+function timeOf(learnedAt: number | undefined, event: ZabbixEvent | undefined): number | undefined {
+  const isAlike =
+    event && (learnedAt === undefined || Math.floor(learnedAt / 1000) === Math.floor(event.clockMs / 1000));
+  return isAlike ? event.clockMs : learnedAt;
 }
 
 /** Tickets outlast their deliveries. */
