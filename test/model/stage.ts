@@ -120,6 +120,11 @@ export class Stage {
     }
   }
 
+  /** The same in even strides, which are short enough for the bridge to keep its lease. */
+  async passBy(ms: number, strideMs = 5000) {
+    for (const end = Date.now() + ms; Date.now() < end;) await this.time.leap(Math.min(strideMs, end - Date.now()));
+  }
+
   tell(line: string) {
     this.story.push(`${((Date.now() - this.startedAt) / 1000).toFixed(1).padStart(7)}s ${line}`);
   }
