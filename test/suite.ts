@@ -9,7 +9,16 @@ const JOBS = 5;
 /** The end-to-end tests that `npm test` runs: the main job, in a browser too, and the decisions. */
 const QUICK = ['moduleList', 'lifecycle', 'lostReply', 'attachment', 'agentDecisions', 'decisions', 'flood'];
 /** These take longest, and start first so that no core idles at the end. */
-const LONGEST = ['faults', 'heldBack', 'moduleDialog', 'package', 'install', 'mediaProtocol', 'upgrade', 'databaseAccess'];
+const LONGEST = [
+  'faults',
+  'heldBack',
+  'moduleDialog',
+  'package',
+  'install',
+  'mediaProtocol',
+  'upgrade',
+  'databaseAccess',
+];
 
 function testsIn(folder: string) {
   const names = readdirSync(packagePath(`test/${folder}`), { recursive: true, encoding: 'utf8' });
