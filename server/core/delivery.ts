@@ -154,3 +154,7 @@ export interface Attempt {
   readonly delivery: Delivery;
   readonly outcome: Outcome;
 }
+
+export function deliveryIdsOf(attempts: readonly Attempt[]): string[] {
+  return attempts.map(({ delivery }) => delivery.deliveryid);
+}

@@ -1,5 +1,6 @@
 // Finds an event's incident and decides what to do. It is pure: where it has to know more, it returns that need, and is
 // called again once that has been looked up.
+import { pluck } from '../util/collections.js';
 import { datedBy, doubtAbout } from './answers/lastChange.js';
 import { whyChangeStands, type Cause } from './answers/overturn.js';
 import {
@@ -183,7 +184,7 @@ class Planner {
     const { type, value } = route.qualifier;
     const found = value === '' ? [] : this.known.found(route, situation.cause.at);
     if (!found) return { need: 'search', route, endedSince: situation.cause.at };
-    const numbers = found.map(({ number }) => number).filter((number) => !this.isLeaving(number));
+    const numbers = pluck(found, 'number').filter((number) => !this.isLeaving(number));
     const search = `${type} ${JSON.stringify(value)}`;
     const where = `Route "${route.name}" (${route.origin})`;
     for (const [at, number] of numbers.entries()) {

@@ -1,9 +1,14 @@
-import { chunks, unique } from '../util/collections.js';
+import { chunks, pluck, unique } from '../util/collections.js';
 import type { Sql } from './database.js';
 
 /** IDs as SQL numbers: compared as texts, those beyond 53 bits would be rounded. */
 export function ids(texts: Iterable<string>): bigint[] {
   return unique(texts).map(BigInt);
+}
+
+/** The same for one property of each row. */
+export function idsOf<K extends string>(rows: Iterable<Readonly<Record<K, string>>>, key: K): bigint[] {
+  return ids(pluck(rows, key));
 }
 
 const [BACKSLASH, LETTER_U] = [0x5c, 0x75];
@@ -34,6 +39,20 @@ export function asStored(text: string, length = Infinity): string {
     .replaceAll('\0', '')
     .replace(/[\u{10000}-\u{10ffff}\p{Surrogate}\ufffd]/gu, '?')
     .slice(0, length);
+}
+
+/** The values of a query that selects one column of texts or IDs. */
+export async function column(sql: Sql, query: string, values?: readonly unknown[]): Promise<string[]> {
+  return (await sql.rows<Record<string, string>>(query, values)).flatMap((row) => Object.values(row));
+}
+
+/** The same where its only value is a list, which may be empty. */
+export async function columnIn(sql: Sql, query: string, list: readonly unknown[]): Promise<string[]> {
+  return list.length === 0 ? [] : column(sql, query, [list]);
+}
+
+export async function countOf(sql: Sql, from: string, values?: readonly unknown[]): Promise<number> {
+  return Number((await column(sql, `SELECT COUNT(*) FROM ${from}`, values))[0]);
 }
 
 /** Runs a query whose only value is a list, unless that list is empty. */

@@ -5,7 +5,7 @@ import { laneOf } from '../core/delivery.js';
 import type { Sql } from '../database/database.js';
 import type { Gather, Rules } from '../rules/rules.js';
 import { crowdedLanes, type Batch } from '../store/batches.js';
-import { groupBy, indexBy, unique } from '../util/collections.js';
+import { groupBy, indexBy, pluck, unique } from '../util/collections.js';
 import type { Ended } from './claim.js';
 
 /** With more than this many waiting, they share their notes. */
@@ -26,17 +26,11 @@ export class Batching {
   async behind(sql: Sql, { gather }: Rules, ended: readonly Ended[]): Promise<Batch[]> {
     if (!gather) return [];
     for (const end of ended) this.learnFrom(end);
-    const chances = indexBy(
-      ended.flatMap((end) => chanceAfter(end, gather) ?? []),
-      ({ number }) => number,
-    );
+    const all = ended.flatMap((end) => chanceAfter(end, gather) ?? []);
+    const chances = indexBy(all, ({ number }) => number);
     const batches: Batch[] = [];
     for (const [few, some] of groupBy(chances.values(), ({ few }) => few)) {
-      const crowded = await crowdedLanes(
-        sql,
-        some.flatMap(({ lanes }) => lanes),
-        few,
-      );
+      const crowded = await crowdedLanes(sql, pluck(some, 'lanes').flat(), few);
       for (const chance of some) {
         const lanes = chance.lanes.filter((lane) => crowded.has(lane));
         const limit = Math.min(...lanes.map((lane) => this.limits.get(lane) ?? LARGEST));

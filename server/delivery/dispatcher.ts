@@ -11,7 +11,7 @@ import { joinLanes } from '../store/lanes.js';
 import { endLease, freeDeliveries } from '../store/leases.js';
 import { backlogExceeds } from '../store/progress.js';
 import { overtakeSuspects, sharedFault, someSuspects } from '../store/troubles.js';
-import { groupBy, isSome } from '../util/collections.js';
+import { groupBy, isSome, pluck } from '../util/collections.js';
 import { parseDuration } from '../util/duration.js';
 import type { Log, LogDetails } from '../util/log.js';
 import { Loop } from '../util/loop.js';
@@ -126,11 +126,7 @@ export class Dispatcher extends EventEmitter<{ recorded: [readonly Attempt[]] }>
     if (turn.freed > 0) this.parts.log.warn(`Took over ${turn.freed} deliveries from a bridge whose lease ran out`);
     for (const reservation of reservations) reservation.answer(turn.granted.has(reservation));
     for (const end of ended) this.finish(end, turn.recorded.includes(end));
-    if (turn.recorded.length > 0)
-      this.emit(
-        'recorded',
-        turn.recorded.flatMap(({ attempts }) => attempts),
-      );
+    if (turn.recorded.length > 0) this.emit('recorded', pluck(turn.recorded, 'attempts').flat());
     this.run(turn.claimed());
 
     await this.pauseUnderLoad(started);
@@ -149,7 +145,7 @@ export class Dispatcher extends EventEmitter<{ recorded: [readonly Attempt[]] }>
     const { lease, freed } = await keepLease(tx, this.lease, ended.length + reservations.length > 0);
     const own = [...this.claims].filter((claim) => claim.held?.lease.bridgeid === lease.bridgeid);
     if (this.unsure) {
-      const running = own.flatMap(({ deliveries }) => deliveries.map(({ deliveryid }) => deliveryid));
+      const running = own.flatMap(({ deliveries }) => pluck(deliveries, 'deliveryid'));
       await freeDeliveries(tx, lease.bridgeid, new Set(running));
     }
     // A batch is held or lost as a whole, so its first delivery stands for it.
@@ -162,10 +158,8 @@ export class Dispatcher extends EventEmitter<{ recorded: [readonly Attempt[]] }>
     await this.record(tx, recorded);
     // Whoever took over may have created the incident as well.
     const staleCreates = ended.filter((end) => !held(end) && end.claim.sent?.intent === CREATE_INTENT);
-    await enqueue(
-      tx,
-      staleCreates.map(({ claim }) => pack(duplicateCheckOf(claim))),
-    );
+    const checks = staleCreates.map(({ claim }) => pack(duplicateCheckOf(claim)));
+    await enqueue(tx, checks);
 
     const granted = new Set<Reservation>();
     for (const reservation of reservations.filter(held)) {
@@ -222,10 +216,7 @@ export class Dispatcher extends EventEmitter<{ recorded: [readonly Attempt[]] }>
   /** The single deliveries of a turn share one load of facts. */
   private run(claims: readonly Claim[]): void {
     for (const together of groupBy(claims, ({ batch }) => batch).values()) {
-      const facts = loadContext(
-        this.parts,
-        together.flatMap(({ deliveries }) => deliveries),
-      );
+      const facts = loadContext(this.parts, pluck(together, 'deliveries').flat());
       for (const claim of together) {
         this.claims.add(claim);
         void deliver(claim, facts).then((result) => {

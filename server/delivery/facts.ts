@@ -12,7 +12,7 @@ import { deliveriesOf } from '../store/progress.js';
 import { unlinkedProblems } from '../store/resolutions.js';
 import { suppressionsOf } from '../store/suppressions.js';
 import { lastOfTriggers, ticketsOf, ticketsOn } from '../store/tickets.js';
-import { groupBy } from '../util/collections.js';
+import { groupBy, pluck } from '../util/collections.js';
 import { problemsInZabbix } from '../zabbix/problems.js';
 import type { Uses } from './parts.js';
 
@@ -48,13 +48,8 @@ export async function loadFacts({ database, settings }: Parts, events: readonly 
     };
   };
   const numbers = events.map(problem).flatMap((each) => [incidentOf(each), lastIncidentOfTrigger(each)]);
-  return {
-    problem,
-    incidents: await knownIncidents(
-      database,
-      numbers.filter((number) => number !== undefined),
-    ),
-  };
+  const linked = numbers.filter((number) => number !== undefined);
+  return { problem, incidents: await knownIncidents(database, linked) };
 }
 
 export interface DeliveryContext extends Facts {
@@ -70,7 +65,7 @@ export async function loadContext(parts: Parts, deliveries: readonly Delivery[])
 export async function loadActivities(parts: Parts, incidents: readonly KnownIncident[]): Promise<Activity[]> {
   if (incidents.length === 0) return [];
   const { database } = parts;
-  const numbers = incidents.map(({ number }) => number);
+  const numbers = pluck(incidents, 'number');
   const [tickets, keys] = await Promise.all([ticketsOn(database, numbers), keysOn(database, numbers)]);
   const ticketsBy = groupBy(tickets, ({ externalid }) => externalid);
   const keysBy = groupBy(keys, ({ externalid }) => externalid);

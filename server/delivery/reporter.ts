@@ -2,7 +2,7 @@ import { FAILED } from '../core/event.js';
 import type { Database } from '../database/database.js';
 import { asStored } from '../database/values.js';
 import { dueReports, markReports, type Report } from '../store/reports.js';
-import { groupBy } from '../util/collections.js';
+import { groupBy, pluck } from '../util/collections.js';
 import { setAlertResult } from '../zabbix/alerts.js';
 
 const BATCH = 500;
@@ -26,7 +26,7 @@ async function write(database: Database, alertids: readonly string[], error: str
 }
 
 function idsOf(reports: readonly Report[]): string[] {
-  return reports.map(({ alertid }) => alertid);
+  return pluck(reports, 'alertid');
 }
 
 function isWrong(report: Report): boolean {

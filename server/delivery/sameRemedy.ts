@@ -6,6 +6,7 @@ import { LINK_DOWN } from '../remedy/classify.js';
 import type { Remedy } from '../remedy/remedy.js';
 import { RemedyError } from '../remedy/remedyError.js';
 import { knownAddresses, ownSamples, storeAddresses } from '../store/addresses.js';
+import { pluck } from '../util/collections.js';
 import { digest } from '../util/digest.js';
 
 /** Throws unless our incidents are at this address. Unless it only `looks`, it remembers that they are. */
@@ -19,7 +20,7 @@ export async function requireSameRemedy(
   if (known.includes(digest(url))) return;
   // The first address is where the incidents were made.
   const samples = known.length === 0 ? [] : await ownSamples(database);
-  const numbers = samples.map(({ number }) => number);
+  const numbers = pluck(samples, 'number');
   if (
     !isSameRemedy(
       samples,

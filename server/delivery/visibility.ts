@@ -8,6 +8,7 @@ import { BATCH, readMany } from '../remedy/readMany.js';
 import type { Remedy } from '../remedy/remedy.js';
 import { countMissing, isForgotten, missingIncidents, witnesses } from '../store/absences.js';
 import { knownIncidents } from '../store/incidents.js';
+import { pluck } from '../util/collections.js';
 
 /** So many missing at once are not taken for deletions without an administrator's word. */
 const TOGETHER = 3;
@@ -122,7 +123,7 @@ async function lookAround(
   const known = await knownIncidents(sql, reading.absent);
   // An adopted incident that we have never seen has not vanished.
   const vanished = [...known.values()].filter(({ status }) => status !== '' && !isFinal(status));
-  return { asked: others.length, seen: reading.seen.length, missing: vanished.map(({ number }) => number) };
+  return { asked: others.length, seen: reading.seen.length, missing: pluck(vanished, 'number') };
 }
 
 function hasLasted(incident: KnownIncident | undefined, now: number): boolean {

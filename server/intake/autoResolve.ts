@@ -10,7 +10,7 @@ import type { AutoResolve } from '../rules/rules.js';
 import { enqueue, pack } from '../store/enqueue.js';
 import { knownIncidents, liveIncidents, pages } from '../store/incidents.js';
 import { noteResolutions, notYetResolved, possiblyQuiet } from '../store/resolutions.js';
-import { indexBy } from '../util/collections.js';
+import { indexBy, pluck } from '../util/collections.js';
 
 type Parts = Uses<'database' | 'rules' | 'settings'>;
 
@@ -32,7 +32,7 @@ export async function awaitingResolution(parts: Parts): Promise<string[]> {
     ripe.push(...(await ripeAmong(parts, autoResolve, unjudged)));
   }
   SPARED.set(autoResolve, spared);
-  return ripe.map(({ number }) => number);
+  return pluck(ripe, 'number');
 }
 
 /** Those that have been quiet for the hold time, which starts when the last problem ended or was linked. */

@@ -1,6 +1,7 @@
 import { SEVERITIES } from '../core/event.js';
 import type { Sql } from '../database/database.js';
 import type { Uses } from '../delivery/parts.js';
+import { pluck } from '../util/collections.js';
 import { writability } from '../zabbix/access.js';
 import type { ZabbixEvent } from '../zabbix/events.js';
 import { closableTriggers } from '../zabbix/hosts.js';
@@ -33,7 +34,7 @@ async function updatability(
   if (role.allows('actions.add_problem_comments') || role.allows('actions.acknowledge_problems')) return () => true;
   const isWritable = await writability(sql, user, problems);
   if (role.allows('actions.change_severity')) return isWritable;
-  const triggerids = role.allows('actions.close_problems') ? problems.map(({ triggerid }) => triggerid) : [];
+  const triggerids = role.allows('actions.close_problems') ? pluck(problems, 'triggerid') : [];
   const closable = await closableTriggers(sql, triggerids);
   return (problem) => closable.has(problem.triggerid) && isWritable(problem);
 }

@@ -2,6 +2,7 @@
 import { randomUUID } from 'node:crypto';
 import type { NewDelivery } from '../core/delivery.js';
 import type { Uses } from '../delivery/parts.js';
+import { pluck } from '../util/collections.js';
 import { problemsFor } from '../zabbix/access.js';
 import { readVariables } from '../zabbix/events.js';
 import { readAcknowledgements, updateVariables } from '../zabbix/updates.js';
@@ -26,7 +27,7 @@ export async function deliveriesFor(
 ): Promise<(NewDelivery | string)[]> {
   const { database } = parts;
   const valid = asked.filter((entry) => typeof entry !== 'string');
-  const eventids = valid.map(({ eventid }) => eventid);
+  const eventids = pluck(valid, 'eventid');
   const problemOf = await problemsFor(database, user, eventids);
   const problems = eventids.map(problemOf).filter((problem) => typeof problem !== 'string');
   const permission = await ticketPermission(parts, user, problems);

@@ -4,6 +4,7 @@ import type { Uses } from '../delivery/parts.js';
 import { echoTest, type Cause } from '../store/changes.js';
 import { notePassedOver } from '../store/enqueue.js';
 import { noteFindings } from '../store/findings.js';
+import { pluck } from '../util/collections.js';
 import { parseDuration } from '../util/duration.js';
 import { isNotMeant, kindOf, problemOf, type Alert } from '../zabbix/alerts.js';
 import { openProblems, readEvents, readVariables, type ZabbixEvent } from '../zabbix/events.js';
@@ -74,7 +75,7 @@ export async function sortOut(
     log.warn(`Passing over an alert: ${PASSING_OVER[reason]}`, { alert: alertid, eventid });
   }
   const wanted = meant.filter((alert) => !isEcho(causeOf(alert)));
-  return { wanted, echoes, passedOver: fresh.map(({ reason }) => reason) };
+  return { wanted, echoes, passedOver: pluck(fresh, 'reason') };
 }
 
 export function eventsOf({ database }: Uses<'database'>, alerts: readonly Alert[]): Promise<Map<string, ZabbixEvent>> {
@@ -94,7 +95,7 @@ export async function takeAlerts(
     ({ kind, variables }) => kind === 'cancelled' && blamesMonitoring(variables.message ?? ''),
   );
   if (stops.length > 0) await parts.database.exclusive((tx) => noteFindings(tx, 'stopped', stops));
-  return [...stored.values()].map(({ deliveryid }) => deliveryid);
+  return pluck(stored.values(), 'deliveryid');
 }
 
 export async function deliveriesOfAlerts(

@@ -5,7 +5,7 @@ import { standingOf } from '../core/standing.js';
 import { loadFacts } from '../delivery/facts.js';
 import type { Uses } from '../delivery/parts.js';
 import { possiblyUnattended } from '../store/reconciling.js';
-import { chunks } from '../util/collections.js';
+import { chunks, pluck } from '../util/collections.js';
 import { problemsFor } from '../zabbix/access.js';
 import { hostsOfTriggers } from '../zabbix/hosts.js';
 import type { User } from '../zabbix/users.js';
@@ -46,7 +46,7 @@ export async function unattendedProblems(parts: Parts, unsent: readonly Unsent[]
         unattended.push({ ...entry, cause: 'incident_ended', since: abandonedSince });
     }
   }
-  const listed = new Set(unattended.map(({ eventid }) => eventid));
+  const listed = new Set(pluck(unattended, 'eventid'));
   for (const {
     problem: { eventid, triggerid },
     since,
@@ -86,11 +86,7 @@ export async function listUnattended(
   const sql = parts.database;
   const visible: Omit<UnattendedEntry, 'host'>[] = [];
   for (const some of chunks(await unattendedProblems(parts, await unsentProblems(parts)), 1000)) {
-    const problemOf = await problemsFor(
-      sql,
-      user,
-      some.map(({ eventid }) => eventid),
-    );
+    const problemOf = await problemsFor(sql, user, pluck(some, 'eventid'));
     for (const { since, eventid, triggerid, cause, externalid, status, deliveryid, reason } of some) {
       const entry = { eventid, triggerid, cause, externalid, status, deliveryid, reason };
       const problem = problemOf(entry.eventid);
@@ -106,10 +102,7 @@ export async function listUnattended(
     }
   }
   const shown = visible.slice(0, limit);
-  const hosts = await hostsOfTriggers(
-    sql,
-    shown.map(({ triggerid }) => triggerid),
-  );
+  const hosts = await hostsOfTriggers(sql, pluck(shown, 'triggerid'));
   return {
     data: shown.map((entry) => ({ ...entry, host: hosts.get(entry.triggerid)?.name ?? '' })),
     total: visible.length,

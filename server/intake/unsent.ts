@@ -7,7 +7,7 @@ import type { Uses } from '../delivery/parts.js';
 import { noteFindings } from '../store/findings.js';
 import { unheardOfProblems } from '../store/reconciling.js';
 import { readState, writeState } from '../store/state.js';
-import { chunks, indexBy } from '../util/collections.js';
+import { chunks, indexBy, pluck } from '../util/collections.js';
 import { alertsOfEvents, isNotMeant, kindOf } from '../zabbix/alerts.js';
 import { lastEventId, readEvents } from '../zabbix/events.js';
 import { isMonitored } from '../zabbix/monitoring.js';
@@ -29,7 +29,7 @@ export interface Unsent extends NotSent {
 /** Why each of these problems, which have no delivery, has none. */
 export async function judgeUnsent(parts: Parts, events: readonly EventRef[]): Promise<Unsent[]> {
   const { database, settings } = parts;
-  const eventids = events.map(({ eventid }) => eventid);
+  const eventids = pluck(events, 'eventid');
   const facts = await loadFacts(parts, events);
   const problems = [...(await readEvents(database, eventids)).values()];
   const causeOf = await whyNotSent(database, problems, settings.mediatypeids);
@@ -82,13 +82,7 @@ export async function noteUnsent(database: Database, unsent: readonly Unsent[]):
     ['unsent', fresh],
   ] as const) {
     for (const some of chunks(all, 1000)) {
-      await database.exclusive((tx) =>
-        noteFindings(
-          tx,
-          finding,
-          some.map(({ problem }) => problem),
-        ),
-      );
+      await database.exclusive((tx) => noteFindings(tx, finding, pluck(some, 'problem')));
     }
   }
 }

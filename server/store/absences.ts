@@ -1,9 +1,9 @@
 // Incidents that cannot be seen. One is missing until it is taken as deleted, and is then still read for some days.
 import { DELETED, type Creation } from '../core/incident.js';
-import { keyHash } from '../core/key.js';
+import { keyHash, type StoredKey } from '../core/key.js';
 import type { Sql, Transaction } from '../database/database.js';
 import { insertNew } from '../database/insert.js';
-import { rowsIn, runIn } from '../database/values.js';
+import { column, countOf, rowsIn, runIn } from '../database/values.js';
 import { storeKeys } from './keys.js';
 
 export interface Missing {
@@ -14,6 +14,7 @@ export interface Missing {
 }
 
 const ABSENT = 'remedy_absence a STRAIGHT_JOIN remedy_incident i ON i.externalid = a.externalid';
+const WATCHED = `${ABSENT} WHERE i.live = 0 AND a.forgotten = 0`;
 const PRESENT = 'NOT EXISTS (SELECT 1 FROM remedy_absence a WHERE a.externalid = i.externalid)';
 
 export async function noteAbsent(tx: Transaction, numbers: readonly string[]): Promise<void> {
@@ -35,47 +36,34 @@ export async function isForgotten(sql: Sql, number: string): Promise<boolean> {
 }
 
 export async function missingIncidents(sql: Sql, limit: number): Promise<Missing[]> {
-  const rows = await sql.rows<{ number: string; status: string; since: string }>(
-    `SELECT a.externalid AS number, i.status, a.since FROM ${ABSENT} WHERE i.live = 1 ORDER BY a.externalid LIMIT ?`,
-    [limit],
-  );
+  const query = `SELECT a.externalid AS number, i.status, a.since FROM ${ABSENT} WHERE i.live = 1 ORDER BY a.externalid LIMIT ?`;
+  const rows = await sql.rows<{ number: string; status: string; since: string }>(query, [limit]);
   return rows.map((row) => ({ ...row, since: Number(row.since) }));
 }
 
-export async function countMissing(sql: Sql): Promise<number> {
-  const [row] = await sql.rows<{ count: string }>(`SELECT COUNT(*) AS count FROM ${ABSENT} WHERE i.live = 1`);
-  return Number(row?.count);
+export function countMissing(sql: Sql): Promise<number> {
+  return countOf(sql, `${ABSENT} WHERE i.live = 1`);
 }
 
 /** The next incidents after `number` that were taken as deleted and may still return. */
-export async function watchedIncidents(sql: Sql, number: string, limit: number): Promise<string[]> {
-  const rows = await sql.rows<{ externalid: string }>(
-    `SELECT a.externalid FROM ${ABSENT} WHERE i.live = 0 AND a.forgotten = 0 AND a.externalid > ?
-     ORDER BY a.externalid LIMIT ?`,
-    [number, limit],
-  );
-  return rows.map(({ externalid }) => externalid);
+export function watchedIncidents(sql: Sql, number: string, limit: number): Promise<string[]> {
+  const query = `SELECT a.externalid FROM ${WATCHED} AND a.externalid > ? ORDER BY a.externalid LIMIT ?`;
+  return column(sql, query, [number, limit]);
 }
 
 /** Stops reading the deleted incidents that have been absent since before `time`. */
 export async function endWatches(tx: Transaction, time: number, limit: number): Promise<number> {
-  const over = await tx.rows<{ externalid: string }>(
-    `SELECT a.externalid FROM ${ABSENT} WHERE i.live = 0 AND a.forgotten = 0 AND a.since < ? LIMIT ?`,
-    [time, limit],
-  );
-  await notePresent(
-    tx,
-    over.map(({ externalid }) => externalid),
-  );
+  const over = await column(tx, `SELECT a.externalid FROM ${WATCHED} AND a.since < ? LIMIT ?`, [time, limit]);
+  await notePresent(tx, over);
   return over.length;
 }
 
 /** Incidents that ought to be visible: the newest live ones, and the newest that have ended. */
-export async function witnesses(sql: Sql, live: number, ended: number): Promise<string[]> {
+export function witnesses(sql: Sql, live: number, ended: number): Promise<string[]> {
   const newest = (condition: string): string =>
     `(SELECT externalid FROM remedy_incident i WHERE ${condition} AND ${PRESENT} ORDER BY created DESC LIMIT ?)`;
   const query = `${newest('live = 1')} UNION ALL ${newest('live = 0 AND status <> ?')}`;
-  return (await sql.rows<{ externalid: string }>(query, [live, DELETED, ended])).map(({ externalid }) => externalid);
+  return column(sql, query, [live, DELETED, ended]);
 }
 
 /** Our newest live incidents. Those that came after `time` count only where there are no others, and missing ones last. */
@@ -92,19 +80,12 @@ export async function ownIncidents(sql: Sql, time: number): Promise<Creation[]> 
 
 /** The first release dropped the keys of an incident that it took as deleted. Its deliveries have them, until pruned. */
 export async function restoreKeys(tx: Transaction, numbers: readonly string[]): Promise<void> {
-  const rows = await rowsIn<{ number: string; source_key: Buffer }>(
-    tx,
-    `SELECT DISTINCT t.externalid AS number, d.source_key FROM ticket t
-     STRAIGHT_JOIN remedy_delivery d ON d.eventid = t.eventid AND d.externalid = t.externalid
-     WHERE t.externalid IN (?) AND d.kind IN ('problem', 'manual') AND d.source_key IS NOT NULL
-       AND NOT EXISTS (SELECT 1 FROM remedy_key k WHERE k.externalid = t.externalid)`,
-    numbers,
-  );
-  await storeKeys(
-    tx,
-    rows.map(({ number, source_key }) => {
-      const text = source_key.toString();
-      return { number, key: { text, hash: keyHash(text) } };
-    }),
-  );
+  const query = `SELECT DISTINCT t.externalid AS number, d.source_key FROM ticket t
+    STRAIGHT_JOIN remedy_delivery d ON d.eventid = t.eventid AND d.externalid = t.externalid
+    WHERE t.externalid IN (?) AND d.kind IN ('problem', 'manual') AND d.source_key IS NOT NULL
+      AND NOT EXISTS (SELECT 1 FROM remedy_key k WHERE k.externalid = t.externalid)`;
+  const rows = await rowsIn<{ number: string; source_key: Buffer }>(tx, query, numbers);
+  const keyOf = (text: string): StoredKey => ({ text, hash: keyHash(text) });
+  const keys = rows.map(({ number, source_key }) => ({ number, key: keyOf(source_key.toString()) }));
+  await storeKeys(tx, keys);
 }

@@ -10,11 +10,9 @@ const BATCH = 2000;
  */
 export async function adoptTickets(tx: Transaction): Promise<boolean> {
   const after = BigInt((await readState(tx, 'adopted')) ?? 0);
-  const [batch] = await tx.rows<{ last: string | null; count: string }>(
-    `SELECT MAX(ticketid) AS last, COUNT(*) AS count
-     FROM (SELECT ticketid FROM ticket WHERE ticketid > ? ORDER BY ticketid LIMIT ${BATCH}) batch`,
-    [after],
-  );
+  const query = `SELECT MAX(ticketid) AS last, COUNT(*) AS count
+    FROM (SELECT ticketid FROM ticket WHERE ticketid > ? ORDER BY ticketid LIMIT ${BATCH}) batch`;
+  const [batch] = await tx.rows<{ last: string | null; count: string }>(query, [after]);
   if (!batch?.last) return false;
   const tickets = await tx.rows<{ externalid: string; clock: number }>(
     `SELECT t.externalid, t.clock FROM ticket t STRAIGHT_JOIN events e ON e.eventid = t.eventid

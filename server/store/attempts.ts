@@ -1,7 +1,7 @@
 import { PRIORITY, type Attempt } from '../core/delivery.js';
 import type { Sql, Transaction } from '../database/database.js';
 import { upsertRows } from '../database/insert.js';
-import { ids, rowsIn, runIn } from '../database/values.js';
+import { columnIn, ids, idsOf, rowsIn, runIn } from '../database/values.js';
 import { groupBy } from '../util/collections.js';
 
 export interface Intent {
@@ -19,11 +19,9 @@ export async function stillHeld(tx: Transaction, bridgeid: string, deliveryids: 
 
 /** Notes the writes that are about to be made, so that whoever takes over after a crash looks for them. */
 export async function recordIntents(tx: Transaction, intents: readonly Intent[]): Promise<void> {
+  const statement = 'UPDATE remedy_delivery SET intent = ?, unknown_since = NULL WHERE deliveryid IN (?)';
   for (const [intent, group] of groupBy(intents, ({ intent }) => intent)) {
-    await tx.run('UPDATE remedy_delivery SET intent = ?, unknown_since = NULL WHERE deliveryid IN (?)', [
-      intent,
-      ids(group.map(({ deliveryid }) => deliveryid)),
-    ]);
+    await tx.run(statement, [intent, idsOf(group, 'deliveryid')]);
   }
 }
 
@@ -60,24 +58,18 @@ export async function updateDeliveries(tx: Transaction, attempts: readonly Attem
 
 /** Those of these deliveries whose event has an earlier one that waits, as it does once it has been retried. */
 export async function withEarlierWaiting(sql: Sql, deliveryids: readonly string[]): Promise<Set<string>> {
-  const rows = await rowsIn<{ deliveryid: string }>(
-    sql,
-    `SELECT STRAIGHT_JOIN d.deliveryid FROM remedy_delivery d JOIN remedy_delivery p FORCE INDEX (remedy_delivery_3)
-       ON p.eventid = d.eventid AND p.triggerid = d.triggerid AND p.deliveryid < d.deliveryid
-     WHERE d.deliveryid IN (?) AND p.state = 'waiting' AND p.kind IN ('problem', 'manual', 'update')`,
-    ids(deliveryids),
-  );
-  return new Set(rows.map(({ deliveryid }) => deliveryid));
+  const query = `SELECT STRAIGHT_JOIN d.deliveryid FROM remedy_delivery d JOIN remedy_delivery p FORCE INDEX (remedy_delivery_3)
+      ON p.eventid = d.eventid AND p.triggerid = d.triggerid AND p.deliveryid < d.deliveryid
+    WHERE d.deliveryid IN (?) AND p.state = 'waiting' AND p.kind IN ('problem', 'manual', 'update')`;
+  return new Set(await columnIn(sql, query, ids(deliveryids)));
 }
 
 /** Ends failed or held deliveries that have nothing left to do. One whose write may yet turn up stays. */
 export async function settleDeliveries(tx: Transaction, deliveryids: readonly string[], reason: string): Promise<void> {
   if (deliveryids.length === 0) return;
-  await tx.run(
-    `UPDATE remedy_delivery SET state = 'done', action = 'nothing', due = ?, reason = LEFT(CONCAT(?, ' ', reason), 2048)
-     WHERE deliveryid IN (?) AND state IN ('failed', 'held') AND (intent IS NULL OR EXISTS (SELECT 1 FROM remedy_trouble t
-       WHERE t.deliveryid = remedy_delivery.deliveryid AND t.refused = remedy_delivery.unknown_since))`,
-    [tx.now(), reason, ids(deliveryids)],
-  );
+  const statement = `UPDATE remedy_delivery SET state = 'done', action = 'nothing', due = ?, reason = LEFT(CONCAT(?, ' ', reason), 2048)
+    WHERE deliveryid IN (?) AND state IN ('failed', 'held') AND (intent IS NULL OR EXISTS (SELECT 1 FROM remedy_trouble t
+      WHERE t.deliveryid = remedy_delivery.deliveryid AND t.refused = remedy_delivery.unknown_since))`;
+  await tx.run(statement, [tx.now(), reason, ids(deliveryids)]);
   await markUnreported(tx, deliveryids);
 }

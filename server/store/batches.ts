@@ -3,7 +3,7 @@
 import { laneOf, type Delivery, type DeliveryKind, type DeliveryState } from '../core/delivery.js';
 import type { Sql, Transaction } from '../database/database.js';
 import { ids, rowsForEach } from '../database/values.js';
-import { groupBy, indexBy, unique } from '../util/collections.js';
+import { groupBy, indexBy, pluck, unique } from '../util/collections.js';
 import { recordIntents } from './attempts.js';
 import { take } from './claim.js';
 import { appendToLanes, joinLanes, lanesOf, type LanePlace } from './lanes.js';
@@ -51,27 +51,20 @@ export async function claimBatch(tx: Transaction, bridgeid: string, batch: Batch
     await tx.run("UPDATE remedy_delivery SET state = 'waiting' WHERE deliveryid = ?", ids([first]));
     return () => [];
   }
-  await appendToLanes(
-    tx,
-    chosen.filter((deliveryid) => !inLane.has(deliveryid)).map((deliveryid) => ({ lane, deliveryid })),
-  );
+  const joining = chosen.flatMap((deliveryid) => (inLane.has(deliveryid) ? [] : { lane, deliveryid }));
+  await appendToLanes(tx, joining);
   const deliveries = await take(tx, bridgeid, chosen);
-  await recordIntents(
-    tx,
-    chosen.map((deliveryid) => ({ deliveryid, intent: batch.number })),
-  );
+  const intents = chosen.map((deliveryid) => ({ deliveryid, intent: batch.number }));
+  await recordIntents(tx, intents);
   return deliveries;
 }
 
 /** The oldest in these lanes, for as long as each is an event's, is due, and has no other write open. */
 async function idleAtFront(sql: Sql, { number, lanes, limit }: Batch): Promise<string[]> {
-  const rows = await rowsForEach<Row>(
-    sql,
-    `SELECT d.deliveryid, d.state, d.kind, d.intent, d.due, LENGTH(d.payload) AS size
-     FROM (SELECT deliveryid FROM remedy_lane WHERE lane = ? ORDER BY deliveryid LIMIT ${limit}) l
-     STRAIGHT_JOIN remedy_delivery d ON d.deliveryid = l.deliveryid`,
-    lanes,
-  );
+  const query = `SELECT d.deliveryid, d.state, d.kind, d.intent, d.due, LENGTH(d.payload) AS size
+    FROM (SELECT deliveryid FROM remedy_lane WHERE lane = ? ORDER BY deliveryid LIMIT ${limit}) l
+    STRAIGHT_JOIN remedy_delivery d ON d.deliveryid = l.deliveryid`;
+  const rows = await rowsForEach<Row>(sql, query, lanes);
   const distinct = [...indexBy(rows, ({ deliveryid }) => deliveryid).values()];
   const oldest = distinct.sort((a, b) => Number(BigInt(a.deliveryid) - BigInt(b.deliveryid))).slice(0, limit);
   const idle: string[] = [];
@@ -92,14 +85,12 @@ async function withNoneBetween(
   places: readonly LanePlace[],
 ): Promise<string[]> {
   if (deliveryids.length === 0) return [];
-  const lanes = unique(places.map(({ lane }) => lane));
+  const lanes = unique(pluck(places, 'lane'));
   const own = ids(deliveryids);
-  const others = await sql.rows<LanePlace>(
-    `SELECT lane, MIN(deliveryid) AS deliveryid FROM remedy_lane
-     WHERE lane IN (?) AND deliveryid < ? AND deliveryid NOT IN (?) GROUP BY lane
-     UNION ALL SELECT lane, 0 FROM remedy_keeper WHERE lane IN (?)`,
-    [lanes, own.at(-1), own, lanes],
-  );
+  const query = `SELECT lane, MIN(deliveryid) AS deliveryid FROM remedy_lane
+    WHERE lane IN (?) AND deliveryid < ? AND deliveryid NOT IN (?) GROUP BY lane
+    UNION ALL SELECT lane, 0 FROM remedy_keeper WHERE lane IN (?)`;
+  const others = await sql.rows<LanePlace>(query, [lanes, own.at(-1), own, lanes]);
   const othersIn = groupBy(others, ({ lane }) => lane);
   const isBehind = ({ lane, deliveryid }: LanePlace): boolean =>
     (othersIn.get(lane) ?? []).some((other) => BigInt(other.deliveryid) < BigInt(deliveryid));

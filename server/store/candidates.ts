@@ -2,7 +2,7 @@
 import type { EventRef } from '../core/facts.js';
 import type { Sql } from '../database/database.js';
 import { ids, rowsIn } from '../database/values.js';
-import { chunks } from '../util/collections.js';
+import { chunks, pluck } from '../util/collections.js';
 import { NOT_REUSED } from './tickets.js';
 
 export interface KeyFilter {
@@ -20,7 +20,7 @@ function newestFirst(rows: readonly Row[]): string[] {
   const sorted = rows.toSorted(
     (a, b) => Number(b.created) - Number(a.created) || (a.externalid < b.externalid ? 1 : -1),
   );
-  return [...new Set(sorted.map(({ externalid }) => externalid))];
+  return [...new Set(pluck(sorted, 'externalid'))];
 }
 
 const OF_KEYS =
@@ -57,12 +57,10 @@ export interface Source extends EventRef {
 
 /** The unfinished deliveries that came before this one: any of them may yet make the incident that a route looks for. */
 export async function deliveriesBefore(sql: Sql, deliveryid: string): Promise<Source[]> {
-  const rows = await sql.rows<Omit<Source, 'key'> & { source_key: Buffer | null }>(
-    `SELECT d.deliveryid, d.eventid, d.triggerid, d.source_key
-     FROM (SELECT DISTINCT deliveryid FROM remedy_lane WHERE deliveryid < ?) l
-     JOIN remedy_delivery d ON d.deliveryid = l.deliveryid WHERE d.kind IN ('problem', 'manual', 'update')`,
-    ids([deliveryid]),
-  );
+  const query = `SELECT d.deliveryid, d.eventid, d.triggerid, d.source_key
+    FROM (SELECT DISTINCT deliveryid FROM remedy_lane WHERE deliveryid < ?) l
+    JOIN remedy_delivery d ON d.deliveryid = l.deliveryid WHERE d.kind IN ('problem', 'manual', 'update')`;
+  const rows = await sql.rows<Omit<Source, 'key'> & { source_key: Buffer | null }>(query, ids([deliveryid]));
   return rows.map(({ source_key, ...row }) => ({ ...row, key: source_key?.toString() ?? '' }));
 }
 
@@ -83,7 +81,7 @@ export class KeyIndex {
     this.reading = read.catch(() => undefined);
     await read;
     const near = this.keys.filter(({ text }) => text.startsWith(pattern.prefix));
-    const matching = new Set(await pattern.filter(near.map(({ text }) => text)));
+    const matching = new Set(await pattern.filter(pluck(near, 'text')));
     const keyids = near.filter(({ text }) => matching.has(text)).map(({ keyid }) => keyid);
     const rows: Row[] = [];
     for (const part of chunks(keyids, PAGE)) {

@@ -2,8 +2,8 @@ import type { Delivery } from '../core/delivery.js';
 import { INTERNAL, type EventVariables } from '../core/event.js';
 import type { Sql, Transaction } from '../database/database.js';
 import { insertRows, upsertRows } from '../database/insert.js';
-import { asciiJson, ids, rowsIn, runIn } from '../database/values.js';
-import { indexBy } from '../util/collections.js';
+import { asciiJson, column, columnIn, ids, idsOf, rowsIn, runIn } from '../database/values.js';
+import { indexBy, pluck } from '../util/collections.js';
 
 /** News for one event, as the variables of its incident. */
 export interface NewChange {
@@ -69,12 +69,9 @@ export async function addChanges(tx: Transaction, changes: readonly NewChange[])
 
 /** The messages that these incidents were created, where they are still held and so nobody can be sending them. */
 export async function heldChanges(sql: Sql, numbers: readonly string[]): Promise<Map<string, Change>> {
-  const rows = await rowsIn<Row>(
-    sql,
-    `SELECT STRAIGHT_JOIN c.* FROM ticket t JOIN remedy_change c FORCE INDEX (remedy_change_2) ON c.eventid = t.eventid
-     WHERE t.externalid IN (?) AND t.new = 1 AND c.told = 0 AND c.message IS NULL AND c.due > ${sql.now() + 1000}`,
-    numbers,
-  );
+  const query = `SELECT STRAIGHT_JOIN c.* FROM ticket t JOIN remedy_change c FORCE INDEX (remedy_change_2) ON c.eventid = t.eventid
+    WHERE t.externalid IN (?) AND t.new = 1 AND c.told = 0 AND c.message IS NULL AND c.due > ${sql.now() + 1000}`;
+  const rows = await rowsIn<Row>(sql, query, numbers);
   return indexBy(rows.map(toChange), ({ variables }) => variables.Incident_Number ?? '');
 }
 
@@ -87,8 +84,7 @@ export async function releaseChanges(tx: Transaction, changes: readonly Change[]
 }
 
 export async function lastChangeId(sql: Sql): Promise<bigint> {
-  const [row] = await sql.rows<{ last: string | null }>('SELECT MAX(changeid) AS last FROM remedy_change');
-  return BigInt(row?.last ?? 0);
+  return BigInt((await column(sql, 'SELECT MAX(changeid) FROM remedy_change'))[0] ?? 0);
 }
 
 export async function changesAfter(sql: Sql, changeid: bigint, limit: number): Promise<Change[]> {
@@ -133,40 +129,33 @@ export async function noteTelling(
   message: string,
   due: number,
 ): Promise<void> {
-  await tx.run(
-    `UPDATE remedy_change SET message = ?, due = ?, last_update = COALESCE(last_update,
-       (SELECT MAX(a.acknowledgeid) FROM acknowledges a WHERE a.eventid = remedy_change.eventid), 0)
-     WHERE changeid IN (?)`,
-    [Buffer.from(message), due, idsOf(changes)],
-  );
+  const statement = `UPDATE remedy_change SET message = ?, due = ?, last_update = COALESCE(last_update,
+      (SELECT MAX(a.acknowledgeid) FROM acknowledges a WHERE a.eventid = remedy_change.eventid), 0)
+    WHERE changeid IN (?)`;
+  await tx.run(statement, [Buffer.from(message), due, idsOf(changes, 'changeid')]);
 }
 
 export async function markTold(tx: Transaction, changes: readonly Change[]): Promise<void> {
-  await runIn(tx, `UPDATE remedy_change SET told = 1, due = ${tx.now()} WHERE changeid IN (?)`, idsOf(changes));
+  const statement = `UPDATE remedy_change SET told = 1, due = ${tx.now()} WHERE changeid IN (?)`;
+  await runIn(tx, statement, idsOf(changes, 'changeid'));
   await runIn(
     tx,
     `DELETE FROM remedy_finding WHERE finding = 'urgent' AND eventid IN (?) AND (SELECT MIN(c.told)
        FROM remedy_change c WHERE c.eventid = remedy_finding.eventid) = 1`,
-    ids(changes.map(({ eventid }) => eventid)),
+    idsOf(changes, 'eventid'),
   );
-}
-
-function idsOf(changes: readonly Change[]): bigint[] {
-  return ids(changes.map(({ changeid }) => changeid));
 }
 
 export async function postponeChanges(tx: Transaction, changes: readonly Change[], due: number): Promise<void> {
-  await runIn(tx, `UPDATE remedy_change SET due = ${Math.round(due)} WHERE changeid IN (?)`, idsOf(changes));
+  const statement = `UPDATE remedy_change SET due = ${Math.round(due)} WHERE changeid IN (?)`;
+  await runIn(tx, statement, idsOf(changes, 'changeid'));
 }
 
 /** Those of these changes whose update Zabbix has. */
-export async function arrivedChanges(sql: Sql, changes: readonly Change[]): Promise<ReadonlyMap<string, unknown>> {
-  const rows = await rowsIn<{ changeid: string }>(
-    sql,
-    `SELECT changeid FROM remedy_change c WHERE changeid IN (?) AND ${ownUpdate(sql)} IS NOT NULL`,
-    idsOf(changes.filter(({ message }) => message !== undefined)),
-  );
-  return indexBy(rows, ({ changeid }) => changeid);
+export async function arrivedChanges(sql: Sql, changes: readonly Change[]): Promise<Set<string>> {
+  const sent = changes.filter(({ message }) => message !== undefined);
+  const query = `SELECT changeid FROM remedy_change c WHERE changeid IN (?) AND ${ownUpdate(sql)} IS NOT NULL`;
+  return new Set(await columnIn(sql, query, idsOf(sent, 'changeid')));
 }
 
 /** An alert or a delivery, as far as it takes to tell whether the bridge itself has caused it. */
@@ -174,13 +163,14 @@ export type Cause = Pick<Delivery, 'kind' | 'eventid' | 'acknowledgeid'>;
 
 /** Returns a way to ask of each of these whether it is only Zabbix's echo of an update that the bridge has made. */
 export async function echoTest(sql: Sql, causes: readonly Cause[]): Promise<(cause: Cause) => boolean> {
+  const query = `SELECT u.eventid, u.acknowledgeid, u.action FROM remedy_change c JOIN acknowledges u ON u.eventid = c.eventid
+    WHERE c.eventid IN (?) AND c.message IS NOT NULL AND u.acknowledgeid = ${ownUpdate(sql)}`;
   const own = await rowsIn<{ eventid: string; acknowledgeid: string; action: number }>(
     sql,
-    `SELECT u.eventid, u.acknowledgeid, u.action FROM remedy_change c JOIN acknowledges u ON u.eventid = c.eventid
-     WHERE c.eventid IN (?) AND c.message IS NOT NULL AND u.acknowledgeid = ${ownUpdate(sql)}`,
+    query,
     ids(causes.filter(({ kind }) => kind === 'update' || kind === 'recovery').map(({ eventid }) => eventid)),
   );
-  const updates = new Set<string | undefined>(own.map(({ acknowledgeid }) => acknowledgeid));
+  const updates = new Set<string | undefined>(pluck(own, 'acknowledgeid'));
   const closed = new Set(own.filter(({ action }) => action & CLOSES).map(({ eventid }) => eventid));
   return ({ kind, eventid, acknowledgeid }) =>
     (kind === 'update' && updates.has(acknowledgeid)) || (kind === 'recovery' && closed.has(eventid));

@@ -1,7 +1,7 @@
 import { PRIORITY, type Delivery, type DeliveryKind, type OpenWrite, type Place } from '../core/delivery.js';
 import type { Standing, Trouble } from '../core/trouble.js';
 import type { Transaction } from '../database/database.js';
-import { ids, rowsIn } from '../database/values.js';
+import { column, ids, rowsIn } from '../database/values.js';
 import { groupBy } from '../util/collections.js';
 import { lanesOf } from './lanes.js';
 import { unpackPayload } from './payload.js';
@@ -47,27 +47,20 @@ export async function claimDue(tx: Transaction, bridgeid: string, room: Capaciti
         WHERE state = 'ready' AND priority = ${PRIORITY[name]} AND due <= ${now}
         ORDER BY due, deliveryid LIMIT ${room[name]})`,
     );
-  const found = selections.length > 0 ? await tx.rows<{ deliveryid: string }>(selections.join(' UNION ALL ')) : [];
-  const chosen = found.map(({ deliveryid }) => deliveryid);
-  return take(tx, bridgeid, chosen);
+  return take(tx, bridgeid, selections.length > 0 ? await column(tx, selections.join(' UNION ALL ')) : []);
 }
 
 /** The same for these very deliveries. */
 export async function take(tx: Transaction, bridgeid: string, chosen: readonly string[]): Promise<() => Delivery[]> {
   if (chosen.length === 0) return () => [];
   const now = tx.now();
-  await tx.run("UPDATE remedy_delivery SET state = 'running', bridgeid = ? WHERE deliveryid IN (?)", [
-    bridgeid,
-    ids(chosen),
-  ]);
-  const rows = await rowsIn<Row>(
-    tx,
-    `SELECT d.deliveryid, marker, kind, eventid, triggerid, acknowledgeid, payload, priority, attempts, created, reason,
-       action, externalid, intent, unknown_since, standing, spent, counted, sent, refused, doubted
-     FROM remedy_delivery d LEFT JOIN remedy_trouble t ON t.deliveryid = d.deliveryid
-     WHERE d.deliveryid IN (?) ORDER BY d.deliveryid`,
-    ids(chosen),
-  );
+  const statement = "UPDATE remedy_delivery SET state = 'running', bridgeid = ? WHERE deliveryid IN (?)";
+  await tx.run(statement, [bridgeid, ids(chosen)]);
+  const query = `SELECT d.deliveryid, marker, kind, eventid, triggerid, acknowledgeid, payload, priority, attempts, created, reason,
+      action, externalid, intent, unknown_since, standing, spent, counted, sent, refused, doubted
+    FROM remedy_delivery d LEFT JOIN remedy_trouble t ON t.deliveryid = d.deliveryid
+    WHERE d.deliveryid IN (?) ORDER BY d.deliveryid`;
+  const rows = await rowsIn<Row>(tx, query, ids(chosen));
   const places = groupBy(await lanesOf(tx, chosen), ({ deliveryid }) => deliveryid);
   const lanesIn = ({ deliveryid }: Row): string[] => (places.get(deliveryid) ?? []).map(({ lane }) => lane);
   return () => rows.map((row) => toDelivery(row, lanesIn(row), now));

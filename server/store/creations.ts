@@ -3,17 +3,21 @@
 import { floodHash, LONGEST_FLOOD_MS, type Flood } from '../core/flood.js';
 import type { Sql, Transaction } from '../database/database.js';
 import { upsertRows } from '../database/insert.js';
-import { ids, runIn } from '../database/values.js';
+import { column, ids, runIn } from '../database/values.js';
 
 /** Whether other deliveries have used up the limit. */
 export async function isFlooded(sql: Sql, flood: Flood, deliveryid = '0'): Promise<boolean> {
   const now = sql.now();
   // A create in the future was timed by a clock that has been set back.
-  const rows = await sql.rows(
-    `SELECT 1 FROM remedy_creation WHERE flood = ? AND created > ? AND created < ? AND storm = 0 AND deliveryid <> ?
-     LIMIT 1 OFFSET ?`,
-    [floodHash(flood), Math.round(now - flood.periodMs), now + 5000, BigInt(deliveryid), flood.limit - 1],
-  );
+  const query = `SELECT 1 FROM remedy_creation WHERE flood = ? AND created > ? AND created < ? AND storm = 0 AND deliveryid <> ?
+    LIMIT 1 OFFSET ?`;
+  const rows = await sql.rows(query, [
+    floodHash(flood),
+    Math.round(now - flood.periodMs),
+    now + 5000,
+    BigInt(deliveryid),
+    flood.limit - 1,
+  ]);
   return rows.length > 0;
 }
 
@@ -44,9 +48,8 @@ export async function stormCreatedBy(sql: Sql, deliveryid: string): Promise<stri
 
 /** Returns how many it has deleted. */
 export async function pruneCreates(tx: Transaction, limit: number): Promise<number> {
-  const old = await tx.rows<{ deliveryid: string }>(
-    'SELECT deliveryid FROM (SELECT deliveryid, created FROM remedy_creation ORDER BY deliveryid LIMIT ?) oldest WHERE created < ?',
-    [limit, tx.now() - LONGEST_FLOOD_MS],
-  );
-  return runIn(tx, 'DELETE FROM remedy_creation WHERE deliveryid IN (?)', ids(old.map(({ deliveryid }) => deliveryid)));
+  const oldest = 'SELECT deliveryid, created FROM remedy_creation ORDER BY deliveryid LIMIT ?';
+  const query = `SELECT deliveryid FROM (${oldest}) oldest WHERE created < ?`;
+  const old = await column(tx, query, [limit, tx.now() - LONGEST_FLOOD_MS]);
+  return runIn(tx, 'DELETE FROM remedy_creation WHERE deliveryid IN (?)', ids(old));
 }

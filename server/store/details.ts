@@ -2,8 +2,8 @@
 import type { Incident } from '../core/incident.js';
 import type { Sql, Transaction } from '../database/database.js';
 import { insertNew, upsertRows } from '../database/insert.js';
-import { asciiJson, runIn } from '../database/values.js';
-import { unique } from '../util/collections.js';
+import { asciiJson, column, runIn } from '../database/values.js';
+import { pluck, unique } from '../util/collections.js';
 import { digest } from '../util/digest.js';
 
 /**
@@ -38,7 +38,7 @@ export async function storedValues(
   details: readonly Detail[],
 ): Promise<(detail: Detail) => string | undefined> {
   const keyOf = ({ externalid, name }: Detail): string => `${name} ${externalid}`;
-  const stored = await readDetails(sql, kind, unique(details.map(({ externalid }) => externalid)));
+  const stored = await readDetails(sql, kind, unique(pluck(details, 'externalid')));
   const values = new Map(stored.map((detail) => [keyOf(detail), detail.value]));
   return (detail) => values.get(keyOf(detail));
 }
@@ -69,13 +69,10 @@ export function markSubmitted(tx: Transaction, numbers: readonly string[], accou
 }
 
 /** The live incidents that it has not found: imported ones, those of an earlier account, and the newest. */
-export async function notKnownAsSubmitted(sql: Sql, account: string, limit: number): Promise<string[]> {
-  const rows = await sql.rows<{ externalid: string }>(
-    `SELECT externalid FROM remedy_incident i FORCE INDEX (remedy_incident_1) WHERE live = 1 AND NOT EXISTS (
-       SELECT 1 FROM remedy_detail d WHERE d.externalid = i.externalid AND d.kind = 'ours' AND d.name = ?) LIMIT ?`,
-    [digest(account), limit],
-  );
-  return rows.map(({ externalid }) => externalid);
+export function notKnownAsSubmitted(sql: Sql, account: string, limit: number): Promise<string[]> {
+  const query = `SELECT externalid FROM remedy_incident i FORCE INDEX (remedy_incident_1) WHERE live = 1 AND NOT EXISTS (
+    SELECT 1 FROM remedy_detail d WHERE d.externalid = i.externalid AND d.kind = 'ours' AND d.name = ?) LIMIT ?`;
+  return column(sql, query, [digest(account), limit]);
 }
 
 export function storePriorities(tx: Transaction, incidents: readonly Incident[]): Promise<void> {

@@ -1,11 +1,12 @@
 import { isFinished, PRIORITY, type NewDelivery, type Progress } from '../core/delivery.js';
 import type { Sql, Transaction } from '../database/database.js';
 import { insertRows, upsertRows, type Row } from '../database/insert.js';
-import { ids, rowsIn, runIn } from '../database/values.js';
-import { indexBy, unique } from '../util/collections.js';
+import { columnIn, ids, idsOf, rowsIn, runIn } from '../database/values.js';
+import { indexBy, pluck, unique } from '../util/collections.js';
 import { appendToLanes, queueBehindOthers } from './lanes.js';
 import { packVariables } from './payload.js';
 
+type AlertRef = Readonly<Record<'alertid' | 'eventid', string>>;
 type Stored = Progress & { readonly marker: string };
 
 /** A delivery with its variables as they are stored. */
@@ -21,25 +22,17 @@ export async function enqueue(tx: Transaction, deliveries: readonly PackedDelive
   const stored = await byMarker(tx, deliveries);
   const seen = new Set(stored.keys());
   const fresh = deliveries.filter(({ marker }) => !seen.has(marker) && seen.add(marker));
-  await insertRows(
-    tx,
-    'remedy_delivery',
-    fresh.map((delivery) => toRow(delivery, tx.now())),
-  );
+  const rows = fresh.map((delivery) => toRow(delivery, tx.now()));
+  await insertRows(tx, 'remedy_delivery', rows);
   for (const [marker, progress] of await byMarker(tx, fresh)) stored.set(marker, progress);
 
   const places = fresh.flatMap(({ marker, lanes }) =>
     lanes.map((lane) => ({ lane, deliveryid: stored.get(marker)?.deliveryid ?? '' })),
   );
   await appendToLanes(tx, places);
-  await queueBehindOthers(
-    tx,
-    places.map(({ deliveryid }) => deliveryid),
-  );
-  await hurryLanes(
-    tx,
-    fresh.filter(({ priority }) => priority === PRIORITY.operator).flatMap(({ lanes }) => lanes),
-  );
+  await queueBehindOthers(tx, pluck(places, 'deliveryid'));
+  const ofOperators = fresh.filter(({ priority }) => priority === PRIORITY.operator);
+  await hurryLanes(tx, pluck(ofOperators, 'lanes').flat());
   const alerts = deliveries.flatMap(({ alert, marker }) => {
     const progress = stored.get(marker);
     if (!alert || !progress) return [];
@@ -63,11 +56,8 @@ function toRow(delivery: PackedDelivery, now: number): Row {
 }
 
 async function byMarker(sql: Sql, deliveries: readonly PackedDelivery[]): Promise<Map<string, Stored>> {
-  const rows = await rowsIn<Stored>(
-    sql,
-    'SELECT marker, deliveryid, state, action, externalid, reason FROM remedy_delivery WHERE marker IN (?)',
-    unique(deliveries.map(({ marker }) => marker)),
-  );
+  const query = 'SELECT marker, deliveryid, state, action, externalid, reason FROM remedy_delivery WHERE marker IN (?)';
+  const rows = await rowsIn<Stored>(sql, query, unique(pluck(deliveries, 'marker')));
   return indexBy(rows, ({ marker }) => marker);
 }
 
@@ -75,28 +65,18 @@ async function byMarker(sql: Sql, deliveries: readonly PackedDelivery[]): Promis
 export async function hurryLanes(tx: Transaction, lanes: readonly string[]): Promise<void> {
   const query = `SELECT DISTINCT l.deliveryid FROM remedy_lane l STRAIGHT_JOIN remedy_delivery d ON d.deliveryid = l.deliveryid
     WHERE l.lane IN (?) AND d.priority <> ${PRIORITY.operator}`;
-  const ahead = await rowsIn<{ deliveryid: string }>(tx, query, unique(lanes));
-  await runIn(
-    tx,
-    `UPDATE remedy_delivery SET due = CASE WHEN priority = ${PRIORITY.normal} THEN LEAST(due, ${tx.now()}) ELSE due END,
-       priority = ${PRIORITY.operator} WHERE deliveryid IN (?)`,
-    ids(ahead.map(({ deliveryid }) => deliveryid)),
-  );
+  const hurry = `UPDATE remedy_delivery SET due = CASE WHEN priority = ${PRIORITY.normal} THEN LEAST(due, ${tx.now()}) ELSE due END,
+    priority = ${PRIORITY.operator} WHERE deliveryid IN (?)`;
+  await runIn(tx, hurry, ids(await columnIn(tx, query, unique(lanes))));
 }
 
 /** Notes that these alerts get no delivery. Returns the IDs of those that nobody had dealt with. */
-export async function notePassedOver(
-  tx: Transaction,
-  alerts: readonly { alertid: string; eventid: string }[],
-): Promise<Set<string>> {
-  const known = await rowsIn<{ alertid: string; eventid: string }>(
-    tx,
-    'SELECT alertid, eventid FROM remedy_alert WHERE alertid IN (?)',
-    ids(alerts.map(({ alertid }) => alertid)),
-  );
+export async function notePassedOver(tx: Transaction, alerts: readonly AlertRef[]): Promise<Set<string>> {
+  const query = 'SELECT alertid, eventid FROM remedy_alert WHERE alertid IN (?)';
+  const known = await rowsIn<AlertRef>(tx, query, idsOf(alerts, 'alertid'));
   const eventOf = indexBy(known, ({ alertid }) => alertid);
   const fresh = alerts.filter(({ alertid, eventid }) => eventOf.get(alertid)?.eventid !== eventid);
   const rows = fresh.map(({ alertid, eventid }) => ({ alertid, eventid, deliveryid: 0, unreported: 0 }));
   await upsertRows(tx, 'remedy_alert', ['alertid'], rows);
-  return new Set(fresh.map(({ alertid }) => alertid));
+  return new Set(pluck(fresh, 'alertid'));
 }

@@ -1,4 +1,5 @@
 import type { Sql } from '../database/database.js';
+import { column, countOf } from '../database/values.js';
 import { countMissing } from './absences.js';
 import { countDeliveries } from './queueAdmin.js';
 
@@ -12,15 +13,13 @@ export interface Figures {
 }
 
 export async function readFigures(sql: Sql): Promise<Figures> {
-  const [oldest] = await sql.rows<{ created: string }>(
-    'SELECT created FROM remedy_delivery WHERE deliveryid = (SELECT MIN(deliveryid) FROM remedy_lane)',
-  );
-  const [changes] = await sql.rows<{ count: string }>('SELECT COUNT(*) AS count FROM remedy_change WHERE told = 0');
+  const oldest = 'SELECT created FROM remedy_delivery WHERE deliveryid = (SELECT MIN(deliveryid) FROM remedy_lane)';
+  const [created] = await column(sql, oldest);
   return {
     backlog: await countDeliveries(sql, 'pending'),
-    oldestSeconds: oldest ? Math.max(0, sql.now() - Number(oldest.created)) / 1000 : 0,
+    oldestSeconds: created ? Math.max(0, sql.now() - Number(created)) / 1000 : 0,
     failed: await countDeliveries(sql, 'failed'),
-    untold: Number(changes?.count),
+    untold: await countOf(sql, 'remedy_change WHERE told = 0'),
     missing: await countMissing(sql),
   };
 }

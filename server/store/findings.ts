@@ -2,7 +2,7 @@
 import type { EventRef, Finding } from '../core/facts.js';
 import type { Sql, Transaction } from '../database/database.js';
 import { insertNew, upsertRows } from '../database/insert.js';
-import { ids } from '../database/values.js';
+import { idsOf } from '../database/values.js';
 
 /** The column holds seven characters, and earlier releases go by some of these names. */
 const STORED: Record<Finding, string> = {
@@ -39,37 +39,29 @@ export function hasFinding(finding: Finding, eventid = 't.eventid', triggerid = 
 export async function findingsOf(sql: Sql, events: readonly EventRef[]): Promise<StoredFinding[]> {
   if (events.length === 0) return [];
   const query = 'SELECT * FROM remedy_finding WHERE finding IN (?) AND eventid IN (?)';
-  return read(await sql.rows(query, [Object.values(STORED), ids(events.map(({ eventid }) => eventid))]));
+  return read(await sql.rows(query, [Object.values(STORED), idsOf(events, 'eventid')]));
 }
 
 export async function noteFindings(tx: Transaction, finding: Finding, events: readonly EventRef[]): Promise<void> {
-  const rows = events.map(({ eventid, triggerid }) => ({
-    finding: STORED[finding],
-    eventid,
-    triggerid,
-    since: tx.now(),
-  }));
+  const found = { finding: STORED[finding], since: tx.now() };
+  const rows = events.map(({ eventid, triggerid }) => ({ ...found, eventid, triggerid }));
   const store = REPEATED.includes(finding) ? upsertRows : insertNew;
   await store(tx, 'remedy_finding', ['finding', 'eventid', 'triggerid'], rows);
 }
 
 export async function forgetFindings(tx: Transaction, finding: Finding, events: readonly EventRef[]): Promise<void> {
   if (events.length === 0) return;
-  const eventids = ids(events.map(({ eventid }) => eventid));
+  const eventids = idsOf(events, 'eventid');
   await tx.run('DELETE FROM remedy_finding WHERE finding = ? AND eventid IN (?)', [STORED[finding], eventids]);
 }
 
 /** Some findings that no longer matter: their problem is not open, and none of its incidents can still change. */
 export async function spentFindings(sql: Sql, limit: number): Promise<StoredFinding[]> {
-  return read(
-    await sql.rows(
-      `SELECT * FROM remedy_finding f
-       WHERE NOT EXISTS (SELECT 1 FROM problem p WHERE p.eventid = f.eventid AND p.r_eventid IS NULL)
-         AND NOT EXISTS (SELECT 1 FROM ticket t JOIN remedy_incident i ON i.externalid = t.externalid
-                         WHERE t.eventid = f.eventid AND i.live = 1) LIMIT ?`,
-      [limit],
-    ),
-  );
+  const query = `SELECT * FROM remedy_finding f
+    WHERE NOT EXISTS (SELECT 1 FROM problem p WHERE p.eventid = f.eventid AND p.r_eventid IS NULL)
+      AND NOT EXISTS (SELECT 1 FROM ticket t JOIN remedy_incident i ON i.externalid = t.externalid
+                      WHERE t.eventid = f.eventid AND i.live = 1) LIMIT ?`;
+  return read(await sql.rows(query, [limit]));
 }
 
 function read(rows: readonly Record<keyof StoredFinding, string>[]): StoredFinding[] {

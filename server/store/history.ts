@@ -2,17 +2,18 @@
 import type { Delivery } from '../core/delivery.js';
 import { eventKey, type DeliveryFacts, type EventRef } from '../core/facts.js';
 import type { Sql } from '../database/database.js';
-import { ids, rowsIn } from '../database/values.js';
+import { idsOf, rowsIn } from '../database/values.js';
 import { unpackPayload } from './payload.js';
 
 export type PastDelivery = DeliveryFacts & EventRef & Pick<Delivery, 'attempts' | 'variables' | 'redelivery'>;
 
 /** The newest of these events' deliveries, oldest first. One that resolves an incident has no trigger. */
 export async function pastDeliveries(sql: Sql, events: readonly EventRef[], limit: number): Promise<PastDelivery[]> {
+  const query = `SELECT * FROM remedy_delivery FORCE INDEX (remedy_delivery_3) WHERE eventid IN (?) ORDER BY deliveryid DESC LIMIT ${limit}`;
   const rows = await rowsIn<PastDelivery & Record<'created' | 'due' | 'payload', string>>(
     sql,
-    `SELECT * FROM remedy_delivery FORCE INDEX (remedy_delivery_3) WHERE eventid IN (?) ORDER BY deliveryid DESC LIMIT ${limit}`,
-    ids(events.map(({ eventid }) => eventid)),
+    query,
+    idsOf(events, 'eventid'),
   );
   const wanted = new Set(events.map(eventKey));
   return rows

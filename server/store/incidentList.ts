@@ -1,5 +1,6 @@
 import type { KnownIncident } from '../core/facts.js';
 import type { Sql } from '../database/database.js';
+import { column } from '../database/values.js';
 import { knownIncidents } from './incidents.js';
 
 export interface IncidentFilter {
@@ -23,13 +24,10 @@ export async function listIncidents(
 ): Promise<KnownIncident[]> {
   const { dialect } = sql;
   const conditions: [string, ...unknown[]][] = [['TRUE']];
-  if (after)
-    conditions.push([
-      '(created < ? OR (created = ? AND externalid < ?))',
-      after.createdAt,
-      after.createdAt,
-      after.number,
-    ]);
+  if (after) {
+    const { createdAt, number } = after;
+    conditions.push(['(created < ? OR (created = ? AND externalid < ?))', createdAt, createdAt, number]);
+  }
   if (status === 'active') conditions.push(["live = 1 AND status <> 'Resolved'"]);
   else if (status) conditions.push([`LOWER(${dialect.textOf('status')}) = LOWER(?)`, status]);
   if (assignee) conditions.push([`POSITION(LOWER(?) IN LOWER(${dialect.textOf('assignee')})) > 0`, assignee.trim()]);
@@ -39,12 +37,9 @@ export async function listIncidents(
          WHERE t.externalid = remedy_incident.externalid AND p.r_eventid IS NULL AND ${isMonitored('p.objectid')})`,
     ]);
   }
-  const rows = await sql.rows<{ externalid: string }>(
-    `SELECT externalid FROM remedy_incident WHERE ${conditions.map(([condition]) => condition).join(' AND ')}
-     ORDER BY created DESC, externalid DESC LIMIT ?`,
-    [...conditions.flatMap(([, ...values]) => values), limit],
-  );
-  const numbers = rows.map(({ externalid }) => externalid);
+  const query = `SELECT externalid FROM remedy_incident WHERE ${conditions.map(([condition]) => condition).join(' AND ')}
+    ORDER BY created DESC, externalid DESC LIMIT ?`;
+  const numbers = await column(sql, query, [...conditions.flatMap(([, ...values]) => values), limit]);
   const known = await knownIncidents(sql, numbers);
   return numbers.flatMap((number) => known.get(number) ?? []);
 }

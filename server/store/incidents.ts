@@ -3,8 +3,8 @@ import type { KnownIncident, StatusChange } from '../core/facts.js';
 import { isFinal } from '../core/incident.js';
 import type { Level } from '../core/level.js';
 import type { Sql, Transaction } from '../database/database.js';
-import { insertNew, upsertRows } from '../database/insert.js';
-import { rowsIn } from '../database/values.js';
+import { insertNew, upsertRows, type Row as Values } from '../database/insert.js';
+import { column, countOf, rowsIn } from '../database/values.js';
 import { groupBy, indexBy, unique } from '../util/collections.js';
 import type { DetailKind } from './details.js';
 import type { NewTicket } from './tickets.js';
@@ -27,13 +27,10 @@ interface Row {
 }
 
 export async function knownIncidents(sql: Sql, numbers: readonly string[]): Promise<Map<string, KnownIncident>> {
-  const rows = await rowsIn<Row>(
-    sql,
-    `SELECT i.*, a.since, d.kind, d.value FROM remedy_incident i LEFT JOIN remedy_absence a ON a.externalid = i.externalid
-     LEFT JOIN remedy_detail d ON d.externalid = i.externalid AND d.kind IN ('heir', 'level', 'move', 'noted', 'storm', 'want')
-     WHERE i.externalid IN (?)`,
-    unique(numbers),
-  );
+  const query = `SELECT i.*, a.since, d.kind, d.value FROM remedy_incident i LEFT JOIN remedy_absence a ON a.externalid = i.externalid
+    LEFT JOIN remedy_detail d ON d.externalid = i.externalid AND d.kind IN ('heir', 'level', 'move', 'noted', 'storm', 'want')
+    WHERE i.externalid IN (?)`;
+  const rows = await rowsIn<Row>(sql, query, unique(numbers));
   const details = groupBy(rows, ({ externalid }) => externalid);
   const incidents = indexBy(rows, ({ externalid }) => externalid);
   return new Map([...incidents].map(([number, row]) => [number, toKnownIncident(row, details.get(number) ?? [])]));
@@ -65,43 +62,40 @@ function toKnownIncident(row: Row, details: readonly Row[]): KnownIncident {
 
 /** Stores the status, assignee and group, when they were read, and the last change. */
 export function updateIncidents(tx: Transaction, incidents: readonly KnownIncident[]): Promise<void> {
-  const rows = incidents.map(({ number, status, assignee, group, imported, createdAt, checkedAt, change }) => ({
-    externalid: number,
-    status,
-    assignee,
-    assigned_group: group,
-    live: Number(!isFinal(status)),
-    checked: checkedAt,
-    resolved: change?.before ?? null,
-    imported: Number(imported),
-    created: createdAt,
-  }));
-  return upsertRows(tx, 'remedy_incident', ['externalid'], rows, ['imported', 'created']);
+  return upsertRows(tx, 'remedy_incident', ['externalid'], incidents.map(toRow), ['imported', 'created']);
+}
+
+function toRow(incident: Omit<KnownIncident, 'isStorm' | 'isTakenOver' | 'levels'>): Values {
+  return {
+    externalid: incident.number,
+    status: incident.status,
+    assignee: incident.assignee,
+    assigned_group: incident.group,
+    // One that has not been read yet is live until a read says otherwise.
+    live: Number(incident.checkedAt === 0 || !isFinal(incident.status)),
+    checked: incident.checkedAt,
+    resolved: incident.change?.before ?? null,
+    imported: Number(incident.imported),
+    created: incident.createdAt,
+  };
 }
 
 /** The next incidents after `number` that can still change. */
-export async function liveIncidents(sql: Sql, number: string, limit: number): Promise<string[]> {
-  const rows = await sql.rows<{ externalid: string }>(
-    `SELECT externalid FROM remedy_incident FORCE INDEX (remedy_incident_1) WHERE live = 1 AND externalid > ?
-     ORDER BY externalid LIMIT ?`,
-    [number, limit],
-  );
-  return rows.map(({ externalid }) => externalid);
+export function liveIncidents(sql: Sql, number: string, limit: number): Promise<string[]> {
+  const query = `SELECT externalid FROM remedy_incident FORCE INDEX (remedy_incident_1)
+    WHERE live = 1 AND externalid > ? ORDER BY externalid LIMIT ?`;
+  return column(sql, query, [number, limit]);
 }
 
-export async function countLive(sql: Sql): Promise<number> {
-  return Number(
-    (await sql.rows<{ count: string }>('SELECT COUNT(*) AS count FROM remedy_incident WHERE live = 1'))[0]?.count,
-  );
+export function countLive(sql: Sql): Promise<number> {
+  return countOf(sql, 'remedy_incident WHERE live = 1');
 }
 
 /** The incidents that have never been read, and those that are absent and may return. No date shows either. */
-export async function incidentsInQuestion(sql: Sql): Promise<string[]> {
-  const rows = await sql.rows<{ externalid: string }>(
-    `SELECT externalid FROM remedy_incident WHERE live = 1 AND checked = 0
-     UNION SELECT externalid FROM remedy_absence WHERE forgotten = 0`,
-  );
-  return rows.map(({ externalid }) => externalid);
+export function incidentsInQuestion(sql: Sql): Promise<string[]> {
+  const query = `SELECT externalid FROM remedy_incident WHERE live = 1 AND checked = 0
+    UNION SELECT externalid FROM remedy_absence WHERE forgotten = 0`;
+  return column(sql, query);
 }
 
 /** Starts to keep track of the incidents of these tickets. Call it before the tickets are added. */
@@ -112,9 +106,10 @@ export async function registerIncidents(
 ): Promise<void> {
   const states = indexBy(observed, ({ number }) => number);
   // A ticket table that was taken over can name incidents that we made and have not read yet.
+  const query = 'SELECT externalid, clock FROM ticket WHERE externalid IN (?) AND new = 1';
   const origins = await rowsIn<{ externalid: string; clock: number }>(
     tx,
-    'SELECT externalid, clock FROM ticket WHERE externalid IN (?) AND new = 1',
+    query,
     unique(tickets.filter(({ created }) => !created).map(({ number }) => number)),
   );
   const ours = indexBy(origins, ({ externalid }) => externalid);
@@ -124,27 +119,16 @@ export async function registerIncidents(
     const createdAt = clock === undefined ? (state?.createdAt ?? tx.now()) : clock * 1000;
     const imported = !created && clock === undefined;
     const { status = '', assignee = '', group = '' } = state ?? {};
-    return {
-      externalid: number,
-      status,
-      assignee,
-      assigned_group: group,
-      live: 1,
-      imported: Number(imported),
-      created: createdAt,
-      checked: 0,
-    };
+    return toRow({ number, status, assignee, group, imported, createdAt, checkedAt: 0 });
   });
   await insertNew(tx, 'remedy_incident', ['externalid'], rows);
 }
 
 /** Goes through a list of incidents in batches that one call can read. */
 export async function* pages(sql: Sql, next: typeof liveIncidents): AsyncGenerator<string[]> {
-  for (
-    let numbers = await next(sql, '', PAGE);
-    numbers.length > 0;
-    numbers = await next(sql, numbers.at(-1) ?? '', PAGE)
-  ) {
+  let numbers = await next(sql, '', PAGE);
+  while (numbers.length > 0) {
     yield numbers;
+    numbers = await next(sql, numbers.at(-1) ?? '', PAGE);
   }
 }

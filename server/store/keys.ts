@@ -2,7 +2,7 @@ import type { StoredKey } from '../core/key.js';
 import type { Sql, Transaction } from '../database/database.js';
 import { insertNew } from '../database/insert.js';
 import { ids, rowsIn } from '../database/values.js';
-import { indexBy, unique } from '../util/collections.js';
+import { indexBy, pluck, unique } from '../util/collections.js';
 
 export async function storeKeys(tx: Transaction, keys: readonly { number: string; key?: StoredKey }[]): Promise<void> {
   const rows = keys.flatMap(({ number, key }) =>
@@ -21,12 +21,9 @@ export async function predecessorsOf(
   sql: Sql,
   triggers: readonly { triggerid: string; key: string }[],
 ): Promise<Map<string, string>> {
-  const named = await rowsIn<{ hash: string; externalid: string }>(
-    sql,
-    `SELECT k.hash, k.externalid FROM remedy_key k STRAIGHT_JOIN remedy_incident i ON i.externalid = k.externalid
-     WHERE k.hash IN (?) ORDER BY i.created`,
-    unique(triggers.map(({ key }) => key)),
-  );
+  const query = `SELECT k.hash, k.externalid FROM remedy_key k STRAIGHT_JOIN remedy_incident i ON i.externalid = k.externalid
+    WHERE k.hash IN (?) ORDER BY i.created`;
+  const named = await rowsIn<{ hash: string; externalid: string }>(sql, query, unique(pluck(triggers, 'key')));
   const found = new Map<string, string>();
   for (const { hash, externalid } of indexBy(named, (row) => row.hash).values()) {
     const namesakes = await sql.rows(

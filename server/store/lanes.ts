@@ -3,8 +3,8 @@
 // younger one was already at work when that joined: the younger is then the lane's keeper, until its write is settled.
 import type { Sql, Transaction } from '../database/database.js';
 import { insertNew } from '../database/insert.js';
-import { ids, rowsForEach, rowsIn, runIn } from '../database/values.js';
-import { groupBy, unique } from '../util/collections.js';
+import { columnIn, ids, rowsForEach, rowsIn, runIn } from '../database/values.js';
+import { groupBy, pluck, unique } from '../util/collections.js';
 
 export interface LanePlace {
   readonly lane: string;
@@ -23,12 +23,8 @@ function anotherInLane(comparison: '<' | '<>'): string {
 
 /** Makes those of these new deliveries wait that have another ahead of them. */
 export async function queueBehindOthers(tx: Transaction, deliveryids: readonly string[]): Promise<void> {
-  const behind = await rowsIn<LanePlace>(
-    tx,
-    `SELECT deliveryid FROM remedy_lane own WHERE deliveryid IN (?) AND ${anotherInLane('<')} IS NOT NULL`,
-    ids(deliveryids),
-  );
-  const waiting = ids(behind.map(({ deliveryid }) => deliveryid));
+  const query = `SELECT deliveryid FROM remedy_lane own WHERE deliveryid IN (?) AND ${anotherInLane('<')} IS NOT NULL`;
+  const waiting = ids(await columnIn(tx, query, ids(deliveryids)));
   await runIn(tx, "UPDATE remedy_delivery SET state = 'waiting' WHERE deliveryid IN (?)", waiting);
 }
 
@@ -41,30 +37,18 @@ export async function appendToLanes(tx: Transaction, places: readonly LanePlace[
 /** Gives an older delivery its place in further lanes, ahead of younger ones that are idle. Returns whether it is first. */
 export async function joinLanes(tx: Transaction, deliveryid: string, lanes: readonly string[]): Promise<boolean> {
   const heads = [...(await headsOf(tx, lanes))];
-  await appendToLanes(
-    tx,
-    lanes.map((lane) => ({ lane, deliveryid })),
-  );
+  const places = lanes.map((lane) => ({ lane, deliveryid }));
+  await appendToLanes(tx, places);
   const younger = heads.filter(([, head]) => BigInt(head) > BigInt(deliveryid));
   const youngerIds = ids(younger.map(([, head]) => head));
-  const atWork = await rowsIn<{ deliveryid: string }>(
-    tx,
-    `SELECT deliveryid FROM remedy_delivery
-     WHERE deliveryid IN (?) AND (state = 'running' OR (state = 'ready' AND intent IS NOT NULL))`,
-    youngerIds,
-  );
-  const kept = younger.filter(([, head]) => atWork.some((row) => row.deliveryid === head));
-  await insertNew(
-    tx,
-    'remedy_keeper',
-    ['lane'],
-    kept.map(([lane, head]) => ({ lane, deliveryid: BigInt(head) })),
-  );
-  await runIn(
-    tx,
-    "UPDATE remedy_delivery SET state = 'waiting' WHERE deliveryid IN (?) AND state = 'ready' AND intent IS NULL",
-    youngerIds,
-  );
+  const query = `SELECT deliveryid FROM remedy_delivery
+    WHERE deliveryid IN (?) AND (state = 'running' OR (state = 'ready' AND intent IS NOT NULL))`;
+  const atWork = await columnIn(tx, query, youngerIds);
+  const kept = younger.flatMap(([lane, head]) => (atWork.includes(head) ? { lane, deliveryid: BigInt(head) } : []));
+  await insertNew(tx, 'remedy_keeper', ['lane'], kept);
+  const statement =
+    "UPDATE remedy_delivery SET state = 'waiting' WHERE deliveryid IN (?) AND state = 'ready' AND intent IS NULL";
+  await runIn(tx, statement, youngerIds);
   return kept.length === 0 && heads.every(([, head]) => BigInt(head) >= BigInt(deliveryid));
 }
 
@@ -84,7 +68,7 @@ export async function keepToLane(tx: Transaction, deliveryids: readonly string[]
 export async function busyLanes(sql: Sql, lanes: readonly string[]): Promise<Set<string>> {
   const query = `SELECT DISTINCT l.lane FROM remedy_lane l STRAIGHT_JOIN remedy_delivery d ON d.deliveryid = l.deliveryid
     WHERE l.lane IN (?) AND d.kind <> 'resolve'`;
-  return new Set((await rowsIn<{ lane: string }>(sql, query, unique(lanes))).map(({ lane }) => lane));
+  return new Set(await columnIn(sql, query, unique(lanes)));
 }
 
 /** Lets the next go in the lanes of deliveries that have stopped. Those in `finished` also leave their lanes. */
@@ -93,36 +77,27 @@ export async function releaseLanes(
   stopped: readonly string[],
   finished: readonly string[],
 ): Promise<void> {
-  const places = await rowsIn<LanePlace & { other: string | null }>(
-    tx,
-    `SELECT lane, deliveryid, ${anotherInLane('<>')} AS other FROM remedy_lane own WHERE deliveryid IN (?)`,
-    ids(stopped),
-  );
+  const query = `SELECT lane, deliveryid, ${anotherInLane('<>')} AS other FROM remedy_lane own WHERE deliveryid IN (?)`;
+  const places = await rowsIn<LanePlace & { other: string | null }>(tx, query, ids(stopped));
   const leaving = new Set(finished);
   const lanes = places
     .filter(({ deliveryid, other }) => other !== null || !leaving.has(deliveryid))
     .map(({ lane }) => lane);
   await runIn(tx, 'DELETE FROM remedy_lane WHERE deliveryid IN (?)', ids(finished));
-  await runIn(
-    tx,
-    `DELETE FROM remedy_keeper WHERE deliveryid IN (?) AND NOT EXISTS (SELECT 1 FROM remedy_delivery d
-       WHERE d.deliveryid = remedy_keeper.deliveryid AND d.state = 'waiting' AND d.intent IS NOT NULL)`,
-    ids(stopped),
-  );
+  const statement = `DELETE FROM remedy_keeper WHERE deliveryid IN (?) AND NOT EXISTS (SELECT 1 FROM remedy_delivery d
+      WHERE d.deliveryid = remedy_keeper.deliveryid AND d.state = 'waiting' AND d.intent IS NOT NULL)`;
+  await runIn(tx, statement, ids(stopped));
   await wakeLanes(tx, lanes);
 }
 
 /** Makes the first delivery of each lane ready, where nothing else holds it back. */
 export async function wakeLanes(tx: Transaction, lanes: readonly string[]): Promise<void> {
   const heads = await headsOf(tx, lanes);
-  const places = await rowsIn<LanePlace>(
-    tx,
-    `SELECT l.lane, l.deliveryid FROM remedy_delivery d FORCE INDEX (PRIMARY)
-     STRAIGHT_JOIN remedy_lane l ON l.deliveryid = d.deliveryid WHERE d.deliveryid IN (?) AND d.state = 'waiting'`,
-    ids(heads.values()),
-  );
+  const query = `SELECT l.lane, l.deliveryid FROM remedy_delivery d FORCE INDEX (PRIMARY)
+    STRAIGHT_JOIN remedy_lane l ON l.deliveryid = d.deliveryid WHERE d.deliveryid IN (?) AND d.state = 'waiting'`;
+  const places = await rowsIn<LanePlace>(tx, query, ids(heads.values()));
   if (places.length === 0) return;
-  const others = places.map(({ lane }) => lane).filter((lane) => !heads.has(lane));
+  const others = pluck(places, 'lane').filter((lane) => !heads.has(lane));
   for (const [lane, head] of await headsOf(tx, others)) heads.set(lane, head);
   const free = [...groupBy(places, ({ deliveryid }) => deliveryid)]
     .filter(([deliveryid, own]) => own.every(({ lane }) => heads.get(lane) === deliveryid))
@@ -133,10 +108,7 @@ export async function wakeLanes(tx: Transaction, lanes: readonly string[]): Prom
 async function headsOf(sql: Sql, lanes: readonly string[]): Promise<Map<string, string>> {
   const query = 'SELECT lane, deliveryid FROM remedy_lane WHERE lane = ? ORDER BY deliveryid LIMIT 1';
   const oldest = await rowsForEach<LanePlace>(sql, query, unique(lanes));
-  const keepers = await rowsIn<LanePlace>(
-    sql,
-    'SELECT lane, deliveryid FROM remedy_keeper WHERE lane IN (?)',
-    unique(lanes),
-  );
+  const kept = 'SELECT lane, deliveryid FROM remedy_keeper WHERE lane IN (?)';
+  const keepers = await rowsIn<LanePlace>(sql, kept, unique(lanes));
   return new Map([...oldest, ...keepers].map(({ lane, deliveryid }) => [lane, deliveryid]));
 }

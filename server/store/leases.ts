@@ -1,7 +1,7 @@
 import { PRIORITY } from '../core/delivery.js';
 import type { Sql, Transaction } from '../database/database.js';
 import { upsertRows } from '../database/insert.js';
-import { ids, runIn } from '../database/values.js';
+import { column, ids, runIn } from '../database/values.js';
 import { releaseLanes } from './lanes.js';
 
 export const LEASE_MS = 10_000;
@@ -19,11 +19,9 @@ export async function holdsLease(sql: Sql, bridgeid: string, expires = 0): Promi
 
 /** Ends the leases that have run out and frees their deliveries. Returns the number of those deliveries. */
 export async function endExpiredLeases(tx: Transaction): Promise<number> {
-  const expired = await tx.rows<{ bridgeid: string }>('SELECT bridgeid FROM remedy_bridge WHERE expires < ?', [
-    tx.now(),
-  ]);
+  const expired = await column(tx, 'SELECT bridgeid FROM remedy_bridge WHERE expires < ?', [tx.now()]);
   let freed = 0;
-  for (const { bridgeid } of expired) freed += await endLease(tx, bridgeid);
+  for (const bridgeid of expired) freed += await endLease(tx, bridgeid);
   return freed;
 }
 
@@ -34,19 +32,13 @@ export async function endLease(tx: Transaction, bridgeid: string): Promise<numbe
 
 /** Puts a bridge's deliveries back, but for those to `keep`. Any write that they intended is now of unknown outcome. */
 export async function freeDeliveries(tx: Transaction, bridgeid: string, keep: ReadonlySet<string>): Promise<number> {
-  const held = await tx.rows<{ deliveryid: string }>(
-    "SELECT deliveryid FROM remedy_delivery WHERE state = 'running' AND bridgeid = ?",
-    [bridgeid],
-  );
-  const freed = held.map(({ deliveryid }) => deliveryid).filter((deliveryid) => !keep.has(deliveryid));
-  await runIn(
-    tx,
-    `UPDATE remedy_delivery
-     SET state = 'waiting', bridgeid = NULL, priority = GREATEST(priority, ${PRIORITY.troubled}),
-       unknown_since = CASE WHEN intent IS NOT NULL THEN COALESCE(unknown_since, ${tx.now()}) END
-     WHERE deliveryid IN (?)`,
-    ids(freed),
-  );
+  const query = "SELECT deliveryid FROM remedy_delivery WHERE state = 'running' AND bridgeid = ?";
+  const freed = (await column(tx, query, [bridgeid])).filter((deliveryid) => !keep.has(deliveryid));
+  const statement = `UPDATE remedy_delivery
+    SET state = 'waiting', bridgeid = NULL, priority = GREATEST(priority, ${PRIORITY.troubled}),
+      unknown_since = CASE WHEN intent IS NOT NULL THEN COALESCE(unknown_since, ${tx.now()}) END
+    WHERE deliveryid IN (?)`;
+  await runIn(tx, statement, ids(freed));
   await releaseLanes(tx, freed, []);
   return freed.length;
 }

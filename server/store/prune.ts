@@ -1,5 +1,6 @@
 import type { Database, Transaction } from '../database/database.js';
-import { ids, runIn } from '../database/values.js';
+import { column, ids, runIn } from '../database/values.js';
+import { pluck } from '../util/collections.js';
 import { endWatches } from './absences.js';
 import { lastChangeId } from './changes.js';
 import { pruneCreates } from './creations.js';
@@ -16,49 +17,38 @@ const UNTOLD_MS = 30 * 86_400_000;
 export async function prune(tx: Transaction, keepMs: number): Promise<boolean> {
   // An alert that a scan can still reach, by its ID or by its problem, would be taken in again if its row were gone.
   const scanned = BigInt((await readState(tx, 'alertid')) ?? 0);
-  const old = await tx.rows<{ deliveryid: string }>(
-    `SELECT d.deliveryid FROM remedy_delivery d FORCE INDEX (remedy_delivery_2)
-     WHERE d.state IN ('done', 'dropped') AND d.priority = 0 AND d.due < ? AND NOT EXISTS (
-       SELECT 1 FROM remedy_alert r WHERE r.deliveryid = d.deliveryid 
-       AND (r.alertid > ? OR r.unreported = 1 OR EXISTS (SELECT 1 FROM problem p WHERE p.eventid = d.eventid)))
-     LIMIT ${BATCH}`,
-    [tx.now() - keepMs, scanned],
-  );
-  const deliveryids = ids(old.map(({ deliveryid }) => deliveryid));
-  await runIn(tx, 'DELETE FROM remedy_alert WHERE deliveryid IN (?)', deliveryids);
-  await runIn(tx, 'DELETE FROM remedy_delivery WHERE deliveryid IN (?)', deliveryids);
-  const passedOver = await tx.rows<{ alertid: string }>(
-    `SELECT alertid FROM remedy_alert r WHERE deliveryid = 0 AND alertid <= ?
-       AND NOT EXISTS (SELECT 1 FROM problem p WHERE p.eventid = r.eventid)
-       AND NOT EXISTS (SELECT 1 FROM problem p WHERE p.r_eventid = r.eventid) LIMIT ${BATCH}`,
-    [scanned],
-  );
-  await runIn(tx, 'DELETE FROM remedy_alert WHERE alertid IN (?)', ids(passedOver.map(({ alertid }) => alertid)));
+  const finished = `SELECT d.deliveryid FROM remedy_delivery d FORCE INDEX (remedy_delivery_2)
+    WHERE d.state IN ('done', 'dropped') AND d.priority = 0 AND d.due < ? AND NOT EXISTS (
+      SELECT 1 FROM remedy_alert r WHERE r.deliveryid = d.deliveryid
+      AND (r.alertid > ? OR r.unreported = 1 OR EXISTS (SELECT 1 FROM problem p WHERE p.eventid = d.eventid)))
+    LIMIT ${BATCH}`;
+  const deliveries = ids(await column(tx, finished, [tx.now() - keepMs, scanned]));
+  await runIn(tx, 'DELETE FROM remedy_alert WHERE deliveryid IN (?)', deliveries);
+  await runIn(tx, 'DELETE FROM remedy_delivery WHERE deliveryid IN (?)', deliveries);
+  const passedOver = `SELECT alertid FROM remedy_alert r WHERE deliveryid = 0 AND alertid <= ?
+    AND NOT EXISTS (SELECT 1 FROM problem p WHERE p.eventid = r.eventid)
+    AND NOT EXISTS (SELECT 1 FROM problem p WHERE p.r_eventid = r.eventid) LIMIT ${BATCH}`;
+  const alerts = ids(await column(tx, passedOver, [scanned]));
+  await runIn(tx, 'DELETE FROM remedy_alert WHERE alertid IN (?)', alerts);
 
   // Zabbix's housekeeper deletes the oldest events first, so only the oldest suppressions need a look.
-  const orphans = await tx.rows<{ eventid: string }>(
-    `SELECT s.eventid FROM (SELECT eventid FROM remedy_suppression ORDER BY eventid LIMIT ${10 * BATCH}) s
-     WHERE NOT EXISTS (SELECT 1 FROM events e WHERE e.eventid = s.eventid) LIMIT ${BATCH}`,
-  );
-  await runIn(tx, 'DELETE FROM remedy_suppression WHERE eventid IN (?)', ids(orphans.map(({ eventid }) => eventid)));
+  const orphaned = `SELECT s.eventid FROM (SELECT eventid FROM remedy_suppression ORDER BY eventid LIMIT ${10 * BATCH}) s
+    WHERE NOT EXISTS (SELECT 1 FROM events e WHERE e.eventid = s.eventid) LIMIT ${BATCH}`;
+  const orphans = ids(await column(tx, orphaned));
+  await runIn(tx, 'DELETE FROM remedy_suppression WHERE eventid IN (?)', orphans);
   // Where the newest events were purged, their IDs will come again.
-  const [newest] = await tx.rows<{ last: string | null }>('SELECT MAX(eventid) AS last FROM events');
-  await tx.run('DELETE FROM remedy_suppression WHERE eventid > ?', [BigInt(newest?.last ?? 0)]);
+  const [newest] = await column(tx, 'SELECT MAX(eventid) FROM events');
+  await tx.run('DELETE FROM remedy_suppression WHERE eventid > ?', [BigInt(newest ?? 0)]);
 
   // The newest change stays, so that the table never starts its IDs again under a subscriber.
-  const stale = await tx.rows<{ changeid: string }>(
-    `SELECT changeid FROM (SELECT changeid, told, due, created FROM remedy_change ORDER BY changeid LIMIT ${BATCH}) oldest
-     WHERE changeid < ? AND CASE WHEN told = 1 THEN due < ? ELSE created < ? END`,
-    [await lastChangeId(tx), tx.now() - Math.max(keepMs, ECHO_MS), tx.now() - UNTOLD_MS],
-  );
-  const changes = await runIn(
-    tx,
-    'DELETE FROM remedy_change WHERE changeid IN (?)',
-    ids(stale.map(({ changeid }) => changeid)),
-  );
+  const stale = `SELECT changeid FROM (SELECT changeid, told, due, created FROM remedy_change ORDER BY changeid LIMIT ${BATCH}) oldest
+    WHERE changeid < ? AND CASE WHEN told = 1 THEN due < ? ELSE created < ? END`;
+  const limits = [await lastChangeId(tx), tx.now() - Math.max(keepMs, ECHO_MS), tx.now() - UNTOLD_MS];
+  const changes = ids(await column(tx, stale, limits));
+  await runIn(tx, 'DELETE FROM remedy_change WHERE changeid IN (?)', changes);
   const watches = await endWatches(tx, tx.now() - AFTERLIFE_MS, BATCH);
   const creates = await pruneCreates(tx, BATCH);
-  return [old.length, passedOver.length, orphans.length, changes, watches, creates].includes(BATCH);
+  return [deliveries.length, alerts.length, orphans.length, changes.length, watches, creates].includes(BATCH);
 }
 
 /**
@@ -66,17 +56,17 @@ export async function prune(tx: Transaction, keepMs: number): Promise<boolean> {
  * dropped all its events. Returns where to go on, or the empty text at the end.
  */
 export async function pruneIncidents(database: Database, keepMs: number, after: string): Promise<string> {
-  const rows = await database.rows<{ externalid: string; checked: string; needed: number; keyed: number }>(
-    `SELECT externalid, checked,
-       EXISTS (SELECT 1 FROM ticket t JOIN events e ON e.eventid = t.eventid AND e.objectid = t.triggerid
-               WHERE t.externalid = i.externalid) AS needed,
-       EXISTS (SELECT 1 FROM remedy_key k WHERE k.externalid = i.externalid)
-         OR EXISTS (SELECT 1 FROM remedy_detail d WHERE d.externalid = i.externalid) AS keyed
-     FROM remedy_incident i FORCE INDEX (remedy_incident_1) WHERE live = 0 AND externalid > ?
-       AND NOT EXISTS (SELECT 1 FROM remedy_absence a WHERE a.externalid = i.externalid)
-     ORDER BY externalid LIMIT ${5 * BATCH}`,
-    [after],
-  );
+  const query = `SELECT externalid, checked,
+      EXISTS (SELECT 1 FROM ticket t JOIN events e ON e.eventid = t.eventid AND e.objectid = t.triggerid
+              WHERE t.externalid = i.externalid) AS needed,
+      EXISTS (SELECT 1 FROM remedy_key k WHERE k.externalid = i.externalid)
+        OR EXISTS (SELECT 1 FROM remedy_detail d WHERE d.externalid = i.externalid) AS keyed
+    FROM remedy_incident i FORCE INDEX (remedy_incident_1) WHERE live = 0 AND externalid > ?
+      AND NOT EXISTS (SELECT 1 FROM remedy_absence a WHERE a.externalid = i.externalid)
+    ORDER BY externalid LIMIT ${5 * BATCH}`;
+  const rows = await database.rows<{ externalid: string; checked: string; needed: number; keyed: number }>(query, [
+    after,
+  ]);
   const olderThan = (ms: number, checked: string): boolean => Number(checked) < database.now() - ms;
   const unneeded = rows.filter(({ needed, checked }) => !Number(needed) && olderThan(keepMs, checked));
   const unkeyed = rows.filter(({ keyed, checked }) => Number(keyed) && olderThan(AFTERLIFE_MS, checked));
@@ -89,8 +79,7 @@ export async function pruneIncidents(database: Database, keepMs: number, after: 
   if (unneeded.length + unkeyed.length > 0) {
     await database.exclusive(async (tx) => {
       for (const [table, some] of Object.entries(deletions)) {
-        const numbers = some.map(({ externalid }) => externalid);
-        await runIn(tx, `DELETE FROM ${table} WHERE externalid IN (?)`, numbers);
+        await runIn(tx, `DELETE FROM ${table} WHERE externalid IN (?)`, pluck(some, 'externalid'));
       }
     });
   }

@@ -1,6 +1,7 @@
 import type { DeliveryKind, DeliveryState } from '../core/delivery.js';
 import type { Sql, Transaction } from '../database/database.js';
-import { ids, rowsIn, runIn } from '../database/values.js';
+import { column, countOf, ids, rowsIn, runIn } from '../database/values.js';
+import { pluck } from '../util/collections.js';
 import { markUnreported } from './attempts.js';
 import { joinLanes, releaseLanes, wakeLanes } from './lanes.js';
 import { unpackPayload } from './payload.js';
@@ -37,13 +38,11 @@ const STATES: Record<Listing, DeliveryState[]> = { pending: ['waiting', 'ready',
 
 /** The oldest deliveries of one listing. */
 export async function listDeliveries(sql: Sql, listing: Listing, limit: number): Promise<QueueEntry[]> {
-  const rows = await sql.rows<Row>(
-    `SELECT d.deliveryid, state, kind, eventid, payload, attempts, created, reason
-     FROM (SELECT deliveryid FROM remedy_delivery FORCE INDEX (remedy_delivery_2) WHERE state IN (?)
-           ORDER BY deliveryid LIMIT ?) oldest
-     JOIN remedy_delivery d ON d.deliveryid = oldest.deliveryid ORDER BY d.deliveryid`,
-    [STATES[listing], limit],
-  );
+  const query = `SELECT d.deliveryid, state, kind, eventid, payload, attempts, created, reason
+    FROM (SELECT deliveryid FROM remedy_delivery FORCE INDEX (remedy_delivery_2) WHERE state IN (?)
+          ORDER BY deliveryid LIMIT ?) oldest
+    JOIN remedy_delivery d ON d.deliveryid = oldest.deliveryid ORDER BY d.deliveryid`;
+  const rows = await sql.rows<Row>(query, [STATES[listing], limit]);
   return rows.map(({ deliveryid, kind, eventid, payload, attempts, created, reason }) => {
     const { host = '', subject = '' } = unpackPayload(payload).variables;
     const clock = Math.floor(Number(created) / 1000);
@@ -51,14 +50,12 @@ export async function listDeliveries(sql: Sql, listing: Listing, limit: number):
   });
 }
 
-export async function countDeliveries(sql: Sql, listing: Listing): Promise<number> {
-  const query = 'SELECT COUNT(*) AS count FROM remedy_delivery WHERE state IN (?)';
-  return Number((await rowsIn<{ count: string }>(sql, query, STATES[listing]))[0]?.count);
+export function countDeliveries(sql: Sql, listing: Listing): Promise<number> {
+  return countOf(sql, 'remedy_delivery WHERE state IN (?)', [STATES[listing]]);
 }
 
-export async function failedDeliveryIds(sql: Sql): Promise<string[]> {
-  const query = "SELECT deliveryid FROM remedy_delivery WHERE state = 'failed' ORDER BY deliveryid";
-  return (await sql.rows<{ deliveryid: string }>(query)).map(({ deliveryid }) => deliveryid);
+export function failedDeliveryIds(sql: Sql): Promise<string[]> {
+  return column(sql, "SELECT deliveryid FROM remedy_delivery WHERE state = 'failed' ORDER BY deliveryid");
 }
 
 /**
@@ -72,7 +69,7 @@ export async function retryDeliveries(
 ): Promise<string[]> {
   const rows = await inStates(tx, deliveryids, ['failed', 'waiting', 'ready']);
   for (const row of rows) if (row.state === 'failed') await requeue(tx, row);
-  const retried = rows.map(({ deliveryid }) => deliveryid);
+  const retried = pluck(rows, 'deliveryid');
   await runIn(tx, 'UPDATE remedy_delivery SET due = 0 WHERE deliveryid IN (?)', ids(retried));
   if (force) {
     const forget =
@@ -92,12 +89,14 @@ export async function releaseDeliveries(tx: Transaction, deliveryids: readonly s
 async function requeue(tx: Transaction, failed: Row): Promise<void> {
   const lanesIn = ({ payload }: Row): string[] => unpackPayload(payload).lanes;
   // The event's recovery and updates found no incident to write to, and now there will be one.
-  const followers = await tx.rows<Row>(
-    `SELECT deliveryid, payload FROM remedy_delivery FORCE INDEX (remedy_delivery_3)
-     WHERE eventid = ? AND triggerid = ? AND deliveryid > ?
-       AND state = 'done' AND action = 'nothing' AND kind IN ('recovery', 'update')`,
-    [BigInt(failed.eventid), BigInt(failed.triggerid), BigInt(failed.deliveryid)],
-  );
+  const query = `SELECT deliveryid, payload FROM remedy_delivery FORCE INDEX (remedy_delivery_3)
+    WHERE eventid = ? AND triggerid = ? AND deliveryid > ?
+      AND state = 'done' AND action = 'nothing' AND kind IN ('recovery', 'update')`;
+  const followers = await tx.rows<Row>(query, [
+    BigInt(failed.eventid),
+    BigInt(failed.triggerid),
+    BigInt(failed.deliveryid),
+  ]);
   for (const row of [failed, ...followers]) {
     await tx.run(
       "UPDATE remedy_delivery SET state = 'waiting', action = '', externalid = '' WHERE deliveryid = ?",
@@ -111,13 +110,10 @@ async function requeue(tx: Transaction, failed: Row): Promise<void> {
 /** Gives up deliveries that are not running. Returns those that it found. */
 export async function dropDeliveries(tx: Transaction, deliveryids: readonly string[]): Promise<string[]> {
   const found = (await inStates(tx, deliveryids, ['failed', 'waiting', 'ready'])).map(({ deliveryid }) => deliveryid);
-  await runIn(
-    tx,
-    `UPDATE remedy_delivery SET state = 'dropped', priority = 0, due = ${tx.now()},
-       reason = LEFT(TRIM(CONCAT('Dropped from the queue by an administrator. ', reason)), 2048)
-     WHERE deliveryid IN (?)`,
-    ids(found),
-  );
+  const statement = `UPDATE remedy_delivery SET state = 'dropped', priority = 0, due = ${tx.now()},
+      reason = LEFT(TRIM(CONCAT('Dropped from the queue by an administrator. ', reason)), 2048)
+    WHERE deliveryid IN (?)`;
+  await runIn(tx, statement, ids(found));
   await releaseLanes(tx, found, found);
   await forgetTroubles(tx, found);
   await markUnreported(tx, found);

@@ -1,7 +1,7 @@
 import type { DeliveryState } from '../core/delivery.js';
 import { FAILED, SENT } from '../core/event.js';
 import type { Sql, Transaction } from '../database/database.js';
-import { ids, rowsIn, runIn } from '../database/values.js';
+import { ids, idsOf, rowsIn, runIn } from '../database/values.js';
 import { groupBy } from '../util/collections.js';
 
 /** An alert whose row in Zabbix may not show how its delivery stands. */
@@ -20,12 +20,10 @@ const JOINS = `LEFT JOIN alerts a ON a.alertid = r.alertid AND a.eventid = r.eve
 
 /** Leaves out the alerts that Zabbix is still busy with: it would overwrite what we write. */
 export function dueReports(sql: Sql, after: string, limit: number): Promise<Report[]> {
-  return sql.rows<Report>(
-    `${SELECT} FORCE INDEX (remedy_alert_2) ${JOINS}
-     WHERE r.unreported = 1 AND r.alertid > ? AND (a.alertid IS NULL OR a.status IN (${SENT}, ${FAILED}))
-     ORDER BY r.alertid LIMIT ?`,
-    [BigInt(after), limit],
-  );
+  const query = `${SELECT} FORCE INDEX (remedy_alert_2) ${JOINS}
+    WHERE r.unreported = 1 AND r.alertid > ? AND (a.alertid IS NULL OR a.status IN (${SENT}, ${FAILED}))
+    ORDER BY r.alertid LIMIT ?`;
+  return sql.rows<Report>(query, [BigInt(after), limit]);
 }
 
 /** Marks each of these alerts by how its row stands now: its delivery may have moved on, or another bridge written. */
@@ -37,6 +35,6 @@ export async function markReports(
   const reports = await rowsIn<Report>(tx, `${SELECT} ${JOINS} WHERE r.alertid IN (?)`, ids(alertids));
   for (const [wrong, same] of groupBy(reports, isWrong)) {
     const statement = `UPDATE remedy_alert SET unreported = ${Number(wrong)} WHERE alertid IN (?)`;
-    await runIn(tx, statement, ids(same.map(({ alertid }) => alertid)));
+    await runIn(tx, statement, idsOf(same, 'alertid'));
   }
 }

@@ -3,8 +3,8 @@ import type { Quiet } from '../core/answers/quiet.js';
 import type { EventRef } from '../core/facts.js';
 import type { Sql, Transaction } from '../database/database.js';
 import { upsertRows } from '../database/insert.js';
-import { ids, rowsIn } from '../database/values.js';
-import { indexBy } from '../util/collections.js';
+import { idsOf, rowsIn } from '../database/values.js';
+import { indexBy, pluck } from '../util/collections.js';
 import { hasFinding } from './findings.js';
 
 /**
@@ -14,38 +14,29 @@ import { hasFinding } from './findings.js';
 export async function possiblyQuiet(sql: Sql, numbers: readonly string[]): Promise<Map<string, string>> {
   const isSurelyOpen = `p.eventid IS NOT NULL AND NOT ${hasFinding('stopped')}
     AND NOT EXISTS (SELECT 1 FROM ticket o WHERE o.eventid = t.eventid AND o.externalid <> t.externalid)`;
-  const rows = await rowsIn<{ externalid: string; last: string }>(
-    sql,
-    `SELECT t.externalid, MAX(COALESCE(r.r_eventid, t.eventid)) AS last
-     FROM ticket t LEFT JOIN remedy_resolution s ON s.externalid = t.externalid
-     LEFT JOIN problem p ON p.eventid = t.eventid AND p.objectid = t.triggerid AND p.r_eventid IS NULL
-     LEFT JOIN event_recovery r ON r.eventid = t.eventid WHERE t.externalid IN (?) GROUP BY t.externalid
-     HAVING COUNT(CASE WHEN ${isSurelyOpen} THEN 1 END) = 0
-       AND MAX(COALESCE(r.r_eventid, t.eventid)) <> COALESCE(MAX(s.r_eventid), 0)`,
-    numbers,
-  );
+  const query = `SELECT t.externalid, MAX(COALESCE(r.r_eventid, t.eventid)) AS last
+    FROM ticket t LEFT JOIN remedy_resolution s ON s.externalid = t.externalid
+    LEFT JOIN problem p ON p.eventid = t.eventid AND p.objectid = t.triggerid AND p.r_eventid IS NULL
+    LEFT JOIN event_recovery r ON r.eventid = t.eventid WHERE t.externalid IN (?) GROUP BY t.externalid
+    HAVING COUNT(CASE WHEN ${isSurelyOpen} THEN 1 END) = 0
+      AND MAX(COALESCE(r.r_eventid, t.eventid)) <> COALESCE(MAX(s.r_eventid), 0)`;
+  const rows = await rowsIn<{ externalid: string; last: string }>(sql, query, numbers);
   return new Map(rows.map(({ externalid, last }) => [externalid, last]));
 }
 
 /** The open problems of these triggers that have no ticket, and that no route has suppressed. */
 export function unlinkedProblems(sql: Sql, events: readonly EventRef[]): Promise<EventRef[]> {
-  return rowsIn(
-    sql,
-    `SELECT p.eventid, p.objectid AS triggerid FROM problem p
-     WHERE p.source = 0 AND p.object = 0 AND p.objectid IN (?) AND p.r_eventid IS NULL
-       AND NOT EXISTS (SELECT 1 FROM ticket t WHERE t.eventid = p.eventid AND t.triggerid = p.objectid)
-       AND NOT EXISTS (SELECT 1 FROM remedy_suppression s WHERE s.eventid = p.eventid)`,
-    ids(events.map(({ triggerid }) => triggerid)),
-  );
+  const query = `SELECT p.eventid, p.objectid AS triggerid FROM problem p
+    WHERE p.source = 0 AND p.object = 0 AND p.objectid IN (?) AND p.r_eventid IS NULL
+      AND NOT EXISTS (SELECT 1 FROM ticket t WHERE t.eventid = p.eventid AND t.triggerid = p.objectid)
+      AND NOT EXISTS (SELECT 1 FROM remedy_suppression s WHERE s.eventid = p.eventid)`;
+  return rowsIn(sql, query, idsOf(events, 'triggerid'));
 }
 
 /** Those for whose present calm nothing has been queued yet. */
 export async function notYetResolved(sql: Sql, incidents: readonly Quiet[]): Promise<Quiet[]> {
-  const rows = await rowsIn<{ externalid: string; r_eventid: string }>(
-    sql,
-    'SELECT externalid, r_eventid FROM remedy_resolution WHERE externalid IN (?)',
-    incidents.map(({ number }) => number),
-  );
+  const query = 'SELECT externalid, r_eventid FROM remedy_resolution WHERE externalid IN (?)';
+  const rows = await rowsIn<{ externalid: string; r_eventid: string }>(sql, query, pluck(incidents, 'number'));
   const queued = indexBy(rows, ({ externalid }) => externalid);
   return incidents.filter(({ number, lastEvent }) => queued.get(number)?.r_eventid !== lastEvent);
 }

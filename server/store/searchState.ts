@@ -1,6 +1,5 @@
 import type { Sql, Transaction } from '../database/database.js';
-import { asciiJson } from '../database/values.js';
-import { readState, writeState } from './state.js';
+import { readJson, writeJson } from './state.js';
 
 const NAME = 'sync:search';
 
@@ -25,9 +24,9 @@ export interface SearchState {
 }
 
 export async function readSearchState(sql: Sql): Promise<SearchState> {
-  return JSON.parse((await readState(sql, NAME)) ?? '{}') as SearchState;
+  return (await readJson<SearchState>(sql, NAME)) ?? {};
 }
 
 export function writeSearchState(tx: Transaction, state: SearchState): Promise<void> {
-  return writeState(tx, NAME, asciiJson(state));
+  return writeJson(tx, NAME, state);
 }

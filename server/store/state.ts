@@ -1,5 +1,5 @@
 import type { DocumentCache } from '../core/documentCache.js';
-import type { RefusalLedger, Refusals } from '../core/refusals.js';
+import type { RefusalLedger } from '../core/refusals.js';
 import type { Database, Sql, Transaction } from '../database/database.js';
 import { upsertRows } from '../database/insert.js';
 import { asciiJson } from '../database/values.js';
@@ -14,31 +14,33 @@ export async function writeState(sql: Sql, name: string, value: string): Promise
   await upsertRows(sql, 'remedy_state', ['name'], [{ name, value }]);
 }
 
+export async function readJson<T>(sql: Sql, name: string): Promise<T | undefined> {
+  const stored = await readState(sql, name);
+  return stored === undefined ? undefined : (JSON.parse(stored) as T);
+}
+
+export function writeJson(sql: Sql, name: string, value: unknown): Promise<void> {
+  return writeState(sql, name, asciiJson(value));
+}
+
 /** Keeps Remedy's documents in the database, where every bridge finds them and no folder has to be writable. */
 export function documentCache(sql: Sql): DocumentCache {
   return {
-    async load(name) {
-      const stored = await readState(sql, `document:${digest(name)}`);
-      return stored === undefined ? undefined : (JSON.parse(stored) as string);
-    },
-    save: (name, text) => writeState(sql, `document:${digest(name)}`, asciiJson(text)),
+    load: (name) => readJson(sql, `document:${digest(name)}`),
+    save: (name, text) => writeJson(sql, `document:${digest(name)}`, text),
   };
 }
 
 const REFUSALS = 'refusals:';
 
 export function refusalLedger(database: Database): RefusalLedger {
-  const read = async (sql: Sql, account: string): Promise<Refusals | undefined> => {
-    const stored = await readState(sql, REFUSALS + account);
-    return stored === undefined ? undefined : (JSON.parse(stored) as Refusals);
-  };
   return {
     now: () => database.now(),
-    read: (account) => read(database, account),
+    read: (account) => readJson(database, REFUSALS + account),
     change: (account, edit) =>
       database.exclusive(async (tx) => {
-        const refusals = edit(await read(tx, account));
-        if (refusals) await writeState(tx, REFUSALS + account, asciiJson(refusals));
+        const refusals = edit(await readJson(tx, REFUSALS + account));
+        if (refusals) await writeJson(tx, REFUSALS + account, refusals);
         else await tx.run('DELETE FROM remedy_state WHERE name = ?', [REFUSALS + account]);
         return refusals;
       }),

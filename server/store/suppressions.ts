@@ -2,7 +2,7 @@
 import type { EventRef } from '../core/facts.js';
 import type { Sql, Transaction } from '../database/database.js';
 import { upsertRows } from '../database/insert.js';
-import { ids, rowsIn } from '../database/values.js';
+import { idsOf, rowsIn } from '../database/values.js';
 import { indexBy } from '../util/collections.js';
 
 /** Reads them, and returns a way to look up each event's rule. */
@@ -11,12 +11,13 @@ export async function suppressionsOf(
   events: readonly EventRef[],
 ): Promise<(event: EventRef) => string | undefined> {
   // The table has no trigger. The delivery shows whether the event's ID has been given out again.
+  const query = `SELECT s.eventid, s.rule, (SELECT d.triggerid FROM remedy_delivery d WHERE d.eventid = s.eventid
+      AND d.action = 'suppress' ORDER BY d.deliveryid DESC LIMIT 1) AS triggerid
+    FROM remedy_suppression s WHERE s.eventid IN (?)`;
   const rows = await rowsIn<{ eventid: string; rule: string; triggerid: string | null }>(
     sql,
-    `SELECT s.eventid, s.rule, (SELECT d.triggerid FROM remedy_delivery d WHERE d.eventid = s.eventid
-       AND d.action = 'suppress' ORDER BY d.deliveryid DESC LIMIT 1) AS triggerid
-     FROM remedy_suppression s WHERE s.eventid IN (?)`,
-    ids(events.map(({ eventid }) => eventid)),
+    query,
+    idsOf(events, 'eventid'),
   );
   const byEvent = indexBy(rows, ({ eventid }) => eventid);
   return ({ eventid, triggerid }) => {

@@ -2,7 +2,7 @@ import type { TicketAttributes } from '../core/delivery.js';
 import { eventKey, type EventRef, type Ticket } from '../core/facts.js';
 import type { Sql, Transaction } from '../database/database.js';
 import { insertRows, upsertRows } from '../database/insert.js';
-import { ids, rowsForEach, rowsIn } from '../database/values.js';
+import { idsOf, rowsForEach, rowsIn } from '../database/values.js';
 import { groupBy } from '../util/collections.js';
 
 export interface NewTicket extends EventRef, TicketAttributes {
@@ -21,11 +21,9 @@ export const NOT_REUSED =
 
 /** Reads the tickets of these events, and returns a way to look up each one's, oldest first. */
 export async function ticketsOf(sql: Sql, events: readonly EventRef[]): Promise<(event: EventRef) => Ticket[]> {
-  const rows = await rowsIn<Row & { clock: number; created: number }>(
-    sql,
-    'SELECT eventid, triggerid, externalid, clock, new AS created FROM ticket WHERE eventid IN (?) ORDER BY clock, ticketid',
-    ids(events.map(({ eventid }) => eventid)),
-  );
+  const query =
+    'SELECT eventid, triggerid, externalid, clock, new AS created FROM ticket WHERE eventid IN (?) ORDER BY clock, ticketid';
+  const rows = await rowsIn<Row & { clock: number; created: number }>(sql, query, idsOf(events, 'eventid'));
   const byEvent = groupBy(rows, eventKey);
   return (event) =>
     (byEvent.get(eventKey(event)) ?? []).map(({ externalid, clock, created }) => {
@@ -35,13 +33,10 @@ export async function ticketsOf(sql: Sql, events: readonly EventRef[]): Promise<
 
 /** The incident of each trigger's newest ticket. */
 export async function lastOfTriggers(sql: Sql, events: readonly EventRef[]): Promise<Map<string, string>> {
-  const rows = await rowsIn<Omit<Row, 'eventid'>>(
-    sql,
-    `SELECT g.triggerid, (SELECT externalid FROM ticket t WHERE t.triggerid = g.triggerid
-       ORDER BY clock DESC, ticketid DESC LIMIT 1) AS externalid
-     FROM (SELECT DISTINCT triggerid FROM ticket WHERE triggerid IN (?)) g`,
-    ids(events.map(({ triggerid }) => triggerid)),
-  );
+  const query = `SELECT g.triggerid, (SELECT externalid FROM ticket t WHERE t.triggerid = g.triggerid
+      ORDER BY clock DESC, ticketid DESC LIMIT 1) AS externalid
+    FROM (SELECT DISTINCT triggerid FROM ticket WHERE triggerid IN (?)) g`;
+  const rows = await rowsIn<Omit<Row, 'eventid'>>(sql, query, idsOf(events, 'triggerid'));
   return new Map(rows.map(({ triggerid, externalid }) => [triggerid, externalid]));
 }
 
@@ -61,13 +56,10 @@ export async function newestTickets(sql: Sql, numbers: readonly string[], limit:
 
 /** The tickets of the open problems on these incidents, and of the last that ended of each trigger. */
 export function recentTickets(sql: Sql, numbers: readonly string[]): Promise<Row[]> {
-  return rowsIn(
-    sql,
-    `SELECT t.externalid, t.triggerid, MAX(t.eventid) AS eventid FROM ticket t
-     LEFT JOIN problem p ON p.eventid = t.eventid AND p.r_eventid IS NULL
-     WHERE t.externalid IN (?) AND ${NOT_REUSED} GROUP BY t.externalid, t.triggerid, p.eventid`,
-    numbers,
-  );
+  const query = `SELECT t.externalid, t.triggerid, MAX(t.eventid) AS eventid FROM ticket t
+    LEFT JOIN problem p ON p.eventid = t.eventid AND p.r_eventid IS NULL
+    WHERE t.externalid IN (?) AND ${NOT_REUSED} GROUP BY t.externalid, t.triggerid, p.eventid`;
+  return rowsIn(sql, query, numbers);
 }
 
 export async function addTickets(tx: Transaction, tickets: readonly NewTicket[]): Promise<void> {
@@ -104,10 +96,7 @@ export async function noteLastTicketId(sql: Sql): Promise<void> {
 
 /** When each incident was created, in seconds: the time of the ticket that created it, or else of its first. */
 export async function creationClocks(sql: Sql, numbers: readonly string[]): Promise<Map<string, number>> {
-  const rows = await rowsForEach<{ externalid: string; clock: number }>(
-    sql,
-    'SELECT externalid, clock FROM ticket WHERE externalid = ? ORDER BY new DESC, clock LIMIT 1',
-    numbers,
-  );
+  const query = 'SELECT externalid, clock FROM ticket WHERE externalid = ? ORDER BY new DESC, clock LIMIT 1';
+  const rows = await rowsForEach<{ externalid: string; clock: number }>(sql, query, numbers);
   return new Map(rows.map(({ externalid, clock }) => [externalid, clock]));
 }

@@ -1,8 +1,8 @@
-import type { Delivery, Outcome } from '../core/delivery.js';
+import { deliveryIdsOf, type Attempt } from '../core/delivery.js';
 import { afterSetback, NO_TROUBLE, SUSPECTS_OF_A_LINK_FAULT, type Side, type Standing } from '../core/trouble.js';
 import type { Sql, Transaction } from '../database/database.js';
 import { upsertRows } from '../database/insert.js';
-import { ids, rowsIn, runIn } from '../database/values.js';
+import { column, ids, rowsIn, runIn } from '../database/values.js';
 import { indexBy } from '../util/collections.js';
 
 interface Row {
@@ -14,22 +14,13 @@ interface Row {
 }
 
 /** Stores what the next attempt at each of these deliveries needs to know of this one. */
-export async function recordTroubles(
-  tx: Transaction,
-  attempts: readonly { delivery: Delivery; outcome: Outcome }[],
-): Promise<void> {
+export async function recordTroubles(tx: Transaction, attempts: readonly Attempt[]): Promise<void> {
   const over = attempts.filter(({ delivery, outcome }) => delivery.trouble && !outcome.trouble);
-  await forgetTroubles(
-    tx,
-    over.map(({ delivery }) => delivery.deliveryid),
-  );
+  await forgetTroubles(tx, deliveryIdsOf(over));
   const troubled = attempts.filter(({ outcome }) => outcome.trouble);
   // Another delivery may have overtaken one of these while it ran.
-  const stored = await rowsIn<Row>(
-    tx,
-    'SELECT deliveryid, side, subject, failed, standing FROM remedy_trouble WHERE deliveryid IN (?)',
-    ids(troubled.map(({ delivery }) => delivery.deliveryid)),
-  );
+  const query = 'SELECT deliveryid, side, subject, failed, standing FROM remedy_trouble WHERE deliveryid IN (?)';
+  const stored = await rowsIn<Row>(tx, query, ids(deliveryIdsOf(troubled)));
   const rowOf = indexBy(stored, ({ deliveryid }) => deliveryid);
   const rows = troubled.map(({ delivery: { deliveryid }, outcome }) => {
     const { trouble = NO_TROUBLE, setback } = outcome;
@@ -63,12 +54,9 @@ export async function overtakeSuspects(tx: Transaction, side: Side, startedAt: n
 }
 
 /** A delivery for each subject that is suspected, as far as it takes to blame the link. */
-export async function someSuspects(sql: Sql): Promise<string[]> {
-  const rows = await sql.rows<{ deliveryid: string }>(
-    `SELECT MAX(deliveryid) AS deliveryid FROM remedy_trouble WHERE standing = 'suspect' GROUP BY subject LIMIT ?`,
-    [SUSPECTS_OF_A_LINK_FAULT],
-  );
-  return rows.map(({ deliveryid }) => deliveryid);
+export function someSuspects(sql: Sql): Promise<string[]> {
+  const query = "SELECT MAX(deliveryid) FROM remedy_trouble WHERE standing = 'suspect' GROUP BY subject LIMIT ?";
+  return column(sql, query, [SUSPECTS_OF_A_LINK_FAULT]);
 }
 
 /** What different deliveries fail with while none succeeds, if they do. */

@@ -13,7 +13,7 @@ import { ownIncidents, witnesses } from '../store/absences.js';
 import { markSubmitted, notKnownAsSubmitted } from '../store/details.js';
 import { incidentsInQuestion, knownIncidents, liveIncidents } from '../store/incidents.js';
 import type { SearchState } from '../store/searchState.js';
-import { chunks, unique } from '../util/collections.js';
+import { chunks, pluck, unique } from '../util/collections.js';
 import { Interrupted, Reader, type RoundParts } from './reader.js';
 import { fieldsToRead } from './refresh.js';
 import { lastChangeAmong, SAMPLE } from './remedyClock.js';
@@ -136,10 +136,8 @@ export class ChangeSearch {
     const sweep =
       next.length < size ? [...next, ...(await liveIncidents(parts.database, '', LEAST_SWEPT))].slice(0, size) : next;
 
-    const known = await knownIncidents(
-      parts.database,
-      sweep.filter((number) => !wanted.has(number)),
-    );
+    const onlySwept = sweep.filter((number) => !wanted.has(number));
+    const known = await knownIncidents(parts.database, onlySwept);
     const observed = await reader.read(unique([...wanted, ...sweep]), false);
     if (observed.length === 0)
       throw new Unreliable('The account sees none of the incidents that were asked for.', false);
@@ -162,7 +160,7 @@ export class ChangeSearch {
       this.state = { ...this.state, crowded: REMEMBERED_ROUNDS };
       for (const batch of chunks(await notKnownAsSubmitted(database, this.account, live), BATCH)) {
         const ours = await this.reader.use((remedy) => remedy.getMany(batch, { condition: submitted, fields: [] }));
-        await mark(ours.map(({ number }) => number));
+        await mark(pluck(ours, 'number'));
       }
       read.push(...(await notKnownAsSubmitted(database, this.account, live)));
       await this.reader.read(read, false);
@@ -189,10 +187,7 @@ export class ChangeSearch {
         throw new Unreliable('Each page starts at the beginning.', true);
       first ??= page[0]?.number;
 
-      const known = await knownIncidents(
-        database,
-        page.map(({ number }) => number),
-      );
+      const known = await knownIncidents(database, pluck(page, 'number'));
       const ours = page.filter(({ number }) => isFollowed(known.get(number)));
       for (const incident of page) listed.add(incident.number);
       for (const incident of ours) found.add(incident.number);

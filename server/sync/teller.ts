@@ -1,7 +1,7 @@
 import type { Dispatcher } from '../delivery/dispatcher.js';
 import type { Uses } from '../delivery/parts.js';
 import { hasUntold, markTold, noteTelling, postponeChanges, type Change } from '../store/changes.js';
-import { chunks } from '../util/collections.js';
+import { chunks, pluck } from '../util/collections.js';
 import { parseDuration } from '../util/duration.js';
 import { messageOf } from '../util/errors.js';
 import { ApiRefusal, ApiUnreachable, type ZabbixApi } from '../zabbix/api.js';
@@ -67,7 +67,7 @@ export class Teller {
   private async tell(api: ZabbixApi, telling: Telling, tally: Tally, stillOnDuty: () => boolean): Promise<void> {
     if (!stillOnDuty()) return;
     const { changes, update } = telling;
-    const eventids = changes.map(({ eventid }) => eventid);
+    const eventids = pluck(changes, 'eventid');
     const hosts = changes.length > 1 ? await byHost(this.parts.database, changes) : [changes];
     try {
       await (hosts.length > 1 ? updateProblems : updateAsFarAsAllowed)(api, eventids, update);
@@ -90,10 +90,7 @@ export class Teller {
     const retryForMs = parseDuration(config.delivery.retryFor);
     const refused = error instanceof ApiRefusal || error instanceof ApiUnreachable;
     if (!refused) for (const change of changes) tally.unsent.delete(change);
-    const visible = await visibleTo(
-      api,
-      changes.map(({ eventid }) => eventid),
-    );
+    const visible = await visibleTo(api, pluck(changes, 'eventid'));
 
     for (const change of changes) {
       const { eventid, message, createdAt } = change;

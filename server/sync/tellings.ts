@@ -12,7 +12,7 @@ import type { ZabbixUpdate } from '../rules/rules.js';
 import { arrivedChanges, untoldChanges, type Change } from '../store/changes.js';
 import { knownIncidents } from '../store/incidents.js';
 import { ticketsOf } from '../store/tickets.js';
-import { groupBy } from '../util/collections.js';
+import { groupBy, pluck } from '../util/collections.js';
 import { readEvents } from '../zabbix/events.js';
 import { closableTriggers, hostsOfTriggers } from '../zabbix/hosts.js';
 import { fitMessage } from '../zabbix/updateProblem.js';
@@ -40,10 +40,7 @@ export async function tellingsOf(parts: Parts, changes: readonly Change[]): Prom
   const { database } = parts;
   const { allCharacters } = await serverFacts(database);
   const arrived = await arrivedChanges(database, changes);
-  const events = await readEvents(
-    database,
-    changes.map(({ eventid }) => eventid),
-  );
+  const events = await readEvents(database, pluck(changes, 'eventid'));
   const tickets = await ticketsOf(database, [...events.values()]);
   const needed = changes.filter(({ changeid, eventid, variables }) => {
     const event = events.get(eventid);
@@ -77,14 +74,8 @@ export async function tellingsOf(parts: Parts, changes: readonly Change[]): Prom
 
 /** Zabbix's permissions go by host, so a call that it has refused is made again for each host by itself. */
 export async function byHost(sql: Sql, changes: readonly Change[]): Promise<Change[][]> {
-  const events = await readEvents(
-    sql,
-    changes.map(({ eventid }) => eventid),
-  );
-  const hosts = await hostsOfTriggers(
-    sql,
-    [...events.values()].map(({ triggerid }) => triggerid),
-  );
+  const events = await readEvents(sql, pluck(changes, 'eventid'));
+  const hosts = await hostsOfTriggers(sql, pluck(events.values(), 'triggerid'));
   return [...groupBy(changes, ({ eventid }) => hosts.get(events.get(eventid)?.triggerid ?? '')?.hostid).values()];
 }
 

@@ -24,3 +24,8 @@ export function indexBy<T, K>(items: readonly T[], keyOf: (item: T) => K): Map<K
 export function isSome<T>(items: readonly T[]): items is readonly [T, ...T[]] {
   return items.length > 0;
 }
+
+/** Each item's value of one property. */
+export function pluck<T, K extends keyof T>(items: Iterable<T>, key: K): T[K][] {
+  return Array.from(items, (item) => item[key]);
+}

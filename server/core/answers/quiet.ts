@@ -1,4 +1,5 @@
 // Has this incident gone quiet?
+import { pluck } from '../../util/collections.js';
 import type { EventRef, KnownIncident, ProblemFacts } from '../facts.js';
 import { incidentOf } from './incidentOf.js';
 import { endOf, type End } from './when.js';
@@ -60,7 +61,7 @@ export function quietOf(
   const linkTimes = known.flatMap(({ tickets }) => tickets.findLast((each) => each.number === number)?.linkedAt ?? []);
   return {
     number,
-    eventid: highest(known.map(({ eventid }) => eventid)),
+    eventid: highest(pluck(known, 'eventid')),
     lastEvent,
     endedAt,
     earliestEnd,

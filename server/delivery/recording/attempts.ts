@@ -1,5 +1,5 @@
 // The step "record": stores how attempts have ended, and lets the next in each lane go.
-import { laneOf, type Attempt } from '../../core/delivery.js';
+import { deliveryIdsOf, laneOf, type Attempt } from '../../core/delivery.js';
 import type { Transaction } from '../../database/database.js';
 import { markUnreported, updateDeliveries, withEarlierWaiting } from '../../store/attempts.js';
 import { noteCreates, uncountCreates } from '../../store/creations.js';
@@ -10,6 +10,7 @@ import { keepToLane, releaseLanes } from '../../store/lanes.js';
 import { lanesWithOperator } from '../../store/progress.js';
 import { storeSuppressions } from '../../store/suppressions.js';
 import { recordTroubles } from '../../store/troubles.js';
+import { pluck } from '../../util/collections.js';
 import type { Ended } from '../claim.js';
 import type { Uses } from '../parts.js';
 import { disownChanges } from './observations.js';
@@ -21,35 +22,30 @@ export async function recordAttempts(
   ended: readonly Ended[],
 ): Promise<void> {
   if (ended.length === 0) return;
-  const attempts = await behindRetries(
-    tx,
-    ended.flatMap((end) => end.attempts),
-  );
+  const attempts = await behindRetries(tx, pluck(ended, 'attempts').flat());
   const observed = ended.flatMap(({ claim }) => claim.observed);
   await updateDeliveries(tx, attempts);
   await recordTroubles(tx, attempts);
-  await disownChanges(
-    tx,
-    ended.flatMap(({ claim }) => claim.unapplied ?? []),
-  );
+  const unapplied = ended.flatMap(({ claim }) => claim.unapplied ?? []);
+  await disownChanges(tx, unapplied);
   await recordTickets(tx, attempts, observed, parts.config.sync.readNew);
   await recordResults(tx, attempts);
   if (parts.rules.hasFloodRule) await recordCreates(tx, attempts);
   if (parts.rules.gather?.everyMs) await recordPeriods(tx, ended);
 
-  await releaseLanes(tx, idsOf(attempts), idsOf(attempts.filter(({ outcome }) => outcome.state !== 'again')));
-  await markUnreported(tx, idsOf(attempts.filter(({ outcome }) => outcome.reason !== undefined)));
-}
-
-function idsOf(attempts: readonly Attempt[]): string[] {
-  return attempts.map(({ delivery }) => delivery.deliveryid);
+  await releaseLanes(
+    tx,
+    deliveryIdsOf(attempts),
+    deliveryIdsOf(attempts.filter(({ outcome }) => outcome.state !== 'again')),
+  );
+  await markUnreported(tx, deliveryIdsOf(attempts.filter(({ outcome }) => outcome.reason !== undefined)));
 }
 
 /** A recovery or update that found no incident goes again if its problem's delivery was retried while it ran. */
 async function behindRetries(tx: Transaction, attempts: readonly Attempt[]): Promise<Attempt[]> {
   const foundNone = ({ delivery: { kind }, outcome }: Attempt): boolean =>
     (kind === 'recovery' || kind === 'update') && outcome.state === 'done' && outcome.action === 'nothing';
-  const overtakers = await withEarlierWaiting(tx, idsOf(attempts.filter(foundNone)));
+  const overtakers = await withEarlierWaiting(tx, deliveryIdsOf(attempts.filter(foundNone)));
   return attempts.map(({ delivery, outcome }) => ({
     delivery,
     outcome: overtakers.has(delivery.deliveryid) ? { state: 'again', due: 0 } : outcome,
@@ -60,16 +56,11 @@ async function recordResults(tx: Transaction, attempts: readonly Attempt[]): Pro
   const done = attempts.flatMap(({ delivery, outcome }) =>
     outcome.state === 'done' ? { ...delivery, ...outcome } : [],
   );
-  await storeSuppressions(
-    tx,
-    done.flatMap(({ eventid, suppressedBy: rule }) => (rule === undefined ? [] : { eventid, rule })),
-  );
+  const suppressions = done.flatMap(({ eventid, suppressedBy: rule }) => (rule === undefined ? [] : { eventid, rule }));
+  await storeSuppressions(tx, suppressions);
   // Zabbix sends nothing more for an escalation that it has cancelled.
-  await noteFindings(
-    tx,
-    'recoveryOwed',
-    done.filter(({ kind, number }) => kind === 'cancelled' && number),
-  );
+  const cancelled = done.filter(({ kind, number }) => kind === 'cancelled' && number);
+  await noteFindings(tx, 'recoveryOwed', cancelled);
   await enqueue(tx, done.flatMap(({ followUp }) => followUp ?? []).map(pack));
 }
 
@@ -81,7 +72,7 @@ async function recordCreates(tx: Transaction, attempts: readonly Attempt[]): Pro
   const hasMadeNone = ({ outcome }: Attempt): boolean =>
     outcome.state === 'done' ? outcome.action !== 'create' : (outcome.uncertain?.refused ?? true);
   await noteCreates(tx, made);
-  await uncountCreates(tx, idsOf(attempts.filter(hasMadeNone)));
+  await uncountCreates(tx, deliveryIdsOf(attempts.filter(hasMadeNone)));
 }
 
 /** For `gather.every`: a note starts the next period, and a delivery that has been given a place leaves its other lanes. */

@@ -12,7 +12,7 @@ import { storeDetails, storedValues } from '../../store/details.js';
 import { noteFindings } from '../../store/findings.js';
 import { deliveriesOf } from '../../store/progress.js';
 import { recentTickets, ticketsOf } from '../../store/tickets.js';
-import { groupBy, indexBy, unique } from '../../util/collections.js';
+import { groupBy, indexBy, pluck, unique } from '../../util/collections.js';
 import { digest } from '../../util/digest.js';
 
 type News = Omit<NewChange, 'eventid'> & { readonly number: string; readonly byRouting?: boolean };
@@ -56,10 +56,8 @@ export function usualChanges({ before, now }: Read): string[] {
 /** Lets go of the messages that waited for these reads. Returns the incidents whose message says what was read. */
 async function completeFirstMessages(tx: Transaction, reads: readonly Read[]): Promise<Set<string>> {
   const first = reads.filter(({ before }) => before.checkedAt === 0 && before.status !== '');
-  const held = await heldChanges(
-    tx,
-    first.map(({ now }) => now.number),
-  );
+  const numbers = first.map(({ now }) => now.number);
+  const held = await heldChanges(tx, numbers);
   const waited = first.flatMap(({ before, now }) => {
     const change = held.get(now.number);
     const asMade = now.status === before.status || ROUTED.includes(now.status);
@@ -98,10 +96,11 @@ export async function announceNotes(
   const distinct = indexBy(details, ({ name, externalid }) => `${name} ${externalid}`);
   const fresh = [...distinct.values()].filter((detail) => stored(detail) === undefined);
   await storeDetails(tx, 'note', fresh);
-  await tell(
-    tx,
-    fresh.map(({ note }) => ({ number: note.number, variables: noteVariables(note, incidents.get(note.number)) })),
-  );
+  const news = fresh.map(({ note }) => ({
+    number: note.number,
+    variables: noteVariables(note, incidents.get(note.number)),
+  }));
+  await tell(tx, news);
 }
 
 function noteVariables({ number, author, summary, text }: WorkNote, incident?: Incident): EventVariables {
@@ -117,12 +116,10 @@ function noteVariables({ number, author, summary, text }: WorkNote, incident?: I
  */
 async function tell(tx: Transaction, news: readonly News[]): Promise<void> {
   const isEnding = ({ variables }: News): boolean => !isActive(variables.Status ?? '');
-  const recent = await recentTickets(tx, unique(news.map(({ number }) => number)));
+  const recent = await recentTickets(tx, unique(pluck(news, 'number')));
   const tickets = await ticketsOf(tx, recent);
-  const current = groupBy(
-    recent.filter((each) => incidentOf({ tickets: tickets(each) }) === each.externalid),
-    ({ externalid }) => externalid,
-  );
+  const stillOn = recent.filter((each) => incidentOf({ tickets: tickets(each) }) === each.externalid);
+  const current = groupBy(stillOn, ({ externalid }) => externalid);
   const onEnded = news.filter(isEnding).flatMap(({ number }) => current.get(number) ?? []);
   const deliveries = groupBy(await deliveriesOf(tx, onEnded), eventKey);
   // An ending must not close a problem that nobody in Remedy has heard of.
@@ -134,11 +131,8 @@ async function tell(tx: Transaction, news: readonly News[]): Promise<void> {
       .map((event) => ({ ...each, ...event })),
   );
   await addChanges(tx, told);
-  await noteFindings(
-    tx,
-    'urgent',
-    told.filter(({ byRouting }) => !byRouting),
-  );
+  const ofAgents = told.filter(({ byRouting }) => !byRouting);
+  await noteFindings(tx, 'urgent', ofAgents);
 }
 
 /** A read of an incident that we know. */

@@ -6,7 +6,7 @@ import type { Transaction } from '../../database/database.js';
 import { noteAbsent, notePresent, restoreKeys } from '../../store/absences.js';
 import { forgetDetails, storePriorities, storeValues, type Value } from '../../store/details.js';
 import { knownIncidents, updateIncidents } from '../../store/incidents.js';
-import { indexBy } from '../../util/collections.js';
+import { indexBy, pluck } from '../../util/collections.js';
 import { announce, type Read } from './changeDetection.js';
 
 /** Stores what was read of incidents that we keep track of, unless a later read is stored already, and queues any change for their events. */
@@ -27,37 +27,24 @@ export async function observeIncidents(
   const news = fresh
     .filter(({ now }) => now.status !== MISSING)
     .map(({ before, now }) => ({ before, now, change: lastChange(before, now.status, tx.now()) }));
-  await updateIncidents(
-    tx,
-    news.map(({ before, now: { status, assignee, group, at }, change }) => ({
-      ...before,
-      status,
-      assignee,
-      group,
-      checkedAt: at,
-      change,
-    })),
-  );
+  const updated = news.map(({ before, now: { status, assignee, group, at }, change }) => {
+    return { ...before, status, assignee, group, checkedAt: at, change };
+  });
+  await updateIncidents(tx, updated);
   const moved = news.filter(({ before, now }) => isChange(before.status, now.status));
-  await storeValues(
-    tx,
-    moved.map(({ now, change }) => ({ number: now.number, kind: 'move', value: change })),
-  );
-  await forgetDetails(
-    tx,
-    'want',
-    moved.filter(({ before }) => before.intended).map(({ now }) => now.number),
-  );
-  await storePriorities(
-    tx,
-    news.map(({ now }) => now),
-  );
+  const moves = moved.map(({ now, change }): Value => ({ number: now.number, kind: 'move', value: change }));
+  await storeValues(tx, moves);
+  await forgetDetails(tx, 'want', numbersOf(moved.filter(({ before }) => before.intended)));
+  await storePriorities(tx, pluck(news, 'now'));
   await announce(tx, news, watch);
   await trackAbsences(tx, fresh);
 }
 
+function numbersOf(reads: readonly Read[]): string[] {
+  return reads.map(({ now }) => now.number);
+}
+
 async function trackAbsences(tx: Transaction, reads: readonly Read[]): Promise<void> {
-  const numbersOf = (some: readonly Read[]): string[] => some.map(({ now }) => now.number);
   const isAbsent = ({ now }: Read): boolean => now.status === MISSING || now.status === DELETED;
   const seen = reads.filter((read) => !isAbsent(read));
   await noteAbsent(tx, numbersOf(reads.filter((read) => isAbsent(read) && !isFinal(read.before.status))));
@@ -70,7 +57,7 @@ export async function disownChanges(
   tx: Transaction,
   writes: readonly { number: string; since: number }[],
 ): Promise<void> {
-  const numbers = writes.map(({ number }) => number);
+  const numbers = pluck(writes, 'number');
   const known = await knownIncidents(tx, numbers);
   const mistaken = writes.flatMap(({ number, since }): Value | [] => {
     const { change } = known.get(number) ?? {};

@@ -40,34 +40,22 @@ export async function recordTickets(
   const joined = links.filter(({ created }) => !created).map(({ number }) => number);
   const known = await knownIncidents(tx, [...joined, ...added.map(before).filter(Boolean)]);
   await addTickets(tx, added);
-  await addChanges(
-    tx,
-    added.map((link) => announcement(link, observed, known, readsNew)),
-  );
-  await storeKeys(
-    tx,
-    links.flatMap((link) => keysOf(link, known)),
-  );
-  await storeValues(
-    tx,
-    links.flatMap((link) => detailsOf(link, known)),
-  );
+  const announcements = added.map((link) => announcement(link, observed, known, readsNew));
+  await addChanges(tx, announcements);
+  const keys = links.flatMap((link) => keysOf(link, known));
+  await storeKeys(tx, keys);
+  const details = links.flatMap((link) => detailsOf(link, known));
+  await storeValues(tx, details);
 
   const leavesEnding = (link: Linking): boolean => {
     const { status = DELETED, change } = known.get(before(link)) ?? {};
     return status !== DELETED && !isActive(status) && change?.by !== 'bridge';
   };
-  await noteFindings(
-    tx,
-    'overturned',
-    added.filter((link) => link.overturns && leavesEnding(link)),
-  );
+  const overturning = added.filter((link) => link.overturns && leavesEnding(link));
+  await noteFindings(tx, 'overturned', overturning);
   // An action sends no recovery for a problem that it has not sent.
-  await noteFindings(
-    tx,
-    'recoveryOwed',
-    added.filter(({ kind }) => kind === 'manual' || kind === 'update'),
-  );
+  const unsent = added.filter(({ kind }) => kind === 'manual' || kind === 'update');
+  await noteFindings(tx, 'recoveryOwed', unsent);
   for (const { number, settles = [] } of links) {
     await settleDeliveries(tx, settles, `Another delivery has given the problem ${number}.`);
   }

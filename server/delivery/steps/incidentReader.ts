@@ -88,10 +88,8 @@ export class IncidentReader {
     const isKnownClosed = (number: string): boolean => isClosed(this.stored.get(number)?.status ?? '');
     for (const number of unread.filter(isKnownClosed)) this.trust(number);
     if (isKnownClosed(unread[0] ?? '')) return;
-    const { seen } = await readMany(
-      this.claim.remedy,
-      unread.filter((number) => !isKnownClosed(number)).slice(0, BATCH),
-    );
+    const inQuestion = unread.filter((number) => !isKnownClosed(number)).slice(0, BATCH);
+    const { seen } = await readMany(this.claim.remedy, inQuestion);
     for (const { number, status } of seen) if (!isActive(status)) this.note(number, status);
   }
 

@@ -7,7 +7,7 @@ import type { UseRemedy } from '../../remedy/client.js';
 import { applyRules } from '../../rules/apply.js';
 import { hasTickets, incidentsOfEvents, incidentsOfKey, type Source } from '../../store/candidates.js';
 import { knownIncidents } from '../../store/incidents.js';
-import { unique } from '../../util/collections.js';
+import { pluck, unique } from '../../util/collections.js';
 import type { Uses } from '../parts.js';
 import { requireWitness } from '../visibility.js';
 
@@ -29,7 +29,7 @@ export async function sourcesNamedBy(qualifier: Qualifier, earlier: () => Promis
   }
   if (qualifier.type !== 'toSourceKeyPattern') return [];
   const sources = await earlier();
-  const keys = unique(sources.map(({ key }) => key)).filter((key) => key !== '');
+  const keys = unique(pluck(sources, 'key')).filter((key) => key !== '');
   const matching = new Set(await applyRules(() => qualifier.pattern.filter(keys)));
   return sources.filter(({ key }) => matching.has(key));
 }
@@ -68,10 +68,7 @@ async function query({ database }: Stores, route: AttachRoute, use: UseRemedy, e
   });
   if (found.length === 0) await requireWitness(database, use);
 
-  const known = await knownIncidents(
-    database,
-    found.map(({ number }) => number),
-  );
+  const known = await knownIncidents(database, pluck(found, 'number'));
   // A storm incident has the fields of its first problem, and is not about that problem's host.
   const others = found.filter(({ number }) => !known.get(number)?.isStorm);
   const active: Found[] = [];

@@ -18,6 +18,7 @@ import { RuleError } from '../../rules/ruleError.js';
 import type { Evaluation, Rules } from '../../rules/rules.js';
 import { endedIncident } from '../../rules/stillOpen.js';
 import { INCIDENT } from '../../rules/variables.js';
+import { pluck } from '../../util/collections.js';
 import { HOST_ID } from '../../zabbix/events.js';
 import type { Draft, Entry } from './compose.js';
 import type { Target } from './incidentReader.js';
@@ -158,9 +159,7 @@ export class RuleEvaluation {
       takesOver: number !== undefined && number === problem.lastOfPredecessor,
       overturns: this.overturns,
       settles:
-        action === 'reopen' || number !== this.linked || delivery.kind === 'manual'
-          ? stuck.map(({ deliveryid }) => deliveryid)
-          : [],
+        action === 'reopen' || number !== this.linked || delivery.kind === 'manual' ? pluck(stuck, 'deliveryid') : [],
     };
   }
 

@@ -6,6 +6,7 @@ import { HeldBack } from '../../remedy/link.js';
 import type { Wanted } from '../../remedy/markerSearch.js';
 import { isRefusal, RemedyError } from '../../remedy/remedyError.js';
 import { stormCreatedBy } from '../../store/creations.js';
+import { pluck } from '../../util/collections.js';
 import { parseDuration } from '../../util/duration.js';
 import { UserError } from '../../util/errors.js';
 import { Claim } from '../claim.js';
@@ -110,7 +111,7 @@ export class EarlierWrites {
       const doubtful = claim.deliveries.filter(
         (each) => each === claim.first || each.uncertain || claim.mayRepeat(each),
       );
-      const markers = doubtful.map(({ marker }) => marker);
+      const markers = pluck(doubtful, 'marker');
       const found = await claim.search(() => claim.remedy((remedy) => remedy.markersInNotes(number, markers)));
       this.listsNotes = found !== undefined;
       for (const marker of found ?? []) this.noted.set(marker, number);
