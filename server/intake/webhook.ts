@@ -2,7 +2,6 @@ import { ECHO } from '../core/decision.js';
 import { isFinished, type Progress } from '../core/delivery.js';
 import { isCancellation } from '../core/event.js';
 import type { Dispatcher } from '../delivery/dispatcher.js';
-import { follow } from '../delivery/follow.js';
 import type { Uses } from '../delivery/parts.js';
 import { echoTest } from '../store/changes.js';
 import { isHeldUp, progressOf } from '../store/progress.js';
@@ -13,6 +12,7 @@ import { alertsOfEvents, isPending, kindOf, problemOf, type Alert } from '../zab
 import type { Clone } from '../zabbix/clones.js';
 import { readEvents, readVariables, recoveryOf, type ZabbixEvent } from '../zabbix/events.js';
 import type { AlertScanner } from './alertScanner.js';
+import { follow } from './follow.js';
 import { newDelivery } from './newDelivery.js';
 import { asAllowed } from './operatorWords.js';
 import { submit } from './submit.js';

@@ -8,6 +8,7 @@ import { byDate, bySubmitter, MODIFIED_DATE } from '../core/qualification.js';
 import { usualChanges } from '../delivery/recording/changeDetection.js';
 import { awaitingResolution } from '../intake/autoResolve.js';
 import { BATCH } from '../remedy/readMany.js';
+import { lastChangeAmong, SAMPLE } from '../remedy/remedyClock.js';
 import { isRefusal, RemedyError } from '../remedy/remedyError.js';
 import { ownIncidents, witnesses } from '../store/absences.js';
 import { markSubmitted, notKnownAsSubmitted } from '../store/details.js';
@@ -16,7 +17,6 @@ import type { SearchState } from '../store/searchState.js';
 import { chunks, pluck, unique } from '../util/collections.js';
 import { Interrupted, Reader, type RoundParts } from './reader.js';
 import { fieldsToRead } from './refresh.js';
-import { lastChangeAmong, SAMPLE } from './remedyClock.js';
 import { incidentsWithNotes } from './workNotes.js';
 
 /** Remedy dates a change when it begins, and a search shows it only when it is committed. */

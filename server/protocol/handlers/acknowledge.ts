@@ -1,7 +1,7 @@
 import { isFinished, type Progress } from '../../core/delivery.js';
 import type { Dispatcher } from '../../delivery/dispatcher.js';
-import { follow } from '../../delivery/follow.js';
 import type { Uses } from '../../delivery/parts.js';
+import { follow } from '../../intake/follow.js';
 import { deliveriesFor, type Asked } from '../../intake/requests.js';
 import { submit } from '../../intake/submit.js';
 import { paced } from '../../util/pace.js';

@@ -1,8 +1,8 @@
 // What time it is in Remedy. A web service returns no date, but a search says whether an incident has one past a time.
 
 import { byDate, MODIFIED_DATE } from '../core/qualification.js';
-import type { UseRemedy } from '../remedy/client.js';
-import { anyNumberOf } from '../remedy/reading.js';
+import type { UseRemedy } from './client.js';
+import { anyNumberOf } from './reading.js';
 
 const PRECISION_MS = 4000;
 /** A search that still finds everything, or nothing, this far out does not go by the date. */

@@ -1,8 +1,8 @@
 import type { Attempt, Progress } from '../core/delivery.js';
 import type { Sql } from '../database/database.js';
+import type { Dispatcher } from '../delivery/dispatcher.js';
 import { progressOf } from '../store/progress.js';
 import { within } from '../util/wait.js';
-import type { Dispatcher } from './dispatcher.js';
 
 /** Another bridge may run the delivery, and only the database shows that. */
 const POLL_MS = 150;
