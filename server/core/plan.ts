@@ -70,7 +70,8 @@ export interface Situation extends Occasion {
   readonly suppressedBy?: string;
   readonly heldBack?: string;
   readonly isOpen: boolean;
-  readonly cause: Cause;
+  /** What it acts on: for the problem's own incident, and for one in which nobody has heard of the problem. */
+  readonly causes: Readonly<Record<'own' | 'other', Cause>>;
   readonly place?: Place;
   readonly lanes: readonly string[];
   readonly reopenMs: number;
@@ -182,8 +183,9 @@ class Planner {
   private attach(route: AttachRoute): Step | undefined {
     const { situation } = this;
     const { type, value } = route.qualifier;
-    const found = value === '' ? [] : this.known.found(route, situation.cause.at);
-    if (!found) return { need: 'search', route, endedSince: situation.cause.at };
+    const endedSince = situation.causes.other.at;
+    const found = value === '' ? [] : this.known.found(route, endedSince);
+    if (!found) return { need: 'search', route, endedSince };
     const numbers = pluck(found, 'number').filter((number) => !this.isLeaving(number));
     const search = `${type} ${JSON.stringify(value)}`;
     const where = `Route "${route.name}" (${route.origin})`;
@@ -211,12 +213,10 @@ class Planner {
 
   /** Among a route's ended incidents, only the newest and those that ended lately can stand against the event. */
   private endingThatStands({ name }: AttachRoute, numbers: readonly string[]): Step | undefined {
-    const { cause } = this.situation;
     for (const [at, number] of numbers.entries()) {
       const { status = '', change } = this.known.incident(number) ?? {};
-      if (at > 0 && (change?.before ?? 0) < cause.at) continue;
-      // A problem's one turn is about its own incident.
-      const stands = this.whyStands(number, { status, change }, { ...cause, isSpent: false });
+      if (at > 0 && (change?.before ?? 0) < this.situation.causes.other.at) continue;
+      const stands = this.whyStands(number, { status, change });
       if (typeof stands === 'object') return stands;
       if (!stands) continue;
       return {
@@ -238,11 +238,11 @@ class Planner {
 
   /** An incident as the decision needs it. */
   private candidate(number: string): Candidate | Need {
-    const { reopenMs, now, cause } = this.situation;
+    const { reopenMs, now } = this.situation;
     const incident = this.read(number);
     if (isNeed(incident)) return incident;
     const { status, change } = incident;
-    const standsAgainst = this.whyStands(number, incident, cause);
+    const standsAgainst = this.whyStands(number, incident);
     if (typeof standsAgainst === 'object') return standsAgainst;
 
     const resolvedAgoMs = now - (change?.before || now);
@@ -255,8 +255,9 @@ class Planner {
     return date ? { number, status, resolvedAgoMs: date.isBefore ? Infinity : 0 } : { need: 'date', number, time };
   }
 
-  private whyStands(number: string, { status, change }: IncidentState, cause: Cause): string | Need | undefined {
-    const { now } = this.situation;
+  private whyStands(number: string, { status, change }: IncidentState): string | Need | undefined {
+    const { now, causes, linked } = this.situation;
+    const cause = number === linked ? causes.own : causes.other;
     if (!change || isActive(status) || status === DELETED || passiveCause(this.situation)) return undefined;
     const time = cause.isPrompt ? undefined : doubtAbout(status, change, cause.at, now);
     if (time === undefined) return whyChangeStands(cause, change);

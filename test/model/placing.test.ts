@@ -76,6 +76,30 @@ describe(`a problem's incident, on ${name}`, () => {
       expect(kinds(stage)).to.deep.equal(['own', 'own']);
     }));
 
+  it('is renewed below Warning too, where an operator had asked for it', () =>
+    onStage(site, { rules: 'stillOpen: {after: 1m}' }, async (stage) => {
+      await stage.request(await fire(stage, 3));
+      stage.remedy.setByAgent(stage.remedy.desk.all()[0].number, 'Closed');
+      await stage.passBy(4 * MINUTE);
+      expect(kinds(stage)).to.deep.equal(['own', 'own']);
+    }));
+
+  it('is renewed although an agent has just ended another that its route names', () =>
+    onStage(site, { rules: PER_HOST }, async (stage) => {
+      const { remedy, zabbix } = stage;
+      const problem = await fire(stage, 0);
+      remedy.setByAgent(remedy.desk.all()[0].number, 'Closed');
+      await stage.passBy(2 * MINUTE);
+      await fire(stage, 1);
+      remedy.down = true;
+      await zabbix.repeat(problem);
+      await stage.pass(5 * SECOND);
+      remedy.setByAgent(remedy.desk.all()[1].number, 'Closed');
+      remedy.down = false;
+      await stage.passBy(2 * MINUTE);
+      expect(remedy.desk.all().map(({ fields }) => fields.Status)).to.deep.equal(['Closed', 'Closed', 'Assigned']);
+    }));
+
   it('is decided before its note waits, so that no flap is suppressed for that wait (field case 92)', () =>
     onStage(
       site,

@@ -83,14 +83,15 @@ export class RuleEvaluation {
   }
 
   situation(now: number): Situation {
-    const { kind, severity, linked, rules } = this;
+    const { kind, linked, rules } = this;
     const { delivery, problem } = this.event;
     const { place, redelivery, lanes } = delivery;
     const reopenMs = redelivery ? { reopen: Infinity, create: 0 }[redelivery.action] : rules.reopenMs;
     const isArriving = place !== undefined && place.action !== 'note';
     return {
       kind,
-      severity,
+      // `stillOpen` acts only on problems that call for an incident, as one below Warning does once an operator has asked.
+      severity: redelivery ? Math.max(this.severity, WARNING) : this.severity,
       now,
       linked,
       lanes,
@@ -100,7 +101,7 @@ export class RuleEvaluation {
       suppressedBy: kind === delivery.kind ? problem.suppressedBy : undefined,
       heldBack: whyHeldBack(problem),
       isOpen: problem.zabbix?.isOpen ?? false,
-      cause: causeOf(delivery, problem, linked !== undefined, now),
+      causes: { own: causeOf(delivery, problem, true, now), other: causeOf(delivery, problem, false, now) },
       // The problem may have moved on to another incident meanwhile.
       place: isArriving || (linked ?? place?.number) === place?.number ? place : undefined,
       routes: () => this.evaluation.routes(),
