@@ -17,11 +17,13 @@ export const tableWrittenBy = (statement: string) =>
 export function withMemory(sql: Sql): Sql {
   let writes = 0;
   const answers = new Map<string, { rows: unknown[]; query: string; values: readonly unknown[] }>();
-  const forget = (table: string, written: readonly unknown[]) => {
+  const forget = (statement: string, written: readonly unknown[]) => {
+    const table = tableWrittenBy(statement)!;
+    // A row that is deleted from one of Zabbix's own tables takes others along.
+    if (statement.startsWith('DELETE') && !/^(remedy_|ticket)/.test(table)) answers.clear();
     for (const [key, { query, values }] of answers) {
       const isOtherState = query === ONE_STATE && !written.includes(values[0]);
-      // Zabbix's own tables take others along.
-      if (!isOtherState && (query.includes(table) || !/^(remedy_|ticket)/.test(table))) answers.delete(key);
+      if (!isOtherState && query.includes(table)) answers.delete(key);
     }
   };
   return {
@@ -35,7 +37,7 @@ export function withMemory(sql: Sql): Sql {
     async run(statement, values = []) {
       if (++writes > MOST_WRITES) throw new Error(`The database failed: the bridge never comes to rest. ${statement}`);
       const matched = await sql.run(statement, values);
-      if (matched > 0) forget(tableWrittenBy(statement)!, values.flat(2));
+      if (matched > 0) forget(statement, values.flat(2));
       return matched;
     },
   };

@@ -108,7 +108,8 @@ class Run {
         return withOne(disabled.length > 0 ? disabled : zabbix.triggers, (trigger) => zabbix.toggleDisabled(trigger));
       }
       case 'recreate':
-        return withOne(zabbix.triggers, (trigger) => zabbix.recreate(trigger));
+        // Nothing shows the host of a trigger that was deleted before a bridge had read its alert.
+        return withOne(bridge ? zabbix.triggers : [], (trigger) => zabbix.recreate(trigger));
       case 'request':
         return withOne(bridge ? zabbix.open : [], (problem) => stage.request(problem));
       case 'comment':
