@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { Transaction } from '../database/database.js';
-import { endExpiredLeases, endLease, holdsLease, LEASE_MS, writeLease } from '../store/leases.js';
+import { endExpiredLeases, endLease, holdsLease, LEASE_MS, renewLease, startLease } from '../store/leases.js';
 
 const RENEW_MS = 2000;
 /** Allows for the time between our last check and the write, and for the error in our idea of the database's clock. */
@@ -27,11 +27,17 @@ export async function keepLease(
   recording: boolean,
 ): Promise<{ lease: Lease; freed: number }> {
   const now = tx.now();
-  const held = lease !== undefined && (await holdsLease(tx, lease.bridgeid, lease.renewedAt + LEASE_MS));
-  const sameRound = held && Math.floor(now / RENEW_MS) === Math.floor(lease.renewedAt / RENEW_MS);
-  if (sameRound && !recording) return { lease, freed: 0 };
-  if (lease && !held) await endLease(tx, lease.bridgeid);
-  const renewed = { ...(held ? lease : { bridgeid: randomUUID(), takenAt: now }), renewedAt: now };
-  await writeLease(tx, renewed.bridgeid, now + LEASE_MS);
-  return { lease: renewed, freed: sameRound ? 0 : await endExpiredLeases(tx) };
+  const sameRound = lease !== undefined && Math.floor(now / RENEW_MS) === Math.floor(lease.renewedAt / RENEW_MS);
+  if (lease) {
+    const renewed = sameRound && !recording ? lease : { ...lease, renewedAt: now };
+    const expires = lease.renewedAt + LEASE_MS;
+    const isHeld = await (renewed === lease
+      ? holdsLease(tx, lease.bridgeid, expires)
+      : renewLease(tx, lease.bridgeid, expires, now + LEASE_MS));
+    if (isHeld) return { lease: renewed, freed: sameRound ? 0 : await endExpiredLeases(tx) };
+    await endLease(tx, lease.bridgeid);
+  }
+  const fresh = { bridgeid: randomUUID(), takenAt: now, renewedAt: now };
+  await startLease(tx, fresh.bridgeid, now + LEASE_MS);
+  return { lease: fresh, freed: await endExpiredLeases(tx) };
 }

@@ -1,20 +1,25 @@
 import { PRIORITY } from '../core/delivery.js';
 import type { Sql, Transaction } from '../database/database.js';
-import { upsertRows } from '../database/insert.js';
+import { insertRows } from '../database/insert.js';
 import { column, ids, runIn } from '../database/values.js';
 import { releaseLanes } from './lanes.js';
 
 export const LEASE_MS = 10_000;
 
-/** Starts or renews a lease. */
-export async function writeLease(tx: Transaction, bridgeid: string, expires: number): Promise<void> {
-  await upsertRows(tx, 'remedy_bridge', ['bridgeid'], [{ bridgeid, expires }]);
+export function startLease(tx: Transaction, bridgeid: string, expires: number): Promise<void> {
+  return insertRows(tx, 'remedy_bridge', [{ bridgeid, expires }]);
 }
 
 /** False where another bridge has ended the lease, or where the database has forgotten its renewal to `expires`. */
 export async function holdsLease(sql: Sql, bridgeid: string, expires = 0): Promise<boolean> {
   const query = 'SELECT 1 FROM remedy_bridge WHERE bridgeid = ? AND expires >= ?';
   return (await sql.rows(query, [bridgeid, expires])).length > 0;
+}
+
+/** The same, and a lease that holds is renewed `until` then. */
+export async function renewLease(tx: Transaction, bridgeid: string, expires: number, until: number): Promise<boolean> {
+  const statement = 'UPDATE remedy_bridge SET expires = ? WHERE bridgeid = ? AND expires >= ?';
+  return (await tx.run(statement, [until, bridgeid, expires])) > 0;
 }
 
 /** Ends the leases that have run out and frees their deliveries. Returns the number of those deliveries. */
