@@ -36,6 +36,20 @@ describe('autoResolve, where agents have filed duplicates (field case 94)', () =
     expect((await world.deliveries(duplicate.eventid)).filter(({ kind }) => kind === 'resolve')).to.be.empty;
   });
 
+  it('looks again where the server was out of reach', async () => {
+    const { desk } = world;
+    let looks = 0;
+    world.remedy.trouble = ({ text }) =>
+      /Original.Incident.Number/.test(text) && ++looks === 1
+        ? { type: 'fault', number: 90, text: 'Cannot establish a network connection' }
+        : undefined;
+    const { trigger, incident, number } = await ours();
+    desk.fileAsDuplicate(desk.open().number, number);
+    await trigger.recover();
+    await waitFor('a note', () => incident.notes[0]);
+    expect(incident.fields.Status).to.equal('Assigned');
+  });
+
   it('resolves where the account may not look for duplicates', async () => {
     let refused = 0;
     world.remedy.trouble = ({ text }) =>

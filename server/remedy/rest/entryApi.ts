@@ -1,12 +1,12 @@
 import { unescape } from 'node:querystring';
 import { messageOf } from '../../util/errors.js';
-import { type Classifier, isOutage, LINK_DOWN, type Purpose } from '../classify.js';
+import { isOutage, LINK_DOWN, type Classifier, type Purpose } from '../classify.js';
 import type { HttpReply } from '../http.js';
 import type { Page } from '../reading.js';
 import type { RemedyConnection, WriteGuard } from '../remedy.js';
 import { RemedyError } from '../remedyError.js';
 import { dropForbidden } from '../text.js';
-import { type ListedField, readEntry, readFieldList, readPage, type Values } from './replies.js';
+import { readEntry, readFieldList, readPage, type ListedField, type Values } from './replies.js';
 import { Session } from './session.js';
 
 /** Servers commonly take 8 KB for the URL and the headers together, and the token is among those. */
@@ -72,6 +72,16 @@ export class EntryApi {
     const reply = await this.write('PUT', pathOf('v1', 'entry', write.form, id), write, 'modify');
     const applied = reply.status === 204 || (reply.status === 200 && readEntry(reply.text));
     if (!applied) throw this.session.failure(reply, 'modify', `word of the change to ${write.form}`);
+  }
+
+  /** Whether any entry matches. It is false where Remedy or a gateway keeps the form from the account. */
+  async hasAny(form: string, qualification: string): Promise<boolean> {
+    const query = new URLSearchParams({ q: dropForbidden(qualification), limit: '1' });
+    const reply = await this.read(`${pathOf('v1', 'entry', form)}?${query}`, 'search');
+    if (reply.status === 200) return (readPage(reply.text)?.entries.length ?? 0) > 0;
+    const error = this.session.failure(reply, 'search', `entries of ${form}`);
+    if (isOutage(reply.status, error.failure.number)) throw error;
+    return false;
   }
 
   async fields(form: string): Promise<ListedField[]> {

@@ -177,17 +177,9 @@ export class RestRemedy implements Remedy {
     }
   }
 
-  async hasDuplicates(number: string): Promise<boolean> {
+  hasDuplicates(number: string): Promise<boolean> {
     const qualification = `'Original Incident Number' = "${escapeQualification(number)}" AND 'Status' = "Pending"`;
-    try {
-      const { entries } = await this.api.list('HPD:Help Desk', { qualification, limit: 1, fields: [NUMBER] }, 'search');
-      return entries.length > 0;
-    } catch (error) {
-      // Many sites keep this form from the account, in Remedy or at a gateway.
-      const { scope, unsent } = error instanceof RemedyError ? error.failure : { scope: undefined, unsent: true };
-      if (unsent || scope === 'silence' || scope === 'credentials') throw error;
-      return false;
-    }
+    return this.api.hasAny('HPD:Help Desk', qualification);
   }
 
   async markersInNotes(number: string, markers: readonly string[]): Promise<string[] | undefined> {
