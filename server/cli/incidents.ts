@@ -102,13 +102,15 @@ async function drop(parts: Parts, { yes }: Options): Promise<void> {
   const loss = `This drops every ticket for good, with the links to ${await countLive(database)} incidents that are not closed.`;
   if (!yes && !onTerminal()) throw new UserError(`${loss} To do that, add --yes.`);
   if (!yes && !(await confirm(`${loss} Go on?`, false))) throw new UserError('Stopped.');
-  const open = await database.exclusive(async (tx) => {
+  const { failed: open, others } = await database.exclusive(async (tx) => {
     await storeAddresses(tx, [address]);
     return dropLinks(tx, 'Its incident was in another Remedy, and the link to that was dropped.');
   });
   console.log(
     `Dropped all tickets. ${open} open ${open === 1 ? 'problem has' : 'problems have'} none now. For new incidents, run: zabbix-remedy queue retry --failed`,
   );
+  if (others.length > 0)
+    console.log(`These open problems have no delivery to retry. Run: zabbix-remedy acknowledge ${others.join(' ')}`);
 }
 
 async function keep(parts: Parts): Promise<void> {

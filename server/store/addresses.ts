@@ -27,8 +27,11 @@ export async function ownSamples(sql: Sql): Promise<Sample[]> {
   return rows.map(({ number, marker }) => ({ number, marker: marker ?? undefined }));
 }
 
-/** Forgets every incident. Each open problem's first delivery to one counts as failed, so that it can be retried. */
-export async function dropLinks(tx: Transaction, reason: string): Promise<number> {
+/**
+ * Forgets every incident. Each open problem's first delivery to one counts as failed, so that it can be retried. Returns
+ * how many those are, and the open problems that lose a ticket and have no such delivery.
+ */
+export async function dropLinks(tx: Transaction, reason: string): Promise<{ failed: number; others: string[] }> {
   const firsts = `SELECT MIN(d.deliveryid) FROM problem p JOIN remedy_delivery d ON d.eventid = p.eventid
     WHERE p.r_eventid IS NULL AND d.state = 'done' AND d.externalid <> '' GROUP BY p.eventid`;
   const failed = ids(await column(tx, firsts));
@@ -40,6 +43,10 @@ export async function dropLinks(tx: Transaction, reason: string): Promise<number
   for (const table of ['incident', 'key', 'detail', 'absence', 'resolution', 'finding', 'creation']) {
     await tx.run(`DELETE FROM remedy_${table}`);
   }
+  const withoutDelivery = `SELECT DISTINCT t.eventid FROM problem p JOIN ticket t ON t.eventid = p.eventid
+    WHERE p.r_eventid IS NULL AND NOT EXISTS (SELECT 1 FROM remedy_delivery d
+      WHERE d.eventid = p.eventid AND d.state NOT IN ('done', 'dropped')) ORDER BY t.eventid`;
+  const others = await column(tx, withoutDelivery);
   await tx.run('DELETE FROM ticket');
-  return failed.length;
+  return { failed: failed.length, others };
 }

@@ -33,7 +33,11 @@ describe("a change of Remedy's address (field case 136)", () => {
 
     expect((await world.cli('incidents', 'drop-links')).stderr).to.include('--yes');
     expect(await tickets()).to.have.length(2);
-    expect((await world.cli('incidents', 'drop-links', '--yes')).stdout).to.include('1 open problem');
+    const adopted = await world.zabbix.trigger();
+    const eventid = await adopted.raise();
+    await world.zabbix.rows("INSERT INTO ticket VALUES (900, 'INC900', ?, ?, 1, 1)", [eventid, adopted.triggerid]);
+    const { stdout } = await world.cli('incidents', 'drop-links', '--yes');
+    expect(stdout).to.include('1 open problem').and.include(`zabbix-remedy acknowledge ${eventid}\n`);
     expect((await world.ask({ request: 'media.unattended' })).data).to.have.length(1);
     await world.cli('queue', 'retry', '--failed');
     const { externalid } = await waitFor('a new ticket', async () => (await world.tickets(open.eventid))[0]);
