@@ -25,7 +25,7 @@ export async function awaitingResolution(parts: Parts): Promise<string[]> {
   const spared = new Map<string, string>();
   for await (const numbers of pages(parts.database, liveIncidents)) {
     const unjudged: string[] = [];
-    for (const [number, lastEvent] of await possiblyQuiet(parts.database, numbers)) {
+    for (const [number, lastEvent] of await possiblyQuiet(parts.database, numbers, autoResolve.stopped)) {
       if (SPARED.get(autoResolve)?.get(number) === lastEvent) spared.set(number, lastEvent);
       else unjudged.push(number);
     }
@@ -62,7 +62,7 @@ export async function queueResolutions(
     observed.filter(({ status }) => isActive(status)),
     ({ number }) => number,
   );
-  const lastEvents = await possiblyQuiet(database, [...active.keys()]);
+  const lastEvents = await possiblyQuiet(database, [...active.keys()], autoResolve.stopped);
 
   const due: Quiet[] = [];
   for (const quiet of await ripeAmong(parts, autoResolve, [...lastEvents.keys()])) {

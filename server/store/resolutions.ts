@@ -9,11 +9,17 @@ import { hasFinding } from './findings.js';
 
 /**
  * Those of these incidents that are worth a closer look, each with its last event. Something has ended on each since its
- * last resolution was queued, and none is the only incident that an open problem ever had.
+ * last resolution was queued, and none was the last to be linked to a problem that keeps it open.
  */
-export async function possiblyQuiet(sql: Sql, numbers: readonly string[]): Promise<Map<string, string>> {
-  const isSurelyOpen = `p.eventid IS NOT NULL AND NOT ${hasFinding('stopped')}
-    AND NOT EXISTS (SELECT 1 FROM ticket o WHERE o.eventid = t.eventid AND o.externalid <> t.externalid)`;
+export async function possiblyQuiet(
+  sql: Sql,
+  numbers: readonly string[],
+  countsStopped: boolean,
+): Promise<Map<string, string>> {
+  const isTakenOver = "EXISTS (SELECT 1 FROM remedy_detail d WHERE d.externalid = t.externalid AND d.kind = 'heir')";
+  const mayBeOver = `(${hasFinding('stopped')} AND ${countsStopped ? 'TRUE' : isTakenOver})`;
+  const isSurelyOpen = `p.eventid IS NOT NULL AND NOT ${mayBeOver}
+    AND NOT EXISTS (SELECT 1 FROM ticket o WHERE o.eventid = t.eventid AND o.ticketid > t.ticketid)`;
   const query = `SELECT t.externalid, MAX(COALESCE(r.r_eventid, t.eventid)) AS last
     FROM ticket t LEFT JOIN remedy_resolution s ON s.externalid = t.externalid
     LEFT JOIN problem p ON p.eventid = t.eventid AND p.objectid = t.triggerid AND p.r_eventid IS NULL
