@@ -22,6 +22,8 @@ type Parts = Uses<'database' | 'settings'>;
 
 export interface Unsent extends NotSent {
   readonly problem: ProblemFacts;
+  /** Zabbix has sent it after all. */
+  readonly isAlerted?: boolean;
   /** Set where it should have been sent, and so is unattended: since when that is known. */
   readonly since?: number;
 }
@@ -48,6 +50,7 @@ export async function judgeUnsent(parts: Parts, events: readonly EventRef[]): Pr
       return {
         problem,
         verdict: 'pending',
+        isAlerted: true,
         reason:
           'Zabbix has made an alert. No bridge has read that yet, or it was passed over, or its delivery has been pruned.',
       };

@@ -47,7 +47,7 @@ export async function whyTicket(
   }
   if (number !== undefined) {
     if (abandonedSince === undefined) return { ...plain, state: 'incident_ended', reason: itsIncident };
-    const turn = problem.findings.overturned ? ' It has overturned an ending once, and does not do so again.' : '';
+    const turn = problem.findings.overturned ? ' It has had its one chance to overturn an ending.' : '';
     const reason = `${itsIncident} The problem is still open.${turn}`;
     return {
       ...plain,
@@ -66,7 +66,8 @@ export async function whyTicket(
     !isOpen && unsent?.verdict === 'presumed'
       ? ' It may also have ended in maintenance, or before the action came to it.'
       : '';
-  const reason = `Zabbix has not sent it. ${unsent?.reason ?? ''}${mayHaveEndedFirst}`.trim();
+  const reason =
+    `${unsent?.isAlerted ? '' : 'Zabbix has not sent it.'} ${unsent?.reason ?? ''}${mayHaveEndedFirst}`.trim();
   const isUnattended = isOpen && unsent?.since !== undefined && (problem.zabbix?.severity ?? 0) >= WARNING;
   return { ...plain, state: 'not_sent', unattended: isUnattended, reason, fix: unsent?.fix };
 }
