@@ -69,6 +69,11 @@ export interface Place {
   readonly action: 'note' | 'join' | 'attach';
 }
 
+/** Whether the problem's ticket only holds this place, and stands or falls with the note that waits there. */
+export function isArriving(place: { readonly action: string } | undefined): boolean {
+  return place?.action === 'join' || place?.action === 'attach';
+}
+
 /** An incident's state at the time `at`, which is 0 for a state that was not read. */
 export interface Observation extends Incident {
   readonly at: number;

@@ -69,7 +69,7 @@ export interface Situation extends Occasion {
   readonly last?: string;
   readonly suppressedBy?: string;
   readonly heldBack?: string;
-  readonly isOpen: boolean;
+  readonly isOver: boolean;
   /** What it acts on: for the problem's own incident, and for one in which nobody has heard of the problem. */
   readonly causes: Readonly<Record<'own' | 'other', Cause>>;
   readonly place?: Place;
@@ -107,10 +107,10 @@ class Planner {
   }
 
   plan(): Step {
-    const { kind, heldBack, isOpen } = this.situation;
+    const { kind, heldBack, isOver } = this.situation;
     const usual = this.keepPlace() ?? this.planWithoutLimits();
     if (isNeed(usual) || kind === 'manual' || (usual.action !== 'create' && usual.action !== 'reopen')) return usual;
-    if (heldBack) return { action: isOpen ? 'hold' : 'nothing', reason: `Zabbix holds the problem back: ${heldBack}` };
+    if (heldBack) return { action: isOver ? 'nothing' : 'hold', reason: `Zabbix holds the problem back: ${heldBack}` };
     return (usual.action === 'create' ? this.joinStorm() : undefined) ?? usual;
   }
 
@@ -247,12 +247,14 @@ class Planner {
 
     const resolvedAgoMs = now - (change?.before || now);
     const hasWindow = status === RESOLVED && reopenMs > 0 && reopenMs < Infinity;
-    if (!hasWindow || resolvedAgoMs > reopenMs || passiveCause(this.situation) || standsAgainst)
+    if (!hasWindow || passiveCause(this.situation) || standsAgainst)
       return { number, status, standsAgainst, resolvedAgoMs };
-    // We may have seen the resolution late.
+    // We may have seen the resolution late, or have missed a later one.
     const time = now - reopenMs;
     const date = this.known.date(number, time);
-    return date ? { number, status, resolvedAgoMs: date.isBefore ? Infinity : 0 } : { need: 'date', number, time };
+    if (!date) return { need: 'date', number, time };
+    if (date.isBefore === undefined) return { number, status, resolvedAgoMs };
+    return { number, status, resolvedAgoMs: date.isBefore ? Infinity : 0 };
   }
 
   private whyStands(number: string, { status, change }: IncidentState): string | Need | undefined {

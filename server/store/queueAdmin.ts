@@ -1,10 +1,11 @@
-import type { DeliveryKind, DeliveryState } from '../core/delivery.js';
+import { isArriving, type DeliveryKind, type DeliveryState } from '../core/delivery.js';
 import type { Sql, Transaction } from '../database/database.js';
 import { column, countOf, ids, rowsIn, runIn } from '../database/values.js';
 import { pluck } from '../util/collections.js';
 import { markUnreported } from './attempts.js';
 import { joinLanes, releaseLanes, wakeLanes } from './lanes.js';
 import { unpackPayload } from './payload.js';
+import { withdrawTicket } from './tickets.js';
 import { forgetTroubles } from './troubles.js';
 
 export type Listing = 'pending' | 'failed';
@@ -32,6 +33,8 @@ interface Row {
   attempts: number;
   created: string;
   reason: string;
+  action: string;
+  externalid: string;
 }
 
 const STATES: Record<Listing, DeliveryState[]> = { pending: ['waiting', 'ready', 'running'], failed: ['failed'] };
@@ -109,7 +112,9 @@ async function requeue(tx: Transaction, failed: Row): Promise<void> {
 
 /** Gives up deliveries that are not running. Returns those that it found. */
 export async function dropDeliveries(tx: Transaction, deliveryids: readonly string[]): Promise<string[]> {
-  const found = (await inStates(tx, deliveryids, ['failed', 'waiting', 'ready'])).map(({ deliveryid }) => deliveryid);
+  const rows = await inStates(tx, deliveryids, ['failed', 'waiting', 'ready']);
+  for (const row of rows) if (isArriving(row)) await withdrawTicket(tx, row, row.externalid);
+  const found = pluck(rows, 'deliveryid');
   const statement = `UPDATE remedy_delivery SET state = 'dropped', priority = 0, due = ${tx.now()},
       reason = LEFT(TRIM(CONCAT('Dropped from the queue by an administrator. ', reason)), 2048)
     WHERE deliveryid IN (?)`;
@@ -122,6 +127,6 @@ export async function dropDeliveries(tx: Transaction, deliveryids: readonly stri
 
 async function inStates(sql: Sql, deliveryids: readonly string[], states: DeliveryState[]): Promise<Row[]> {
   const query =
-    'SELECT deliveryid, state, eventid, triggerid, payload FROM remedy_delivery WHERE deliveryid IN (?) ORDER BY deliveryid';
+    'SELECT deliveryid, state, eventid, triggerid, payload, action, externalid FROM remedy_delivery WHERE deliveryid IN (?) ORDER BY deliveryid';
   return (await rowsIn<Row>(sql, query, ids(deliveryids))).filter(({ state }) => states.includes(state));
 }

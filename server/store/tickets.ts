@@ -2,7 +2,7 @@ import type { TicketAttributes } from '../core/delivery.js';
 import { eventKey, type EventRef, type Ticket } from '../core/facts.js';
 import type { Sql, Transaction } from '../database/database.js';
 import { insertRows, upsertRows } from '../database/insert.js';
-import { idsOf, rowsForEach, rowsIn } from '../database/values.js';
+import { column, idsOf, rowsForEach, rowsIn } from '../database/values.js';
 import { groupBy } from '../util/collections.js';
 
 export interface NewTicket extends EventRef, TicketAttributes {
@@ -99,4 +99,13 @@ export async function creationClocks(sql: Sql, numbers: readonly string[]): Prom
   const query = 'SELECT externalid, clock FROM ticket WHERE externalid = ? ORDER BY new DESC, clock LIMIT 1';
   const rows = await rowsForEach<{ externalid: string; clock: number }>(sql, query, numbers);
   return new Map(rows.map(({ externalid, clock }) => [externalid, clock]));
+}
+
+/** Takes back a link of which the incident has never been told. */
+export async function withdrawTicket(tx: Transaction, { eventid }: EventRef, number: string): Promise<void> {
+  const [last] = await column(tx, 'SELECT MAX(ticketid) FROM ticket WHERE eventid = ? AND externalid = ?', [
+    BigInt(eventid),
+    number,
+  ]);
+  if (last) await tx.run('DELETE FROM ticket WHERE ticketid = ?', [BigInt(last)]);
 }

@@ -149,6 +149,61 @@ describe(`a problem's incident, on ${name}`, () => {
       expect(stage.remedy.desk.all().map(({ fields }) => fields.Status)).to.deep.equal(['Resolved', 'Assigned']);
     }));
 
+  it('is not the one that has refused the note for which it waited', () =>
+    onStage(site, { rules: `${PER_HOST}gather: {every: 5m}` }, async (stage) => {
+      await stage.zabbix.comment(await fire(stage, 0));
+      await stage.pass(2 * SECOND);
+      const { eventid } = await fire(stage, 1);
+      stage.remedy.nextWrite = 'refuse';
+      await stage.passBy(6 * MINUTE);
+      expect((await stage.unattended())[0]).to.include({ eventid, cause: 'delivery_failed', externalid: '' });
+      await stage.retryFailed();
+      await stage.passBy(6 * MINUTE);
+      expect([await stage.unattended(), (await stage.tickets()).length]).to.deep.equal([[], 2]);
+    }));
+
+  it('is made after a maintenance in which its trigger was disabled for a while', () =>
+    onStage(site, { rules: '' }, async (stage) => {
+      const { zabbix, remedy } = stage;
+      stage.stopBridge();
+      const { trigger } = await fire(stage, 0);
+      await zabbix.toggleMaintenance(trigger.host);
+      await stage.startBridge();
+      for (let turn = 0; turn < 2; turn++) {
+        await stage.passBy(2 * MINUTE);
+        await zabbix.toggleDisabled(trigger);
+      }
+      expect(kinds(stage)).to.be.empty;
+      await zabbix.toggleMaintenance(trigger.host);
+      await stage.passBy(2 * MINUTE);
+      expect(kinds(stage)).to.deep.equal(['own']);
+    }));
+
+  it('is made although the trigger that it depends on has gone into problem since its end', () =>
+    onStage(site, { rules: '' }, async (stage) => {
+      stage.stopBridge();
+      await stage.zabbix.recover(await fire(stage, 4));
+      await fire(stage, 0);
+      await stage.startBridge();
+      await stage.passBy(MINUTE);
+      expect(kinds(stage)).to.deep.equal(['own', 'own']);
+    }));
+
+  it('is reopened within the time of a second resolution that no read has shown', () =>
+    onStage(site, { rules: 'reopen: 10m', api: 'rest' }, async (stage) => {
+      const { remedy } = stage;
+      await stage.zabbix.recover(await fire(stage, 0));
+      await stage.pass(2 * SECOND);
+      const [{ number }] = remedy.desk.all();
+      remedy.setByAgent(number, 'Resolved');
+      await stage.passBy(2 * MINUTE);
+      await stage.pass(30 * MINUTE);
+      for (const status of ['In Progress', 'Resolved']) remedy.setByAgent(number, status);
+      await stage.pass(2 * MINUTE);
+      await fire(stage, 0);
+      expect(remedy.desk.all().map(({ fields }) => fields.Status)).to.deep.equal(['Assigned']);
+    }));
+
   it('does not close it while it waits to be told of it', () => {
     const close = 'updateZabbix: {close: {pattern: "[Status]", conditions: [{equals: Resolved, value: "true"}]}}';
     return onStage(site, { rules: `${PER_HOST}gather: {every: 10m}\n${close}` }, async (stage) => {

@@ -226,7 +226,8 @@ export class ModelZabbix {
 
   private isPaused({ trigger, triggerid, isSymptom, endedAt, paused }: Problem) {
     const isSuppressed = this.inMaintenance.has(trigger.host) && (!endedAt || isDuring(paused, endedAt));
-    return isSuppressed || isSymptom === true || (triggerid === trigger.triggerid && this.waitsForMaster(trigger));
+    const isDependent = !endedAt && triggerid === trigger.triggerid && this.waitsForMaster(trigger);
+    return isSuppressed || isSymptom === true || isDependent;
   }
 
   private waitsForMaster({ dependsOn }: Trigger) {

@@ -12,5 +12,5 @@ export function whyHeldBack({ zabbix }: ProblemFacts): string | undefined {
       : ofAll.length === 0 || ofAll.some((action) => action[reason]);
   if (zabbix.isSuppressed && pauses('whileSuppressed')) return 'it is in maintenance or suppressed';
   if (zabbix.isSymptom && pauses('forSymptoms')) return 'it is a symptom of another problem';
-  return zabbix.dependsOnProblem ? 'its trigger depends on one that is in problem' : undefined;
+  return zabbix.isOpen && zabbix.dependsOnProblem ? 'its trigger depends on one that is in problem' : undefined;
 }

@@ -33,6 +33,11 @@ export function endOf(problem: ProblemFacts): End | undefined {
     : { how: 'forgotten' };
 }
 
+/** Whether it can never be open again. One whose monitoring has stopped can. */
+export function isOver({ zabbix }: ProblemFacts): boolean {
+  return !zabbix || zabbix.recoveryid !== undefined;
+}
+
 function firstOf(times: readonly (number | undefined)[]): number | undefined {
   const known = times.filter((time) => time !== undefined);
   return known.length > 0 ? Math.min(...known) : undefined;

@@ -1,6 +1,6 @@
 // Stores the links that deliveries have made, with the reads that they rest on.
 import { incidentOf } from '../../core/answers/incidentOf.js';
-import type { Attempt, Delivery, Observation } from '../../core/delivery.js';
+import { isArriving, type Attempt, type Delivery, type Observation } from '../../core/delivery.js';
 import { eventKey, type Facts } from '../../core/facts.js';
 import { DELETED, incidentVariables, isActive, RESOLVED } from '../../core/incident.js';
 import type { StoredKey } from '../../core/key.js';
@@ -11,7 +11,7 @@ import { storeValues, type Value } from '../../store/details.js';
 import { noteFindings } from '../../store/findings.js';
 import { knownIncidents, registerIncidents } from '../../store/incidents.js';
 import { storeKeys } from '../../store/keys.js';
-import { addTickets, ticketsOf, type NewTicket } from '../../store/tickets.js';
+import { addTickets, ticketsOf, withdrawTicket, type NewTicket } from '../../store/tickets.js';
 import { indexBy } from '../../util/collections.js';
 import { observeIncidents } from './observations.js';
 
@@ -29,6 +29,11 @@ export async function recordTickets(
     const number = outcome.state === 'done' ? outcome.number : outcome.place?.number;
     return number === undefined ? [] : { ...outcome.ticket, number, eventid, triggerid, kind };
   });
+  for (const { delivery, outcome } of attempts) {
+    const { place } = delivery;
+    if (!place || !isArriving(place) || outcome.state === 'again') continue;
+    if (outcome.state !== 'done' || outcome.number !== place.number) await withdrawTicket(tx, delivery, place.number);
+  }
   await registerIncidents(tx, links, observed);
   await observeIncidents(tx, observed);
   if (links.length === 0) return;

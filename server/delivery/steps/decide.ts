@@ -1,7 +1,7 @@
 // The step "decide", for each delivery of a claim in turn.
 import { incidentOf } from '../../core/answers/incidentOf.js';
 import { ECHO, hasUpdate } from '../../core/decision.js';
-import type { Attempt, Delivery, Outcome } from '../../core/delivery.js';
+import { isArriving, type Attempt, type Delivery, type Outcome } from '../../core/delivery.js';
 import type { ProblemFacts } from '../../core/facts.js';
 import { Claim } from '../claim.js';
 import type { DeliveryContext } from '../facts.js';
@@ -150,8 +150,8 @@ class Decider {
     const problem = this.facts.problem(delivery);
     const number = this.claim.batch?.number ?? '';
     // The ticket that only holds this delivery's place is for this delivery to bring about.
-    const isArriving = place && place.action !== 'note' && place.number === incidentOf(problem);
-    const tickets = isArriving ? problem.tickets.slice(0, -1) : problem.tickets;
+    const isItsOwn = isArriving(place) && place?.number === incidentOf(problem);
+    const tickets = isItsOwn ? problem.tickets.slice(0, -1) : problem.tickets;
     return {
       ...problem,
       tickets: this.joined.events.has(eventid)

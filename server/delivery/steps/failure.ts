@@ -47,7 +47,7 @@ function afterFailure(claim: Claim, error: unknown): Outcome {
   if (failure?.unsent || failure?.scope === 'credentials') return withTime(claim, retry(claim, reason), false);
 
   const outcome = withTime(claim, { ...retry(claim, reason), setback: failure && claim.setback }, true);
-  return isOver(claim, outcome.trouble?.spentMs ?? 0) ? giveUp(claim, reason) : outcome;
+  return isOutOfTime(claim, outcome.trouble?.spentMs ?? 0) ? giveUp(claim, reason) : outcome;
 }
 
 /** A failure of batching itself would show only as slowness. An ordinary one is reported by the delivery that meets it. */
@@ -79,7 +79,7 @@ export function withTime({ first, parts, doubted, uncertain }: Claim, outcome: O
   return { ...outcome, trouble: countTime(before, database.now(), failing && !remedy.linkFault, longestGapMs) };
 }
 
-export function isOver({ parts }: Claim, spentMs: number): boolean {
+export function isOutOfTime({ parts }: Claim, spentMs: number): boolean {
   return !parts.remedy.linkFault && spentMs > 0 && spentMs >= parseDuration(parts.config.delivery.retryFor);
 }
 

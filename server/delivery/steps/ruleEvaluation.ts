@@ -2,9 +2,16 @@
 import { whyHeldBack } from '../../core/answers/heldBack.js';
 import { incidentOf, lastIncidentOfTrigger } from '../../core/answers/incidentOf.js';
 import { causeOf } from '../../core/answers/overturn.js';
+import { isOver } from '../../core/answers/when.js';
 import { withParagraphs } from '../../core/compose.js';
 import type { Action, Candidate } from '../../core/decision.js';
-import { announcesProblem, type Delivery, type Outcome, type TicketAttributes } from '../../core/delivery.js';
+import {
+  announcesProblem,
+  isArriving,
+  type Delivery,
+  type Outcome,
+  type TicketAttributes,
+} from '../../core/delivery.js';
 import { WARNING, type EventKind, type EventVariables } from '../../core/event.js';
 import type { DeliveryFacts } from '../../core/facts.js';
 import { floodHash, inStorm, stormFields, type Flood } from '../../core/flood.js';
@@ -87,7 +94,6 @@ export class RuleEvaluation {
     const { delivery, problem } = this.event;
     const { place, redelivery, lanes } = delivery;
     const reopenMs = redelivery ? { reopen: Infinity, create: 0 }[redelivery.action] : rules.reopenMs;
-    const isArriving = place !== undefined && place.action !== 'note';
     return {
       kind,
       // `stillOpen` acts only on problems that call for an incident, as one below Warning does once an operator has asked.
@@ -100,10 +106,10 @@ export class RuleEvaluation {
       // A route may have suppressed the problem for its old severity.
       suppressedBy: kind === delivery.kind ? problem.suppressedBy : undefined,
       heldBack: whyHeldBack(problem),
-      isOpen: problem.zabbix?.isOpen ?? false,
+      isOver: isOver(problem),
       causes: { own: causeOf(delivery, problem, true, now), other: causeOf(delivery, problem, false, now) },
       // The problem may have moved on to another incident meanwhile.
-      place: isArriving || (linked ?? place?.number) === place?.number ? place : undefined,
+      place: isArriving(place) || (linked ?? place?.number) === place?.number ? place : undefined,
       routes: () => this.evaluation.routes(),
       flood: () => this.evaluation.flood,
       whyNeedless: (own) => this.whyNotRedeliver(own),

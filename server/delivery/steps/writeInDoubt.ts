@@ -13,7 +13,7 @@ import { Claim } from '../claim.js';
 import { observation, requireFullSight } from '../visibility.js';
 import type { Entry } from './compose.js';
 import { LOOK_AGAIN_MS } from './duplicateCheck.js';
-import { giveUp, isOver, withTime } from './failure.js';
+import { giveUp, isOutOfTime, withTime } from './failure.js';
 import { RuleEvaluation } from './ruleEvaluation.js';
 
 const ATTEMPTS_AT_PRECAUTION = 10;
@@ -35,7 +35,7 @@ export class EarlierWrites {
     const found = await this.lookFor(delivery, uncertain, source);
     if (found) return found.state === 'again' ? withTime(claim, found, true) : found;
     // A write of unknown outcome is given up only here, when it has had its time to turn up.
-    return !uncertain.refused && attempts > 1 && isOver(claim, trouble?.spentMs ?? 0)
+    return !uncertain.refused && attempts > 1 && isOutOfTime(claim, trouble?.spentMs ?? 0)
       ? giveUp(claim, reason)
       : undefined;
   }

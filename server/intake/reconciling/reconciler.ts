@@ -1,7 +1,7 @@
 // The standing comparison of Zabbix's problems with the incidents. It calls neither Remedy nor Zabbix's API. Every bridge
 // makes it: what it queues has a marker that follows from the problem, so nothing is queued twice.
 import { whyHeldBack } from '../../core/answers/heldBack.js';
-import { endOf } from '../../core/answers/when.js';
+import { endOf, isOver } from '../../core/answers/when.js';
 import type { ProblemFacts } from '../../core/facts.js';
 import { Database } from '../../database/database.js';
 import { loadFacts } from '../../delivery/facts.js';
@@ -69,7 +69,7 @@ async function releaseHeld(parts: ReconcilerParts): Promise<number> {
     const facts = await loadFacts(parts, held);
     const idsOf = (test: (problem: ProblemFacts) => boolean): string[] =>
       held.filter((each) => test(facts.problem(each))).map(({ deliveryid }) => deliveryid);
-    const over = idsOf((problem) => endOf(problem) !== undefined);
+    const over = idsOf(isOver);
     const free = idsOf((problem) => !endOf(problem) && !whyHeldBack(problem));
     if (over.length + free.length === 0) continue;
     await parts.database.exclusive(async (tx) => {
