@@ -1,5 +1,5 @@
 import type { Wiring } from '../delivery/parts.js';
-import { reportToAlerts } from '../delivery/reporter.js';
+import { reportToAlerts } from '../intake/reporter.js';
 import { takeSavedRequests } from '../intake/savedRequests.js';
 import { Webhook } from '../intake/webhook.js';
 import { Budget } from '../protocol/budget.js';
