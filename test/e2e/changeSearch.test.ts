@@ -38,6 +38,11 @@ for (const { api, database, name: site } of oneOf(APIS, 1)) {
       await syncRounds(world);
       expect((await stored(number)).assignee).to.equal(Assignee);
     }
+    /** A fresh change shows the bridge what time it is in Remedy. An old one may have been its only measure so far. */
+    async function showClock(assignee: string) {
+      await expectSeenAtOnce(await farFromSweep(), assignee);
+      await waitFor("Remedy's clock", async () => Math.abs((await state()).position?.aheadMs - skewMs) < 20_000);
+    }
     /** The fewest calls that a round took, of several. One that sees news measures Remedy's clock too. */
     async function callsOfRound() {
       const seen: string[] = [];
@@ -58,8 +63,7 @@ for (const { api, database, name: site } of oneOf(APIS, 1)) {
       await world.restartBridge();
       await syncRounds(world, 2);
       expect(await callsOfRound()).to.equal(2);
-      await expectSeenAtOnce(await farFromSweep(), 'First');
-      await waitFor("Remedy's clock", async () => Math.abs((await state()).position.aheadMs - skewMs) < 20_000);
+      await showClock('First');
       await expectSeenAtOnce(await farFromSweep(), 'Late', world.desk.now() - 20_000);
     });
 
@@ -92,6 +96,7 @@ for (const { api, database, name: site } of oneOf(APIS, 1)) {
     });
 
     it("reads everything once the sweep shows that Remedy's clock was set back, and follows that clock", async () => {
+      await showClock('Before');
       skewMs -= 3_600_000;
       const changed = own.filter(
         (_, n) => n % 50 === 0 && world.desk.get(own[n])!.modifiedAt < world.desk.now() + 60_000,
@@ -125,6 +130,9 @@ for (const { api, database, name: site } of oneOf(APIS, 1)) {
       it('asks for the fields that are used, and no others', async () => {
         const relay = await startRelay(world.remedy.origin);
         await world.restartBridge({ remedy: { url: relay.origin } });
+        // At a new address, the bridge first looks for its markers.
+        await syncRounds(world);
+        relay.seen.length = 0;
         await syncRounds(world, 2);
         await world.restartBridge();
         relay.stop();

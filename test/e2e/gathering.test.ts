@@ -135,6 +135,7 @@ for (const { api, database, name: site } of oneOf(APIS, 0)) {
     });
 
     it("leave an agent's resolution alone, but for a new problem among them that reopens it", async () => {
+      await useRules(world, PER_HOST.replace('}]', ', createIfNotFound: true}]'));
       world.remedy.trouble = ({ operation, text }) => {
         if (operation === 'modify' && text.includes('#0.'))
           setImmediate(() => world.desk.edit(incident().number, { Status: 'Resolved' }));
@@ -174,6 +175,8 @@ for (const { api, database, name: site } of oneOf(APIS, 0)) {
           operation === 'modify' && isGathered(text) && met++ === 0 ? trouble : undefined;
         const alerts = updates(12);
         for (const alert of alerts) await world.alert(alert.eventid, alert);
+        const placed = "SELECT 1 FROM remedy_delivery WHERE state IN ('waiting', 'ready') AND externalid <> ''";
+        await waitFor('their places', async () => (await world.zabbix.rows(placed)).length === alerts.length);
         await world.zabbix.db.exclusive(async (tx) => {
           await tx.run("UPDATE remedy_delivery SET created = created - 5000, due = 0 WHERE state <> 'done'");
           await tx.run("DELETE FROM remedy_detail WHERE kind = 'noted'");

@@ -96,6 +96,8 @@ for (const { version, database, name: site } of oneOf(VERSIONS, 1)) {
       world.desk.hides = undefined;
       await world.cli('incidents', 'accept-purge');
       await showing();
+      // They can be seen again, and so would come back as they were.
+      world.desk.edit(world.desk.all()[0].number, { Status: 'Closed' });
       await world.restartBridge({ sync: { interval: '1s' } });
       await waitFor('the trigger', async () =>
         (await problems()).includes('Remedy has no active incident for open problems'),
