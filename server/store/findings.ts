@@ -55,10 +55,14 @@ export async function forgetFindings(tx: Transaction, finding: Finding, events: 
   await tx.run('DELETE FROM remedy_finding WHERE finding = ? AND eventid IN (?)', [STORED[finding], eventids]);
 }
 
-/** Some findings that no longer matter: their problem is not open, and none of its incidents can still change. */
+/**
+ * Some findings that no longer matter: their problem is not open, and none of its incidents can still change. That a
+ * problem has overturned an ending matters for as long as Zabbix lists it, since one of its alerts may still be on its way.
+ */
 export async function spentFindings(sql: Sql, limit: number): Promise<StoredFinding[]> {
   const query = `SELECT * FROM remedy_finding f
-    WHERE NOT EXISTS (SELECT 1 FROM problem p WHERE p.eventid = f.eventid AND p.r_eventid IS NULL)
+    WHERE NOT EXISTS (SELECT 1 FROM problem p WHERE p.eventid = f.eventid
+        AND (p.r_eventid IS NULL OR ${isFinding('overturned')}))
       AND NOT EXISTS (SELECT 1 FROM ticket t JOIN remedy_incident i ON i.externalid = t.externalid
                       WHERE t.eventid = f.eventid AND i.live = 1) LIMIT ?`;
   return read(await sql.rows(query, [limit]));

@@ -138,6 +138,46 @@ describe(`a decision, on ${DATABASES[0].name}`, () => {
     }),
   );
 
+  it(
+    'to close a second time stands against a step that is read only after the recovery',
+    scene('stillOpen: {after: 1m}', async (stage) => {
+      const { problem } = await ticketed(stage);
+      for (const at of [0, 1]) {
+        stage.remedy.setByAgent(stage.remedy.desk.all()[at].number, 'Closed');
+        await stage.passBy(4 * MINUTE);
+      }
+      stage.stopBridge();
+      await stage.zabbix.repeat(problem);
+      await stage.pass(5 * SECOND);
+      await stage.zabbix.recover(problem);
+      stage.remedy.down = true;
+      await stage.startBridge();
+      await stage.passBy(2 * MINUTE);
+      stage.remedy.down = false;
+      await stage.passBy(2 * MINUTE);
+      expect(statuses(stage)).to.deep.equal(['Closed', 'Closed']);
+    }),
+  );
+
+  it(
+    'to resolve stands against a problem whose trigger was deleted before the bridge noticed',
+    scene('gather: {every: 10m}', async (stage) => {
+      const { zabbix, remedy } = stage;
+      const { problem, incident } = await ticketed(stage);
+      await zabbix.recover(problem);
+      await stage.pass(5 * SECOND);
+      await ticketed(stage);
+      await zabbix.recreate(problem.trigger);
+      await stage.pass(5 * SECOND);
+      remedy.setByAgent(incident.number, 'Resolved');
+      remedy.down = true;
+      await stage.passBy(2 * MINUTE);
+      remedy.down = false;
+      await stage.passBy(3 * MINUTE);
+      expect(statuses(stage)).to.deep.equal(['Resolved']);
+    }),
+  );
+
   for (const skewMs of [-10 * MINUTE, 10 * MINUTE]) {
     it(
       `to resolve waits from when a recovery arrives that is dated ${skewMs < 0 ? 'earlier' : 'later'} (field case 84)`,

@@ -7,7 +7,7 @@ export interface End {
   readonly how: 'recovered' | 'correlated' | 'stopped' | 'forgotten';
   /** Absent until the bridge has noted it. */
   readonly at?: number;
-  /** Without an alert, the bridge notes an end some time after it. This is how early it may have been. */
+  /** Without an alert, the bridge notes an end some time after it. This is how early it may have been, if known. */
   readonly earliest?: number;
 }
 
@@ -28,9 +28,7 @@ export function endOf(problem: ProblemFacts): End | undefined {
     const plausible = claimed === undefined ? undefined : Math.max(claimed, beganAt(problem) ?? 0);
     return { how: zabbix?.correlation ? 'correlated' : 'recovered', at, earliest: firstOf([at, plausible]) };
   }
-  return zabbix || findings.stopped
-    ? { how: 'stopped', at: findings.stopped, earliest: findings.stopped }
-    : { how: 'forgotten' };
+  return zabbix || findings.stopped ? { how: 'stopped', at: findings.stopped } : { how: 'forgotten' };
 }
 
 /** Whether it can never be open again. One whose monitoring has stopped can. */
