@@ -202,7 +202,9 @@ export class Judge {
     if (this.history.incidentOf(problem) || this.isTroubled(problem, since) || this.isExcused(problem, since)) return;
     // A period of `gather` lets a work note wait, and nothing else.
     const hasTicket = (await this.evidence.tickets()).some(({ eventid }) => eventid === problem.eventid);
-    this.require(hasTicket && this.evidence.rules.gather !== undefined, 'held up', nameOf(problem));
+    // Its ticket is taken back if that note has been refused since.
+    const waits = hasTicket || isDuring(this.evidence.trouble, since, Date.now());
+    this.require(waits && this.evidence.rules.gather !== undefined, 'held up', nameOf(problem));
   }
 
   /** Whether trouble may have delayed the problem's deliveries. One host's firewall is no trouble of the other's. */
