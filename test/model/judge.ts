@@ -275,7 +275,8 @@ export class Judge {
     const wasReopened = history.deeds.some(
       (deed) => deed.number === number && deed.by === 'agent' && isActive(deed.to),
     );
-    this.require(wasReopened || ofItsTriggers.some(({ endedAt }) => !endedAt), 'never resolved', number);
+    const wasRefused = history.deeds.some((deed) => deed.number === number && /could not be resolved/.test(deed.text));
+    this.require(wasReopened || wasRefused || ofItsTriggers.some(({ endedAt }) => !endedAt), 'never resolved', number);
   }
 
   /** Whoever reads the last note on a trigger must not take it for over while it has an open problem there. */

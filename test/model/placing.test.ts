@@ -204,6 +204,32 @@ describe(`a problem's incident, on ${name}`, () => {
       expect(remedy.desk.all().map(({ fields }) => fields.Status)).to.deep.equal(['Assigned']);
     }));
 
+  it('hears of its recovery, although Zabbix cancelled its escalation while it had none', () =>
+    onStage(site, { rules: 'stillOpen: {after: 1m}' }, async (stage) => {
+      const { zabbix, remedy } = stage;
+      const problem = await fire(stage, 0);
+      remedy.setByAgent(remedy.desk.all()[0].number, 'Closed');
+      for (let turn = 0; turn < 2; turn++) {
+        await zabbix.toggleDisabled(problem.trigger);
+        await stage.passBy(3 * MINUTE);
+      }
+      await zabbix.recover(problem);
+      await stage.passBy(3 * MINUTE);
+      expect(remedy.desk.all()[1].notes.at(-1)?.summary).to.match(/^Recovered/);
+    }));
+
+  it('is its own although a create from long ago has only just been found', () =>
+    onStage(site, { rules: 'flood: {limit: 1, per: 5m}' }, async (stage) => {
+      stage.remedy.nextWrite = 'crash';
+      stage.remedy.onFault = () => stage.stopBridge();
+      await fire(stage, 0);
+      await stage.pass(10 * MINUTE);
+      await stage.startBridge();
+      await stage.passBy(MINUTE);
+      await fire(stage, 1);
+      expect(kinds(stage)).to.deep.equal(['own', 'own']);
+    }));
+
   it('does not close it while it waits to be told of it', () => {
     const close = 'updateZabbix: {close: {pattern: "[Status]", conditions: [{equals: Resolved, value: "true"}]}}';
     return onStage(site, { rules: `${PER_HOST}gather: {every: 10m}\n${close}` }, async (stage) => {

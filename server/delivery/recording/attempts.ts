@@ -58,8 +58,8 @@ async function recordResults(tx: Transaction, attempts: readonly Attempt[]): Pro
   );
   const suppressions = done.flatMap(({ eventid, suppressedBy: rule }) => (rule === undefined ? [] : { eventid, rule }));
   await storeSuppressions(tx, suppressions);
-  // Zabbix sends nothing more for an escalation that it has cancelled.
-  const cancelled = done.filter(({ kind, number }) => kind === 'cancelled' && number);
+  // Zabbix sends nothing more for an escalation that it has cancelled, and may have done so before a redelivery.
+  const cancelled = done.filter(({ kind, redelivery }) => kind === 'cancelled' || redelivery);
   await noteFindings(tx, 'recoveryOwed', cancelled);
   await enqueue(tx, done.flatMap(({ followUp }) => followUp ?? []).map(pack));
 }

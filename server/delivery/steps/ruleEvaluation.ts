@@ -126,7 +126,8 @@ export class RuleEvaluation {
 
     const own = this.ticketOn(action, number);
     const ticket = storm ? inStorm(own, storm) : own;
-    const counts = action === 'create' && !storm;
+    // An incident that is found by its marker was counted when its create was sent.
+    const counts = action === 'create' && !storm && number === undefined;
     return { ...done, ticket, counted: counts && this.flood ? floodHash(this.flood) : undefined };
   }
 
