@@ -188,7 +188,8 @@ export class Judge {
       const inDoubt = this.isTroubled(problem, problem.endedAt!);
       this.require(hadStatus || inDoubt, 'closed for an earlier incident', nameOf(problem));
       const last = this.history.lastChangeOf(written);
-      const wasReopened = last?.by === 'bridge' && last.from === 'Resolved';
+      // Calls to Zabbix and to Remedy in the same instant can cross.
+      const wasReopened = last?.by === 'bridge' && last.from === 'Resolved' && last.at < problem.endedAt!;
       this.require(!wasReopened || inDoubt, 'closed for an ending that was overturned', nameOf(problem));
     }
   }

@@ -230,6 +230,18 @@ describe(`a problem's incident, on ${name}`, () => {
       expect(kinds(stage)).to.deep.equal(['own', 'own']);
     }));
 
+  it('hears of it at a retry, although its recovery has been attached there', () =>
+    onStage(site, { rules: PER_HOST }, async (stage) => {
+      stage.remedy.nextWrite = 'refuse';
+      const problem = await fire(stage, 0);
+      await fire(stage, 1);
+      await stage.zabbix.recover(problem);
+      await stage.pass(5 * SECOND);
+      await stage.retryFailed();
+      await stage.pass(5 * SECOND);
+      expect(stage.remedy.desk.all()[0].notes.at(-1)?.text).to.include(problem.messages[0].token);
+    }));
+
   it('does not close it while it waits to be told of it', () => {
     const close = 'updateZabbix: {close: {pattern: "[Status]", conditions: [{equals: Resolved, value: "true"}]}}';
     return onStage(site, { rules: `${PER_HOST}gather: {every: 10m}\n${close}` }, async (stage) => {

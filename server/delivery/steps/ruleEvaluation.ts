@@ -157,6 +157,7 @@ export class RuleEvaluation {
     const bringsLevel = action === 'create' || this.bringsLevel(action, number);
     const isToOpen = ({ kind }: DeliveryFacts): boolean =>
       announcesProblem(kind) || (kind === 'update' && !this.linked);
+    const opens = action === 'reopen' || number !== this.linked || delivery.kind === 'manual';
     const stuck = problem.deliveries.filter(({ state }) => state === 'failed' || state === 'held').filter(isToOpen);
     return {
       created: action === 'create',
@@ -166,8 +167,7 @@ export class RuleEvaluation {
       level: bringsLevel ? this.level : undefined,
       takesOver: number !== undefined && number === problem.lastOfPredecessor,
       overturns: this.overturns,
-      settles:
-        action === 'reopen' || number !== this.linked || delivery.kind === 'manual' ? pluck(stuck, 'deliveryid') : [],
+      settles: this.belongs && opens ? pluck(stuck, 'deliveryid') : [],
     };
   }
 
