@@ -174,11 +174,14 @@ export class Judge {
     this.require(isReached || inDoubt, 'storm below the limit', deed.number);
   }
 
-  /** A rule closes a problem for the status of its own incident, and of no earlier one. */
+  /**
+   * A rule closes a problem for the status of its own incident, and of no earlier one. Calls to Zabbix and to Remedy in the
+   * same instant can cross, so the closing counts as the first.
+   */
   private async judgeClosings(until: number) {
     const status = this.evidence.rules.updateZabbix === 'closeOnClosed' ? 'Closed' : 'Resolved';
     for (const problem of this.evidence.problems) {
-      if (!problem.closedByBridge || problem.endedAt! >= until || this.seen.closed.has(problem)) continue;
+      if (!problem.closedByBridge || problem.endedAt! > until || this.seen.closed.has(problem)) continue;
       this.seen.closed.add(problem);
       const number = (await this.evidence.tickets()).findLast(({ eventid }) => eventid === problem.eventid)?.externalid;
       const written = this.history.incidentOf(problem);
@@ -188,8 +191,7 @@ export class Judge {
       const inDoubt = this.isTroubled(problem, problem.endedAt!);
       this.require(hadStatus || inDoubt, 'closed for an earlier incident', nameOf(problem));
       const last = this.history.lastChangeOf(written);
-      // Calls to Zabbix and to Remedy in the same instant can cross.
-      const wasReopened = last?.by === 'bridge' && last.from === 'Resolved' && last.at < problem.endedAt!;
+      const wasReopened = last?.by === 'bridge' && last.from === 'Resolved';
       this.require(!wasReopened || inDoubt, 'closed for an ending that was overturned', nameOf(problem));
     }
   }
