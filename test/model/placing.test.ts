@@ -242,6 +242,18 @@ describe(`a problem's incident, on ${name}`, () => {
       expect(stage.remedy.desk.all()[0].notes.at(-1)?.text).to.include(problem.messages[0].token);
     }));
 
+  it('is that of a trigger which was deleted before its create was recorded', () =>
+    onStage(site, { rules: '' }, async (stage) => {
+      stage.remedy.nextWrite = 'crash';
+      stage.remedy.onFault = () => stage.stopBridge();
+      const { trigger } = await fire(stage, 4);
+      await stage.zabbix.recreate(trigger);
+      await stage.startBridge();
+      await stage.passBy(2 * MINUTE);
+      await fire(stage, 4);
+      expect(kinds(stage)).to.deep.equal(['own']);
+    }));
+
   it('does not close it while it waits to be told of it', () => {
     const close = 'updateZabbix: {close: {pattern: "[Status]", conditions: [{equals: Resolved, value: "true"}]}}';
     return onStage(site, { rules: `${PER_HOST}gather: {every: 10m}\n${close}` }, async (stage) => {

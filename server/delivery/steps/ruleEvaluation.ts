@@ -153,7 +153,8 @@ export class RuleEvaluation {
   }
 
   private ticketOn(action: Action, number: string | undefined): TicketAttributes {
-    const { delivery, problem, variables } = this.event;
+    const { delivery, problem } = this.event;
+    const { variables } = delivery;
     const bringsLevel = action === 'create' || this.bringsLevel(action, number);
     const isToOpen = ({ kind }: DeliveryFacts): boolean =>
       announcesProblem(kind) || (kind === 'update' && !this.linked);
