@@ -164,7 +164,7 @@ describe(`a problem's incident, on ${name}`, () => {
 
   it('is made after a maintenance in which its trigger was disabled for a while', () =>
     onStage(site, { rules: '' }, async (stage) => {
-      const { zabbix, remedy } = stage;
+      const { zabbix } = stage;
       stage.stopBridge();
       const { trigger } = await fire(stage, 0);
       await zabbix.toggleMaintenance(trigger.host);
