@@ -255,7 +255,10 @@ export class Judge {
     );
     // An operator may have taken it out of a storm incident.
     const own = endings.filter((deed) => deed.number === number || !history.isStorm(deed.number));
-    const hasHadItsTurn = own.length !== 1 || this.insistent.has(problem) || this.isTroubled(problem, own[0].at);
+    // A closing stands against a redelivery that was waiting in the queue.
+    const decisions = [own[0], history.lastChangeOf(number)];
+    const wasDelayed = decisions.some((deed) => deed && this.isTroubled(problem, deed.at));
+    const hasHadItsTurn = own.length !== 1 || this.insistent.has(problem) || wasDelayed;
     const isCalm = problem.paused.length + problem.unmonitored.length === 0 && endings.length === own.length;
     if (this.evidence.rules.stillOpen && isCalm) this.require(hasHadItsTurn, 'left by stillOpen', nameOf(problem));
   }
