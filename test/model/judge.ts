@@ -203,11 +203,11 @@ export class Judge {
     if (since === undefined || Date.now() < since + PROMPT_MS || this.seen.prompt.has(problem)) return;
     this.seen.prompt.add(problem);
     if (this.history.incidentOf(problem) || this.isTroubled(problem, since) || this.isExcused(problem, since)) return;
+    // A long leap may have put its write off until now, and that write may have been refused.
+    if (isDuring(this.evidence.trouble, since, Date.now())) return;
     // A period of `gather` lets a work note wait, and nothing else.
     const hasTicket = (await this.evidence.tickets()).some(({ eventid }) => eventid === problem.eventid);
-    // Its ticket is taken back if that note has been refused since.
-    const waits = hasTicket || isDuring(this.evidence.trouble, since, Date.now());
-    this.require(waits && this.evidence.rules.gather !== undefined, 'held up', nameOf(problem));
+    this.require(hasTicket && this.evidence.rules.gather !== undefined, 'held up', nameOf(problem));
   }
 
   /** Whether trouble may have delayed the problem's deliveries. One host's firewall is no trouble of the other's. */
@@ -281,8 +281,14 @@ export class Judge {
     const wasReopened = history.deeds.some(
       (deed) => deed.number === number && deed.by === 'agent' && isActive(deed.to),
     );
+    // A route can attach a problem by a mere comment.
+    const hasOpen = history.entries.some(({ deed, problem }) => deed.number === number && !problem.endedAt);
     const wasRefused = history.deeds.some((deed) => deed.number === number && /could not be resolved/.test(deed.text));
-    this.require(wasReopened || wasRefused || ofItsTriggers.some(({ endedAt }) => !endedAt), 'never resolved', number);
+    this.require(
+      wasReopened || wasRefused || hasOpen || ofItsTriggers.some(({ endedAt }) => !endedAt),
+      'never resolved',
+      number,
+    );
   }
 
   /** Whoever reads the last note on a trigger must not take it for over while it has an open problem there. */

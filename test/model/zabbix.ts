@@ -47,6 +47,7 @@ export interface Problem {
   recoveryid?: string;
   closedByBridge?: boolean;
   closedByRule?: boolean;
+  endedInMaintenance?: boolean;
   isSymptom?: boolean;
   readonly messages: Message[];
   /** When its action would have paused, and when its trigger was disabled or deleted. */
@@ -197,6 +198,7 @@ export class ModelZabbix {
 
   private async end(problem: Problem, skewMs: number, c_eventid?: string) {
     problem.endedAt = Date.now();
+    problem.endedInMaintenance = this.inMaintenance.has(problem.trigger.host);
     problem.recoveryid = await this.rows.recovery(
       problem.trigger,
       [problem.eventid],
@@ -224,9 +226,10 @@ export class ModelZabbix {
     }
   }
 
-  private isPaused({ trigger, triggerid, isSymptom, endedAt, paused }: Problem) {
-    const isSuppressed = this.inMaintenance.has(trigger.host) && (!endedAt || isDuring(paused, endedAt));
-    const isDependent = !endedAt && triggerid === trigger.triggerid && this.waitsForMaster(trigger);
+  private isPaused({ trigger, triggerid, isSymptom, endedAt, endedInMaintenance }: Problem) {
+    const isSuppressed = this.inMaintenance.has(trigger.host) && (!endedAt || endedInMaintenance === true);
+    const isOpen = !endedAt && triggerid === trigger.triggerid && !trigger.disabled;
+    const isDependent = isOpen && this.waitsForMaster(trigger);
     return isSuppressed || isSymptom === true || isDependent;
   }
 
