@@ -1,6 +1,6 @@
 import { INTERNAL, setVariables, severityVariables, type EventVariables } from '../core/event.js';
 import type { Sql } from '../database/database.js';
-import { ids, rowsIn } from '../database/values.js';
+import { column, ids, rowsIn } from '../database/values.js';
 import { groupBy, indexBy } from '../util/collections.js';
 import { schemaVersion, ZABBIX_6_4 } from './databaseFacts.js';
 import { hostsOfTriggers, type Host } from './hosts.js';
@@ -139,6 +139,5 @@ export async function openProblems(sql: Sql, eventids: readonly string[]): Promi
 }
 
 export async function lastEventId(sql: Sql): Promise<string> {
-  const [row] = await sql.rows<{ last: string | null }>('SELECT MAX(eventid) AS last FROM events');
-  return row?.last ?? '0';
+  return (await column(sql, 'SELECT MAX(eventid) FROM events'))[0] ?? '0';
 }

@@ -1,7 +1,7 @@
 // The updates that people make to a problem.
 import { SEVERITIES, type EventVariables } from '../core/event.js';
 import type { Sql } from '../database/database.js';
-import { ids, rowsIn } from '../database/values.js';
+import { columnIn, ids, rowsIn } from '../database/values.js';
 import { indexBy } from '../util/collections.js';
 
 /** What an update does, as `event.acknowledge` takes it and the table `acknowledges` keeps it. */
@@ -47,15 +47,8 @@ export async function readAcknowledgements(sql: Sql, wanted: readonly string[]):
 /** The newest of these events' updates. */
 export async function updatesOf(sql: Sql, eventids: readonly string[], limit: number): Promise<Acknowledgement[]> {
   const query = `SELECT acknowledgeid FROM acknowledges WHERE eventid IN (?) ORDER BY acknowledgeid DESC LIMIT ${limit}`;
-  const rows = await rowsIn<{ acknowledgeid: string }>(sql, query, ids(eventids));
-  return [
-    ...(
-      await readAcknowledgements(
-        sql,
-        rows.map(({ acknowledgeid }) => acknowledgeid),
-      )
-    ).values(),
-  ];
+  const newest = await columnIn(sql, query, ids(eventids));
+  return [...(await readAcknowledgements(sql, newest)).values()];
 }
 
 /** What an update did beside its message, in words of our own. It is empty where that was nothing. */
